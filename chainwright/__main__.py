@@ -1,0 +1,3 @@
+from chainwright.cli import main
+
+main()

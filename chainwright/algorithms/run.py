@@ -1,0 +1,197 @@
+"""One solve's clock, cores, solvers and ledger: all that an algorithm touches."""
+
+import copy
+import logging
+import math
+import os
+import threading
+import time
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from typing import Generic, Self, TypeVar, Unpack
+
+import numpy as np
+
+from chainwright.algorithms.formulation import Formulation
+from chainwright.algorithms.ledger import Ledger
+from chainwright.arrays import Floats
+from chainwright.faults import SolveError
+from chainwright.milp.problem import Outcome, Problem
+from chainwright.milp.solver import Settings, solve
+from chainwright.options import Options, SolverName
+from chainwright.result import P, StoppedBy
+
+T = TypeVar("T")
+U = TypeVar("U")
+_log = logging.getLogger(__name__)
+_DEFAULT_THREADS = 4
+# How long past the time limit, or a stop, a solver's last solution may take to become a plan.
+_POLISH_SECONDS = 1.5
+
+
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+class Run(Generic[P]):
+    """Solver calls run in other processes, so threads that share a run do use several cores."""
+
+    def __init__(
+        self, options: Options, ledger: Ledger[P], *, deadline: float, stop: Callable[[], bool] = lambda: False
+    ) -> None:
+        self.options, self.ledger = options, ledger
+        self.threads = options.threads or min(usable_cores(), _DEFAULT_THREADS)
+        self.random = np.random.default_rng(options.seed)
+        self.solvers_used: set[SolverName] = set()
+        self.failures: list[SolveError] = []
+        self._deadline, self._stop, self._abandoned = deadline, stop, threading.Event()
+        self._until: Callable[[], bool] = lambda: False
+
+    @property
+    def remaining(self) -> float:
+        return max(0.0, self._deadline - time.monotonic())
+
+    @property
+    def over(self) -> bool:
+        """Every loop asks this: time is up, a stop was requested, or nothing is left to prove."""
+        return self.remaining <= 0 or self._interrupted()
+
+    @property
+    def may_iterate(self) -> bool:
+        """What a decomposition's loop asks instead of `over`."""
+        return not self.over and self.ledger.iterations < (self.options.max_iterations or math.inf)
+
+    @property
+    def stopped_by(self) -> StoppedBy | None:
+        if self.ledger.closed:
+            return None
+        if self._stop():
+            return "request"
+        if self.ledger.iterations >= (self.options.max_iterations or math.inf):
+            return "iteration_limit"
+        # Solvers give up a moment early when their next step would not fit.
+        return "time_limit" if self.remaining <= 0.05 + 0.03 * self.options.time_limit else "stall"
+
+    def within(self, seconds: float = math.inf, *, share: float = 1.0, until: Callable[[], bool] | None = None) -> Self:
+        """The same run, but over after `seconds`, after this `share` of the remaining time, or once `until` holds."""
+        part = copy.copy(self)
+        part._deadline = time.monotonic() + min(seconds, share * self.remaining)
+        if until:
+            part._until = lambda: self._until() or until()
+        return part
+
+    def solver(self, preferred: SolverName = "highs") -> SolverName:
+        """The user's solver. With none named, `auto` gets its preference and the named algorithms get CBC."""
+        return self.options.solver or (preferred if self.options.algorithm == "auto" else "cbc")
+
+    def solve(self, problem: Problem, *, prefer: SolverName = "highs", **settings: Unpack[Settings]) -> Outcome:
+        """Solve a MIP or an LP in the time left. A solver that crashes is noted, and claims only what it had proved."""
+        if self.over:
+            return Outcome()
+        return self._call(problem, self.solver(prefer), self.remaining, self._interrupted, settings)
+
+    def offer(self, plan: P, source: str) -> float:
+        """Give a plan to the ledger. Returns its audited profit, or minus infinity if it fails its audit."""
+        verdict = self.ledger.offer(plan, source)
+        if not verdict.passed:
+            _log.debug("a plan from %s broke %s", source, verdict.broken)
+        return verdict.value if verdict.passed else -math.inf
+
+    def offer_solution(self, formulation: Formulation[P], values: Floats, source: str) -> float:
+        """Offer a solution's plan. If it leans on the solver's tolerances, its flows are solved again first."""
+        problem = formulation.problem
+        value = self.offer(formulation.read(np.where(problem.integer, np.round(values), values)), source)
+        if value == -math.inf and not self.ledger.closed:
+            seconds = max(self.remaining, _POLISH_SECONDS)
+            exact = self._call(problem.with_choices(values), self.solver(), seconds, self._abandoned.is_set, {})
+            if exact.values is not None:
+                value = self.offer(formulation.read(exact.values), source)
+        return value
+
+    def search(
+        self,
+        formulation: Formulation[P],
+        source: str,
+        *,
+        proves: bool = False,
+        prefer: SolverName = "highs",
+        **settings: Unpack[Settings],
+    ) -> tuple[Outcome, float]:
+        """Solve a formulation and offer its plans as they come. Returns the outcome and its best audited profit.
+
+        Set `proves` only if the formulation leaves out no plan: its bounds then go to the ledger.
+        """
+        best, offered = -math.inf, -math.inf
+
+        def offer(values: Floats) -> None:
+            nonlocal best, offered
+            if (value := formulation.problem.value(values)) > offered:
+                offered, best = value, max(best, self.offer_solution(formulation, values, source))
+
+        def offer_if_best(values: Floats) -> None:
+            if formulation.problem.value(values) > self.ledger.value:
+                offer(values)
+
+        settings["on_solution"] = offer_if_best
+        if proves:
+            settings["on_bound"] = lambda bound: self.ledger.prove(bound, source)
+        outcome = self.solve(formulation.problem, prefer=prefer, **settings)
+        if outcome.values is not None:
+            offer(outcome.values)
+        if proves:
+            self.ledger.prove(outcome.bound, source)
+            self.ledger.unbounded |= outcome.unbounded
+        return outcome, best
+
+    def start_for(self, formulation: Formulation[P]) -> Floats | None:
+        """The best plan so far, as a start for this formulation."""
+        return formulation.choices(self.ledger.best.plan) if self.ledger.best else None
+
+    def map(self, work: Callable[[T], U], items: Iterable[T]) -> list[U]:
+        """Apply `work` to each item, up to `threads` at a time. If one raises, the others are told to stop."""
+        todo = list(items)
+        if self.threads == 1 or len(todo) <= 1:
+            return [work(item) for item in todo]
+
+        def guarded(item: T) -> U:
+            try:
+                return work(item)
+            except BaseException:
+                self._abandoned.set()
+                raise
+
+        with ThreadPoolExecutor(min(self.threads, len(todo))) as pool:
+            try:
+                return list(pool.map(guarded, todo))
+            except BaseException:
+                self._abandoned.set()
+                raise
+
+    def together(self, *lanes: Callable[[Self], object]) -> None:
+        """Run lanes side by side, sharing out the cores. With too few cores they take turns, in the order given."""
+
+        def drive(position: int) -> None:
+            lane = self.within(share=1 / math.ceil((len(lanes) - position) / self.threads))
+            lane.threads = max(1, self.threads // len(lanes))
+            lane.random = generators[position]
+            lanes[position](lane)
+
+        generators = self.random.spawn(len(lanes))
+        self.map(drive, range(len(lanes)))
+
+    def _interrupted(self) -> bool:
+        return self.ledger.closed or self._stop() or self._abandoned.is_set() or self._until()
+
+    def _call(
+        self, problem: Problem, solver: SolverName, seconds: float, stop: Callable[[], bool], settings: Settings
+    ) -> Outcome:
+        self.solvers_used.add(solver)
+        defaults: Settings = {"gap": 0.9 * self.options.gap, "seed": self.options.seed}
+        try:
+            return solve(
+                problem, solver, seconds=seconds, stop=stop, discard=lambda: self.ledger.closed, **(defaults | settings)
+            )
+        except SolveError as failure:
+            self.failures.append(failure)
+            self.ledger.warn("solver_failed", str(failure))
+            return Outcome()

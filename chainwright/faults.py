@@ -1,0 +1,72 @@
+"""What is wrong with a user's input, and where."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+from itertools import islice
+
+from pydantic import BaseModel, ConfigDict, Field
+
+MOST_FAULTS = 100
+_LONGEST_QUOTE = 80
+_MOST_SPELLINGS = 2000
+
+
+class Fault(BaseModel):
+    """One error or warning about the input."""
+
+    model_config = ConfigDict(frozen=True)
+
+    code: str = Field(description="The cause, for programs, such as `unknown_name`.")
+    message: str = Field(description="The cause, for people.")
+    table: str | None = Field(default=None, description="The table, where one is at fault.")
+    row: int | None = Field(default=None, description="The row of that table; the first is 1.")
+    column: str | None = Field(default=None, description="The column, setting or option.")
+    source: str | None = Field(default=None, description="The file, sheet and cell, for input read from a file.")
+
+    def __str__(self) -> str:
+        place = [self.source, self.table, self.row and f"row {self.row}", self.column]
+        where = ", ".join(part for part in place if part)
+        return f"{where}: {self.message}" if where else self.message
+
+
+class InvalidInputError(ValueError):
+    """A scenario, file or option was refused. `faults` holds the first 100 causes."""
+
+    def __init__(self, faults: Iterable[Fault]) -> None:
+        self.faults = list(islice(faults, MOST_FAULTS))
+        super().__init__(self.faults)
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.faults))
+
+
+class SolveError(RuntimeError):
+    """A solver crashed or failed, and left no plan."""
+
+
+def refuse(faults: Iterable[Fault]) -> None:
+    """Raise if there is any fault."""
+    error = InvalidInputError(faults)
+    if error.faults:
+        raise error
+
+
+def over_limit(what: str, size: float, limit: str, most: float, *, table: str | None = None) -> Fault:
+    """The refusal for passing one of `Limits`, naming its setting."""
+    message = f"{what}: {size:,.0f} is over the limit of {most:,.0f} (CHAINWRIGHT_{limit.upper()})."
+    return Fault(code="limit_exceeded", message=message, table=table)
+
+
+def quote(value: object) -> str:
+    """A user's value as it may appear in a message: short, and free of control characters."""
+    if isinstance(value, list | dict):
+        return "a list" if isinstance(value, list) else "an object"
+    text = repr(value[: _LONGEST_QUOTE + 1] if isinstance(value, str) else value)
+    return text if len(text) <= _LONGEST_QUOTE else f"{text[:_LONGEST_QUOTE]}…"
+
+
+def suggest(word: str, known: Iterable[str]) -> str:
+    """A sentence that offers the nearest known spelling, or nothing."""
+    spellings = {name.casefold(): name for name in islice(known, _MOST_SPELLINGS)}
+    nearest = get_close_matches(word[: 2 * _LONGEST_QUOTE].strip().casefold(), spellings, n=1, cutoff=0.5)
+    return f" Did you mean {quote(spellings[nearest[0]])}?" if nearest else ""

@@ -1,0 +1,68 @@
+"""The arithmetic that every audit shares. Nothing here, or in an audit, may import a model."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from chainwright.algorithms.ledger import Verdict
+from chainwright.arrays import Floats
+from chainwright.tables import Entities
+
+TOLERANCE = 1e-6
+
+
+class Auditor:
+    """Collects a plan's breaches and the items of its profit.
+
+    A breach is relative to the larger side of its rule, or to `scale`, the usual size of such values, if that is larger.
+    """
+
+    def __init__(self) -> None:
+        self._items: dict[str, float] = {}
+        self._breaches: dict[str, float] = {}
+
+    def at_most(self, rule: str, amount: ArrayLike, limit: ArrayLike, *, scale: ArrayLike = 1.0) -> None:
+        left, right = np.asarray(amount, dtype=float), np.asarray(limit, dtype=float)
+        with np.errstate(invalid="ignore", divide="ignore"):
+            excess = (left - right) / np.maximum(np.maximum(np.abs(left), np.abs(right)), scale)
+        worst = float(np.max(np.where(left <= right, 0.0, np.nan_to_num(excess, nan=1.0)), initial=0.0))
+        self._breaches[rule] = max(worst, self._breaches.get(rule, 0.0))
+
+    def equal(self, rule: str, left: ArrayLike, right: ArrayLike, *, scale: ArrayLike = 1.0) -> None:
+        self.at_most(rule, left, right, scale=scale)
+        self.at_most(rule, right, left, scale=scale)
+
+    def holds(self, rule: str, condition: ArrayLike) -> None:
+        self.at_most(rule, 0.0 if np.all(condition) else 1.0, 0.0)
+
+    def earn(self, item: str, amounts: ArrayLike) -> None:
+        self._items[item] = self._items.get(item, 0.0) + float(np.sum(np.asarray(amounts, dtype=float)))
+
+    def pay(self, item: str, amounts: ArrayLike) -> None:
+        self.earn(item, -np.asarray(amounts, dtype=float))
+
+    def gather(self, rows: Sequence[Any], axes: Mapping[str, Entities], column: str | None = None) -> Floats:
+        """A plan table's `column` summed into an array over `axes`; with no column, the count of its rows.
+
+        A row with a name that the scenario lacks breaks the rule `known_names`.
+        """
+        positions = np.array(
+            [[axis.index.get(getattr(row, key), -1) for row in rows] for key, axis in axes.items()], dtype=np.int64
+        )
+        known = (positions >= 0).all(axis=0)
+        self.holds("known_names", known)
+        amounts = np.array([getattr(row, column) for row in rows], dtype=float) if column else np.ones(len(rows))
+        totals = np.zeros([len(axis) for axis in axes.values()])
+        np.add.at(totals, tuple(positions[:, known]), amounts[known])
+        return totals
+
+    def verdict(self) -> Verdict:
+        self.holds("finite_value", np.isfinite(list(self._items.values())))
+        return Verdict(
+            items=dict(self._items),
+            max_violation=max(self._breaches.values()),
+            broken=tuple(rule for rule, breach in self._breaches.items() if breach > TOLERANCE),
+            rules=tuple(self._breaches),
+        )

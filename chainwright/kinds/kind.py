@@ -1,0 +1,65 @@
+"""What a planning problem provides to the rest of the product."""
+
+import json
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from importlib.resources import files
+from typing import Any, Generic, TypeVar
+
+from chainwright.algorithms.formulation import Formulation
+from chainwright.algorithms.ledger import Verdict
+from chainwright.algorithms.run import Run
+from chainwright.faults import Fault
+from chainwright.kinds.levers import Levers
+from chainwright.options import Algorithm, FormulationName
+from chainwright.result import P, Result, Sense, UnmetDemand
+from chainwright.tables import Scenario, Tables
+
+D = TypeVar("D")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Kind(Generic[D, P]):
+    """A planning problem over its indexed data `D` and its plan `P`.
+
+    Models, audits and algorithms all maximise profit. Where `sense` is `minimize`, the result turns the sign.
+    """
+
+    name: str
+    title: str
+    question: str
+    """What the problem answers, in one sentence."""
+    sense: Sense
+    scenario_type: type[Scenario]
+    plan_type: type[P]
+    result_type: type[Result[P]]
+    decisions: Mapping[str, tuple[str, ...]]
+    """The plan's tables of discrete decisions, each with the columns that say what was decided."""
+
+    read: Callable[[Tables], D]
+    """Cheap: validation calls it, in the gateway too."""
+    errors: Callable[[D], Iterable[Fault]]
+    """Breaches of this kind's own rules."""
+    warnings: Callable[[D], Iterable[Fault]]
+    """What is legal but probably a mistake."""
+    count_columns: Callable[[D, FormulationName], int]
+    """About how many variables a formulation has, found without building it or any array of its size."""
+
+    formulate: Callable[[D, FormulationName, Run[P]], Formulation[P]]
+    """The whole model. The run is there for formulations that solve LPs to tighten themselves."""
+    algorithms: Mapping[Algorithm, Callable[[D, Run[P]], None]]
+    """Each gives its plans and bounds to the run's ledger."""
+    audit: Callable[[D, P], Verdict]
+
+    levered: Callable[[D, Levers, P | None], Formulation[P]]
+    """The model that explains: see `Levers`."""
+    unmet_demand: Callable[[D, P], list[UnmetDemand]]
+
+    generate: Callable[..., dict[str, Any]]
+    """A random scenario: `generate(seed, **sizes)`. Every size has a small default."""
+
+    def examples(self) -> dict[str, dict[str, Any]]:
+        """The bundled scenarios, by name."""
+        folder = files(f"chainwright.kinds.{self.name}") / "examples"
+        found = sorted((file for file in folder.iterdir() if file.name.endswith(".json")), key=lambda file: file.name)
+        return {file.name.removesuffix(".json"): json.loads(file.read_bytes()) for file in found}

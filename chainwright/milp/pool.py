@@ -1,0 +1,78 @@
+"""Keeps solver processes alive between calls, so that a call costs a millisecond and not a start-up."""
+
+import atexit
+import os
+import socket
+import subprocess
+import sys
+import threading
+from collections import defaultdict
+from multiprocessing.connection import Connection
+
+_MOST_IDLE = 8
+
+
+class SolverProcess:
+    def __init__(self, solver: str) -> None:
+        self.solver = solver
+        ours, theirs = socket.socketpair()
+        with theirs:
+            self._process = subprocess.Popen(
+                [sys.executable, "-P", "-m", "chainwright.milp.server", solver, str(theirs.fileno())],
+                pass_fds=[theirs.fileno()],
+                stdin=subprocess.DEVNULL,
+                stdout=subprocess.DEVNULL,
+                stderr=subprocess.DEVNULL,
+                env=os.environ
+                | {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1", "PYTHONPATH": os.pathsep.join(sys.path)},
+            )
+        self.connection = Connection(ours.detach())
+
+    @property
+    def alive(self) -> bool:
+        return self._process.poll() is None
+
+    def kill(self) -> int:
+        """End the process, and return its exit status."""
+        self._process.kill()
+        self.connection.close()
+        return self._process.wait()
+
+
+_idle: defaultdict[str, list[SolverProcess]] = defaultdict(list)
+_lock = threading.Lock()
+
+
+def borrow(solver: str) -> SolverProcess:
+    with _lock:
+        while _idle[solver]:
+            process = _idle[solver].pop()
+            if process.alive:
+                return process
+            process.kill()
+    return SolverProcess(solver)
+
+
+def give_back(process: SolverProcess) -> None:
+    with _lock:
+        if len(_idle[process.solver]) < _MOST_IDLE:
+            _idle[process.solver].append(process)
+            return
+    process.kill()
+
+
+def warm_up(solver: str) -> None:
+    """Start a process now, so that it loads its solver while the caller builds the model."""
+    give_back(borrow(solver))
+
+
+@atexit.register
+def _end_idle() -> None:
+    with _lock:
+        for processes in _idle.values():
+            while processes:
+                processes.pop().kill()
+
+
+# A forked child must not talk over its parent's pipes.
+os.register_at_fork(after_in_child=_idle.clear)
