@@ -1,0 +1,130 @@
+"""A process expansion scenario as arrays. Axes are in the order market, process or chemical, period."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from chainwright.arrays import Bools, Floats, Ints, typical
+from chainwright.tables import Entities, Grid, Records, Tables
+
+_MOST_PASSES = 30
+
+
+@dataclass(frozen=True, eq=False)
+class Data:
+    interest_rate: float
+    periods: Entities
+    chemicals: Entities
+    markets: Entities
+    processes: Entities
+    recipes: Grid
+    expansions: Grid
+    operating_costs: Grid
+    supply: Grid
+    demand: Grid
+    pins: Records
+
+    @classmethod
+    def read(cls, tables: Tables) -> Self:
+        return cls(tables.settings["interest_rate"], **tables.entities, **tables.grids, **tables.records)  # type: ignore[arg-type]
+
+    @property
+    def length(self) -> Floats:
+        return self.periods["length"]
+
+    @property
+    def initial_capacity(self) -> Floats:
+        """With an axis of one period."""
+        return self.processes["initial_capacity"][:, None]
+
+    @property
+    def main_product(self) -> Ints:
+        return self.processes.refers("main_product")
+
+    @cached_property
+    def end_discount(self) -> Floats:
+        return np.asarray((1.0 + self.interest_rate) ** -np.cumsum(self.length))
+
+    @cached_property
+    def start_discount(self) -> Floats:
+        return np.concatenate([[1.0], self.end_discount])[:-1]
+
+    @cached_property
+    def yields(self) -> Floats:
+        """By process and chemical, the net output per unit of main product: negative for a feed."""
+        net = self.recipes["produced"] - self.recipes["consumed"]
+        net[np.arange(len(net)), self.main_product] += 1.0
+        return net
+
+    @cached_property
+    def forcing(self) -> Bools:
+        """Which pins force; the others forbid."""
+        return np.array([pin == "force" for pin in self.pins.text("pin")], dtype=bool)
+
+    def pinned(self, pin: int) -> tuple[slice, slice]:
+        """The processes and periods that a pin names."""
+        process, period = (int(self.pins.refers(column)[pin]) for column in ("process", "period"))
+        return _one_or_all(process), _one_or_all(period)
+
+    @cached_property
+    def forced(self) -> Bools:
+        """The expansions that can satisfy a `force` pin."""
+        return self._named_by(self.forcing)
+
+    @cached_property
+    def allowed(self) -> Bools:
+        """The expansions that a plan may make."""
+        return self.expansions.exists & ~self._named_by(~self.forcing) & (self.processes["max_expansions"] > 0)[:, None]
+
+    @cached_property
+    def affordable(self) -> Floats:
+        """The largest size of each expansion that its own limit and its period's budget allow."""
+        maximum, unit_cost = self.expansions["maximum"], self.expansions["unit_cost"]
+        grants = -(np.minimum(unit_cost, 0.0) * maximum).sum(axis=0)
+        money = np.maximum(self.periods["budget"] + grants - self.expansions["fixed_cost"], 0.0)
+        return np.minimum(maximum, np.divide(money, unit_cost, out=np.full(maximum.shape, np.inf), where=unit_cost > 0))
+
+    @cached_property
+    def most_production(self) -> Floats:
+        """What no plan's production exceeds, whatever the pins and minimums: limits passed along the recipes."""
+        makes, uses = csr_array(np.maximum(self.yields, 0.0)), csr_array(np.maximum(-self.yields, 0.0))
+        supply, demand = self.supply["maximum"].sum(axis=0), self.demand["maximum"].sum(axis=0)
+        most = (self.initial_capacity + self.affordable.cumsum(axis=1)) * self.length
+        for _ in range(_MOST_PASSES):
+            before = most.copy()
+            for recipe, room in ((makes.tocoo(), demand + uses.T @ most), (uses.tocoo(), supply + makes.T @ most)):
+                np.minimum.at(most, recipe.row, room[recipe.col] / recipe.data[:, None])
+            if np.array_equal(most, before):
+                break
+        return np.asarray(most)
+
+    @cached_property
+    def quantity(self) -> float:
+        """The usual size of a flow. Any one table may hold huge numbers that stand for no limit."""
+        tables = (self.demand["maximum"], self.supply["maximum"], self.most_production)
+        return min((typical(table) for table in tables if table.any()), default=1.0)
+
+    @cached_property
+    def size(self) -> float:
+        """The usual size of a capacity."""
+        return self.quantity / typical(self.length)
+
+    @cached_property
+    def money(self) -> float:
+        """The usual size of a payment."""
+        per_unit = (self.demand["price"], self.supply["price"], self.operating_costs["unit_cost"])
+        investments = (self.expansions["fixed_cost"], self.expansions["unit_cost"] * self.size)
+        return typical(*(table * self.quantity for table in per_unit), *investments)
+
+    def _named_by(self, pins: Bools) -> Bools:
+        named = np.zeros(self.expansions.shape, dtype=bool)
+        for pin in np.flatnonzero(pins).tolist():
+            named[self.pinned(pin)] = True
+        return named & self.expansions.exists
+
+
+def _one_or_all(position: int) -> slice:
+    return slice(None) if position < 0 else slice(position, position + 1)

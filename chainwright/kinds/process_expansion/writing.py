@@ -1,0 +1,93 @@
+"""Between a model's solutions and plans."""
+
+import numpy as np
+
+from chainwright.algorithms.formulation import Formulation
+from chainwright.arrays import Bools, Floats
+from chainwright.kinds.plan_rows import denoise, plan_rows
+from chainwright.kinds.process_expansion.data import Data
+from chainwright.kinds.process_expansion.flows import Flows
+from chainwright.kinds.process_expansion.investments import Investments
+from chainwright.kinds.process_expansion.plan import (
+    CapacityExpansion,
+    CapacityUse,
+    ExpansionBudgetUse,
+    ExpansionCashFlow,
+    ExpansionTrade,
+    ProcessExpansionPlan,
+)
+from chainwright.milp.model import Model
+
+
+def as_formulation(
+    model: Model, data: Data, flows: Flows, investments: Investments
+) -> Formulation[ProcessExpansionPlan]:
+    def read(values: Floats) -> ProcessExpansionPlan:
+        chosen = investments.expands.chosen(values)
+        size = denoise(investments.size.at(values) * chosen, data.size)
+        quantities = (flow.at(values) for flow in (flows.production, flows.purchases, flows.sales))
+        # An expansion of no size is only a fee, unless a pin asks for it.
+        return _write(data, chosen & ((size > 0) | data.forced), size, *(denoise(q, data.quantity) for q in quantities))
+
+    def choices(plan: ProcessExpansionPlan) -> Floats:
+        values = model.blank()
+        investments.expands.assign(values, expansions_of(data, plan))
+        return values
+
+    return Formulation(model, model.build(), read, choices)
+
+
+def expansions_of(data: Data, plan: ProcessExpansionPlan) -> Bools:
+    """Where a plan, which may be another scenario's, expands."""
+    made = np.zeros(data.expansions.shape, dtype=bool)
+    for row in plan.expansions:
+        if row.process in data.processes.index and row.period in data.periods.index:
+            made[data.processes.index[row.process], data.periods.index[row.period]] = True
+    return made
+
+
+def _write(
+    data: Data, made: Bools, size: Floats, production: Floats, bought: Floats, sold: Floats
+) -> ProcessExpansionPlan:
+    options, budget, by_period = data.expansions, data.periods["budget"], {"period": data.periods}
+    cost = denoise(options["fixed_cost"] * made + options["unit_cost"] * size, 0.0)
+    capacity = denoise(data.initial_capacity + size.cumsum(axis=1), 0.0)
+    utilisation = np.divide(production, capacity * data.length, out=np.zeros(capacity.shape), where=capacity > 0)
+    paid, received = denoise(bought * data.supply["price"], 0.0), denoise(sold * data.demand["price"], 0.0)
+    money = {
+        "sales": received.sum(axis=(0, 1)),
+        "purchases": paid.sum(axis=(0, 1)),
+        "operating": (production * data.operating_costs["unit_cost"]).sum(axis=0),
+        "investment": cost.sum(axis=0),
+    }
+    margin, invested = money["sales"] - money["purchases"] - money["operating"], money["investment"]
+    money["net"] = margin - invested
+    money["present_value"] = margin * data.end_discount - invested * data.start_discount
+    limited = np.isfinite(budget)
+    return ProcessExpansionPlan(
+        expansions=plan_rows(CapacityExpansion, options.axes, made, size=size, cost=cost),
+        capacities=plan_rows(
+            CapacityUse,
+            options.axes,
+            capacity > 0,
+            capacity=capacity,
+            production=production,
+            utilisation=np.minimum(denoise(utilisation, 0.0), 1.0),
+        ),
+        purchases=plan_rows(ExpansionTrade, data.supply.axes, bought > 0, quantity=bought, value=paid),
+        sales=plan_rows(ExpansionTrade, data.demand.axes, sold > 0, quantity=sold, value=received),
+        budgets=plan_rows(
+            ExpansionBudgetUse,
+            by_period,
+            limited,
+            budget=budget,
+            invested=denoise(invested, 0.0),
+            unspent=denoise(np.where(limited, np.maximum(budget - invested, 0.0), 0.0), data.money),
+        ),
+        cash_flows=plan_rows(
+            ExpansionCashFlow,
+            by_period,
+            data.periods.exists,
+            **{column: denoise(amounts, 0.0) for column, amounts in money.items()},
+        ),
+    )
