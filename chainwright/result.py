@@ -104,7 +104,9 @@ class Explanation(Record):
 
     basis: str = Field(description="How the marginal values were found, and so what they can claim.")
     bottlenecks: list[Bottleneck] = Field(description="The limits that matter most, first to last.")
-    marginal_values: list[MarginalValue] = Field(description="Limits that are left out are worth nothing.")
+    marginal_values: list[MarginalValue] | None = Field(
+        description="Limits that are left out are worth nothing. Null if there was no time to find the values."
+    )
     unmet_demand: list[UnmetDemand] = Field(description="Each demand that is not fully served.")
 
 

@@ -44,7 +44,7 @@ class Run(Generic[P]):
         self.random = np.random.default_rng(options.seed)
         self.solvers_used: set[SolverName] = set()
         self.failures: list[SolveError] = []
-        self._deadline, self._stop, self._abandoned = deadline, stop, threading.Event()
+        self._deadline, self.stop_requested, self._abandoned = deadline, stop, threading.Event()
         self._until: Callable[[], bool] = lambda: False
 
     @property
@@ -65,7 +65,7 @@ class Run(Generic[P]):
     def stopped_by(self) -> StoppedBy | None:
         if self.ledger.closed:
             return None
-        if self._stop():
+        if self.stop_requested():
             return "request"
         if self.ledger.iterations >= (self.options.max_iterations or math.inf):
             return "iteration_limit"
@@ -180,7 +180,7 @@ class Run(Generic[P]):
         self.map(drive, range(len(lanes)))
 
     def _interrupted(self) -> bool:
-        return self.ledger.closed or self._stop() or self._abandoned.is_set() or self._until()
+        return self.ledger.closed or self.stop_requested() or self._abandoned.is_set() or self._until()
 
     def _call(
         self, problem: Problem, solver: SolverName, seconds: float, stop: Callable[[], bool], settings: Settings

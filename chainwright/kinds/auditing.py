@@ -16,7 +16,7 @@ TOLERANCE = 1e-6
 class Auditor:
     """Collects a plan's breaches and the items of its profit.
 
-    A breach is relative to the larger side of its rule, or to `scale`, the usual size of such values, if that is larger.
+    A breach is relative to the largest of its rule's two sides and `scale`, the usual size of such values.
     """
 
     def __init__(self) -> None:

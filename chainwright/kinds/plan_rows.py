@@ -41,7 +41,7 @@ def plan_rows(row_type: type[R], axes: Mapping[str, Entities], where: Bools, **c
 
 
 def unmet_rows(demand: Grid, unserved: Floats, *, reachable: ArrayLike, short: ArrayLike) -> list[UnmetDemand]:
-    """Name the reason for each unserved demand. `short` marks where it would pay, but what could supply it is used up."""
+    """Each unserved demand with its reason. `short` marks where it would pay, but its sources are used up."""
     where = demand.exists & (unserved > _UNMET * demand["maximum"]) & (unserved > 0)
     reasons: tuple[UnmetReason, ...] = ("unreachable", "short_of_capacity", "unprofitable")
     reason = np.broadcast_to(np.where(reachable, np.where(short, 1, 2), 0), where.shape)

@@ -10,6 +10,7 @@ import numpy as np
 
 from chainwright.arrays import Floats
 from chainwright.milp.messages import Answer, Basis, Parameters, Progress, Report, Stopped, Task
+from chainwright.milp.sensitivity import slopes
 
 _Status = highspy.HighsModelStatus
 _LIMITS = (_Status.kTimeLimit, _Status.kIterationLimit, _Status.kSolutionLimit, _Status.kInterrupt)
@@ -26,6 +27,7 @@ _scheduler_threads = 1
 
 
 def run(task: Task, report: Report, stopped: Stopped) -> Answer:
+    deadline = time.monotonic() + task.seconds
     if task.start is not None and (np.isnan(task.start) & task.integer).any():
         task = _with_whole_start(task, task.start, report, stopped)
     highs = _load(task)
@@ -37,7 +39,10 @@ def run(task: Task, report: Report, stopped: Stopped) -> Answer:
         highs.clearSolver()
         _set(highs, _LP_METHODS["dual"])
         highs.run()
-    return _answer(highs, task)
+    answer = _answer(highs, task)
+    if task.probes is not None and answer.duals is not None:
+        return replace(answer, slopes=slopes(highs, task, task.probes, deadline))
+    return answer
 
 
 def _with_whole_start(task: Task, start: Floats, report: Report, stopped: Stopped) -> Task:

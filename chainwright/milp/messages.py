@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from chainwright.arrays import Bools, Floats
+from chainwright.arrays import Bools, Floats, Ints
 
 LpMethod = Literal["dual", "primal", "interior", "interior_only"]
 """`interior_only` skips the crossover: quickest on large LPs, but it gives no vertex and no basis."""
@@ -44,6 +44,7 @@ class Task:
     parameters: Parameters
     start: Floats | None
     basis: Basis | None
+    probes: Ints | None
 
 
 class Progress(NamedTuple):
@@ -63,6 +64,7 @@ class Answer:
     bound: float = -np.inf
     duals: Floats | None = None
     basis: Basis | None = None
+    slopes: Floats | None = None
     detail: str = ""
 
 

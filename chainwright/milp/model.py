@@ -37,7 +37,7 @@ class Model:
     def continuous(
         self, name: str, where: Where, *, lower: ArrayLike = 0.0, upper: ArrayLike = np.inf, unit: ArrayLike = 1.0
     ) -> Variables:
-        """`unit` is the variables' usual size. Solvers work in it, so their tolerances fit whatever units users chose."""
+        """`unit` is the variables' usual size. Solvers work in it, so their tolerances fit any user's units."""
         return self._add_variables(name, where, lower, upper, unit, integer=False)
 
     def binary(self, name: str, where: Where, *, lower: ArrayLike = 0.0, upper: ArrayLike = 1.0) -> Variables:

@@ -109,6 +109,8 @@ class Outcome:
     """For a solved LP, the gain per unit by which each row's binding side rises."""
     reduced_profit: Floats | None = None
     """For a solved LP, the gain per unit by which each column's binding bound rises."""
+    slopes: Floats | None = None
+    """For each probed column, the gain per unit as it starts to rise; NaN where time ran out or it cannot rise."""
     basis: Basis | None = None
     """For an LP solved by HiGHS; it can start one with other bounds or profits, or more rows or columns at the end."""
 

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.sparse import csr_array
 
-from chainwright.arrays import Floats, typical
+from chainwright.arrays import Floats, Ints, typical
 from chainwright.milp.messages import AT_LOWER, BASIC, Basis
 from chainwright.milp.problem import Problem
 
@@ -16,7 +16,7 @@ def _power_of_two(sizes: Floats) -> Floats:
 
 
 def _row_sizes(problem: Problem, unit: Floats) -> Floats:
-    """Each row's largest continuous coefficient or, if it has none, its smallest: a big M must not set the tolerance."""
+    """Each row's largest continuous coefficient or, failing one, its smallest: a big M must not set the tolerance."""
     matrix = problem.matrix
     sizes = np.abs(matrix.data) * unit[matrix.indices]
     filled = np.diff(matrix.indptr) > 0
@@ -32,9 +32,9 @@ def _row_sizes(problem: Problem, unit: Floats) -> Floats:
 
 
 class Scaled:
-    """With `whole`, every row and column stays, as a starting basis needs."""
+    """With `whole`, every row and column stays, as a starting basis needs. The columns in `keep` always stay."""
 
-    def __init__(self, problem: Problem, *, whole: bool) -> None:
+    def __init__(self, problem: Problem, *, whole: bool, keep: Ints | None = None) -> None:
         if not all(np.isfinite(part).all() for part in (problem.matrix.data, problem.profit, problem.offset)):
             raise ValueError("a coefficient is not finite")
         if any(np.isnan(part).any() for part in (problem.lower, problem.upper, problem.row_lower, problem.row_upper)):
@@ -44,8 +44,11 @@ class Scaled:
         upper = np.where(problem.integer, np.floor(problem.upper + _TOLERANCE), problem.upper)
         unit = _power_of_two(problem.unit)
         self.integer = problem.integer & (lower < upper)
-        self.columns = np.flatnonzero((lower < upper) | whole)
-        self._fixed = np.where((lower < upper) | whole, 0.0, lower)
+        stays = (lower < upper) | whole
+        if keep is not None:
+            stays[keep] = True
+        self.columns = np.flatnonzero(stays)
+        self._fixed = np.where(stays, 0.0, lower)
         self._unit = unit[self.columns]
 
         row_size = _row_sizes(problem, unit)
@@ -90,6 +93,9 @@ class Scaled:
         duals = np.zeros(self.problem.row_count)
         duals[self.rows] = -scaled * self.money / self._row_size
         return duals
+
+    def slopes(self, scaled: Floats, columns: Ints) -> Floats:
+        return -scaled * self.money / _power_of_two(self.problem.unit[columns])
 
     def basis(self, scaled: Basis) -> Basis:
         basis = self.padded(Basis(np.empty(0, dtype=np.int8), np.empty(0, dtype=np.int8)))

@@ -8,7 +8,7 @@ from typing import TypedDict, Unpack
 
 import numpy as np
 
-from chainwright.arrays import Floats
+from chainwright.arrays import Floats, Ints
 from chainwright.faults import SolveError
 from chainwright.milp import pool
 from chainwright.milp.messages import Answer, Basis, LpMethod, Parameters, Progress, Stopped, Task
@@ -32,6 +32,8 @@ class Settings(TypedDict, total=False):
     start: Floats | None
     """A solution to start from. Its integer columns are enough; NaN leaves a column open."""
     basis: Basis | None
+    probes: Ints
+    """Fixed columns of an LP whose exact one-sided slopes are wanted, as duals can overstate them. HiGHS only."""
     method: LpMethod
     """For an LP, or the root of a MIP."""
     seed: int
@@ -57,7 +59,7 @@ def solve(
     Raises `SolveError` if the solver crashes or fails.
     """
     deadline = time.monotonic() + seconds
-    scaled = Scaled(problem, whole=settings.get("basis") is not None)
+    scaled = Scaled(problem, whole=settings.get("basis") is not None, keep=settings.get("probes"))
     if scaled.infeasible:
         return Outcome(bound=-math.inf, finished=True)
     call = _Call(scaled, settings)
@@ -117,6 +119,8 @@ class _Call:
             return outcome
         duals = scaled.duals(answer.duals)
         basis = scaled.basis(answer.basis) if answer.basis else None
+        if answer.slopes is not None:
+            outcome = replace(outcome, slopes=scaled.slopes(answer.slopes, self._settings["probes"]))
         return replace(outcome, duals=duals, reduced_profit=problem.profit - duals @ problem.matrix, basis=basis)
 
     def _bound(self, cost: float) -> float:
@@ -146,6 +150,7 @@ class _Call:
             method=settings.get("method"),
             parameters=settings.get("parameters", {}).get(solver, {}),
             start=scaled.to_solver(start) if start is not None and self._is_mip else None,
+            probes=np.searchsorted(scaled.columns, settings["probes"]) if "probes" in settings else None,
             basis=scaled.padded(basis) if basis and not self._is_mip else None,
         )
 

@@ -14,6 +14,7 @@ from chainwright.faults import Fault, InvalidInputError
 from chainwright.milp.pool import warm_up
 from chainwright.options import Options
 from chainwright.result import Audit, BreakdownItem, Result, Status, TracePoint, relative_gap
+from chainwright.solving.explanation import explain
 from chainwright.solving.validation import Validated, validate
 
 
@@ -58,11 +59,21 @@ def solve(
         raise run.failures[0]
     stopped_by = run.stopped_by
     ledger.finish()
-    return _result(checked, run, clock()).model_copy(update={"stopped_by": stopped_by})
+    diagnosis, explanation = (
+        explain(checked, run, seconds=_time_to_explain(run, clock())) if chosen.explain else ([], None)
+    )
+    ending = {"stopped_by": stopped_by, "diagnosis": diagnosis, "explanation": explanation}
+    return _result(checked, run, clock()).model_copy(update=ending)
+
+
+def _time_to_explain(run: Run[Any], elapsed: float) -> float:
+    """An explanation may run a little past the time limit, so that the search need not leave it room."""
+    left = 1.03 * run.options.time_limit + 1.0 - elapsed
+    return min(left, 1.0) if run.stop_requested() else left
 
 
 def _start_from(earlier: Mapping[str, Any] | BaseModel, checked: Validated, run: Run[Any]) -> None:
-    """Offer the plan as it is; if it does not fit this scenario, keep its discrete choices and solve the flows again."""
+    """Offer the plan as it is; if it does not fit, keep its discrete choices and solve the flows again."""
     kind = checked.kind
     try:
         plan = kind.plan_type.model_validate(earlier)

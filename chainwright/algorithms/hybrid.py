@@ -1,0 +1,53 @@
+"""Bi-level decomposition whose master is itself split by prices."""
+
+import math
+import time
+
+from chainwright.algorithms.lagrangean import Links
+from chainwright.algorithms.ledger import Iteration
+from chainwright.algorithms.prices import PriceSearch
+from chainwright.algorithms.run import Run
+from chainwright.algorithms.two_levels import Explorer, TwoLevels
+from chainwright.result import P
+
+_SOURCE = "hybrid"
+
+
+def hybrid(levels: TwoLevels[P], links: Links, run: Run[P]) -> None:
+    """`links` are rows of the master. Ends when the prices settle and the blocks propose nothing new."""
+    explorer = Explorer(levels, run, _SOURCE)
+    search = PriceSearch(levels.master, links.rows, run)
+    explorer.bound_rest(search.root_bound)
+    run.ledger.transfer_prices = links.transfer_prices(search.best_prices)
+    if search.blend is not None:
+        explorer.draft(search.blend)
+    settled = False
+    while run.may_iterate:
+        began = time.monotonic()
+        value, bound, step = -math.inf, explorer.left, None
+        if settled or explorer.exhausted:
+            if explorer.loosest() == -math.inf:
+                return
+            mastered, value = began, explorer.revisit()
+        else:
+            found = search.evaluate()
+            explorer.bound_rest(bound := found.bound)
+            run.ledger.transfer_prices = links.transfer_prices(search.best_prices)
+            step = search.step()
+            mastered, cuts = time.monotonic(), len(explorer.cuts)
+            proposals = [found.values, search.blend] if search.converged else [found.values]
+            new = next((each for each in proposals if each is not None and explorer.is_new(each)), None)
+            if new is not None and not explorer.exhausted:
+                value = explorer.explore(new)
+            for cut in explorer.cuts[cuts:]:
+                search.cut(cut)
+            settled = search.converged and new is None
+        iteration = Iteration(
+            value=value,
+            bound=bound,
+            cuts=len(explorer.cuts),
+            step_size=step,
+            master_seconds=mastered - began,
+            subproblem_seconds=time.monotonic() - mastered,
+        )
+        run.ledger.count_iteration(_SOURCE, iteration)

@@ -1,0 +1,96 @@
+"""Heuristics on any formulation. They give plans, never bounds."""
+
+import math
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from chainwright.algorithms.formulation import Formulation
+from chainwright.algorithms.run import Run
+from chainwright.arrays import Floats, Ints
+from chainwright.milp.problem import Outcome
+from chainwright.result import P
+
+Neighbourhood = Callable[[Floats, float, np.random.Generator], Ints]
+"""From the best plan's choices and a size between 0 and 1, the integer columns to set free."""
+
+_FRACTIONAL = 1e-6
+_MOST_BACKTRACKS = 10
+_LEAST_SIZE = 0.005
+
+
+def dive(
+    formulation: Formulation[P], run: Run[P], *, columns: Ints, root: Outcome | None = None, share: float = 0.2
+) -> float:
+    """Round up the largest `share` of the fractional binaries among `columns`, solve the LP again, and repeat.
+
+    What is still fractional among the other integer columns is left to the solver. Returns the plan's profit.
+    """
+    problem = formulation.problem
+    outcome = root or run.solve(problem.relaxed())
+    backtracks = 0
+    while outcome.values is not None and not run.over and backtracks <= _MOST_BACKTRACKS:
+        values = outcome.values[columns]
+        fractional = np.flatnonzero(np.abs(values - np.round(values)) > _FRACTIONAL)
+        if not fractional.size:
+            rest = formulation.restricted(formulation.problem.fixed(columns, np.round(values)))
+            return run.search(rest, "dive")[1]
+        order = fractional[np.argsort(-values[fractional], kind="stable")]
+        # Binaries above a half cannot exclude one another pairwise; the others go one at a time.
+        batch = order[: max(1, min(math.ceil(share * len(order)), int((values[order] > 0.5).sum())))]
+        for chosen, setting in ((batch, 1.0), (batch[:1], 1.0), (batch[:1], 0.0)):
+            trial = problem.fixed(columns[chosen], setting)
+            attempt = run.solve(trial.relaxed(), basis=outcome.basis)
+            if not attempt.infeasible:
+                break
+            backtracks += setting == 1.0 and len(chosen) == 1
+        problem, outcome = trial, attempt
+    return -math.inf
+
+
+@dataclass
+class _Record:
+    size: float
+    gain: float = 0.0
+    seconds: float = 0.0
+
+
+def fix_and_optimise(
+    formulation: Formulation[P],
+    neighbourhoods: Mapping[str, Neighbourhood],
+    run: Run[P],
+    *,
+    size: float = 0.1,
+    seconds: float = 2.0,
+    patience: float = math.inf,
+) -> None:
+    """Improve the ledger's plan by solving again a part of it at a time, until `patience` tries in a row fail.
+
+    Each neighbourhood grows while it is solved within `seconds` for no gain, and shrinks when it is not. Those that
+    have gained most per second are tried most.
+    """
+    records = {name: _Record(size) for name in neighbourhoods}
+    failures = 0
+    while not run.over and failures < patience and (start := run.start_for(formulation)) is not None:
+        rates = np.array([record.gain / (record.seconds + 1e-9) for record in records.values()])
+        weights = rates + (rates.mean() / 2 or 1.0)
+        name = list(records)[run.random.choice(len(records), p=weights / weights.sum())]
+        record, before, began = records[name], run.ledger.value, time.monotonic()
+        part = formulation.problem.with_choices(start, free=neighbourhoods[name](start, record.size, run.random))
+        outcome, value = run.within(seconds).search(
+            formulation.restricted(part),
+            name,
+            start=start,
+            gap=max(run.options.gap / 10, min(run.ledger.gap / 200, 1e-4)),
+            seed=int(run.random.integers(2**30)),
+        )
+        gained = value > before + 1e-9 * abs(before)
+        record.gain = 0.8 * record.gain + (value - before if gained else 0.0)
+        record.seconds = 0.8 * record.seconds + time.monotonic() - began
+        failures = 0 if gained else failures + 1
+        if not outcome.finished:
+            record.size = max(record.size * 0.75, _LEAST_SIZE)
+        elif not gained:
+            record.size = min(record.size * 1.15, 1.0)

@@ -1,0 +1,37 @@
+"""How every command reports bad input."""
+
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+import typer
+
+if TYPE_CHECKING:
+    from chainwright.faults import Fault
+
+INVALID_INPUT = 2
+
+
+def printable(text: str) -> str:
+    """Users' names must not steer the terminal."""
+    return "".join(letter if letter.isprintable() else repr(letter)[1:-1] for letter in text)
+
+
+def print_faults(level: str, faults: "Iterable[Fault]") -> None:
+    for fault in faults:
+        typer.echo(f"{level}: {printable(str(fault))}", err=True)
+
+
+@contextmanager
+def refusing_bad_input(locate: "Callable[[Fault], Fault]" = lambda fault: fault) -> Iterator[None]:
+    """Turn refused input, or a file that cannot be read or written, into messages and exit status 2."""
+    from chainwright.faults import InvalidInputError
+
+    try:
+        yield
+    except InvalidInputError as error:
+        print_faults("error", map(locate, error.faults))
+        raise typer.Exit(INVALID_INPUT) from None
+    except OSError as error:
+        typer.echo(f"error: {printable(f'{error.filename}: {error.strerror}')}", err=True)
+        raise typer.Exit(INVALID_INPUT) from None

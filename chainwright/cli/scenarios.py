@@ -1,0 +1,57 @@
+"""`chainwright validate`, `export` and `examples`."""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from chainwright.cli.console import print_faults, refusing_bad_input
+from chainwright.cli.solve import File, Formulation
+
+
+def register(app: typer.Typer) -> None:
+    for command in (validate, export, examples):
+        app.command()(command)
+
+
+def validate(file: File, formulation: Formulation = None) -> None:
+    """Check a scenario without solving it. Exit status: 0 if it is valid, 2 if not."""
+    from chainwright.solving import validation
+
+    with refusing_bad_input():
+        checked = validation.validate(json.loads(file.read_bytes()), {"formulation": formulation or "tight"})
+    print_faults("warning", checked.warnings)
+    size = (
+        f"{checked.tables.rows:,} rows, {checked.tables.cells:,} cells, about {checked.model_columns:,} model columns"
+    )
+    typer.echo(f"A valid {checked.kind.name} scenario: {size}.")
+
+
+def export(
+    file: File, out: Annotated[Path, typer.Argument(help="The MPS file to write.")], formulation: Formulation = None
+) -> None:
+    """Write a scenario's whole model as MPS, with its sense and constant."""
+    from chainwright.solving import validation
+    from chainwright.solving.export import export_mps
+
+    with refusing_bad_input():
+        export_mps(validation.validate(json.loads(file.read_bytes()), {"formulation": formulation or "tight"}), out)
+
+
+def examples(name: Annotated[str | None, typer.Argument(help="The example to print as JSON.")] = None) -> None:
+    """List the bundled scenarios, or print one."""
+    from chainwright.faults import Fault, InvalidInputError, quote, suggest
+    from chainwright.kinds import all_examples
+
+    bundled = all_examples()
+    if name is None:
+        width = max(map(len, bundled))
+        for known, scenario in bundled.items():
+            typer.echo(f"{known:{width}}  {scenario['kind']:18}  {scenario.get('name', '')}")
+        return
+    with refusing_bad_input():
+        if name not in bundled:
+            message = f"There is no example {quote(name)}.{suggest(name, bundled)}"
+            raise InvalidInputError([Fault(code="unknown_example", message=message)])
+    typer.echo(json.dumps(bundled[name], indent=1))

@@ -1,0 +1,56 @@
+"""Why a plan is as it is: its bottlenecks, the worth of each limit, and the demand it leaves."""
+
+import math
+import time
+from typing import Any
+
+from chainwright.algorithms.run import Run
+from chainwright.faults import SolveError
+from chainwright.result import Bottleneck, Explanation, Relaxation
+from chainwright.solving.diagnosis import diagnose
+from chainwright.solving.levered import MOST_BOTTLENECKS, Levered, number
+from chainwright.solving.validation import Validated
+
+_MOST_SECONDS = 2.0
+_BASIS = (
+    "From the linear programme with the plan's discrete choices fixed. A marginal value is the gain per unit for a "
+    "small easing of one limit alone; a large change, or one that alters the choices, can be worth more or less."
+)
+
+
+def explain(checked: Validated, run: Run[Any], *, seconds: float) -> tuple[list[Relaxation], Explanation | None]:
+    """The diagnosis and explanation of a finished search. Trouble here costs a warning, never the result."""
+    ledger = run.ledger
+    try:
+        if ledger.infeasible:
+            return diagnose(checked, run, time.monotonic() + seconds)
+        if ledger.best and not ledger.unbounded:
+            budget = min(seconds, max(_MOST_SECONDS, 0.02 * run.options.time_limit))
+            return [], _explain_plan(checked, ledger.best.plan, time.monotonic() + budget)
+    except SolveError as failure:
+        ledger.warn("no_explanation", str(failure))
+    return [], None
+
+
+def _explain_plan(checked: Validated, plan: Any, deadline: float) -> Explanation:
+    unmet = checked.kind.unmet_demand(checked.data, plan)
+    worths = Levered(checked, plan).worths(deadline) if time.monotonic() < deadline else None
+    if worths is None:
+        return Explanation(basis=_BASIS, bottlenecks=[], marginal_values=None, unmet_demand=unmet)
+    # A market that would take more is no bottleneck of the plant. The rest rank by the worth of a 1% easing.
+    binding = [
+        worth
+        for worth in worths
+        if worth.slope > 0 and not (worth.lever.table.name == "demand" and worth.lever.direction > 0)
+    ]
+    binding.sort(key=lambda worth: -worth.slope * worth.limit)
+    bottlenecks = [
+        Bottleneck(
+            **dict(worth.marginal_value()),
+            message=f"{worth.phrase} ({number(worth.limit)}) binds: each unit "
+            f"{'more' if worth.lever.direction > 0 else 'less'} is worth {number(worth.slope)}.",
+        )
+        for worth in binding[:MOST_BOTTLENECKS]
+    ]
+    values = [worth.marginal_value() for worth in worths if math.isnan(worth.slope) or worth.slope]
+    return Explanation(basis=_BASIS, bottlenecks=bottlenecks, marginal_values=values, unmet_demand=unmet)

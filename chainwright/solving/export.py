@@ -1,0 +1,25 @@
+"""A scenario's whole model, for other solvers."""
+
+import math
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from chainwright.algorithms.formulation import Formulation
+from chainwright.algorithms.ledger import Ledger
+from chainwright.algorithms.run import Run
+from chainwright.milp.mps import write_mps
+from chainwright.solving.validation import Validated
+
+
+def formulate(checked: Validated) -> Formulation[Any]:
+    """The formulation that the options name, outside any solve."""
+    kind = checked.kind
+    ledger: Ledger[Any] = Ledger(partial(kind.audit, checked.data), sense=kind.sense, target_gap=0, clock=lambda: 0)
+    run = Run(checked.options, ledger, deadline=math.inf).within(checked.options.time_limit)
+    return kind.formulate(checked.data, checked.options.formulation, run)
+
+
+def export_mps(checked: Validated, path: Path) -> None:
+    formulation = formulate(checked)
+    write_mps(formulation.model, formulation.problem, path, minimize=checked.kind.sense == "minimize")

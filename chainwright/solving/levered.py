@@ -1,0 +1,97 @@
+"""A kind's explaining model, and what easing each of its levers is worth."""
+
+import math
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+
+from chainwright.arrays import Bools
+from chainwright.kinds.levers import Lever, Levers
+from chainwright.milp.problem import Problem
+from chainwright.milp.solver import solve
+from chainwright.result import MarginalValue
+from chainwright.solving.validation import Validated
+
+MOST_BOTTLENECKS = 20
+
+
+def number(value: float) -> str:
+    """Six significant digits, with no exponent."""
+    return f"{value:,.0f}" if abs(value) >= 1e6 else f"{Decimal(f'{value:.6g}'):,f}"
+
+
+@dataclass(frozen=True)
+class Handle:
+    """One cell of a lever."""
+
+    lever: Lever
+    cell: tuple[int, ...]
+    column: int
+
+    @property
+    def keys(self) -> dict[str, str]:
+        return self.lever.table.keys_of(self.cell)
+
+    @property
+    def limit(self) -> float:
+        return float(self.lever.table[self.lever.column][self.cell]) if self.lever.column else 1.0
+
+    @property
+    def phrase(self) -> str:
+        """The limit's name, to start a sentence."""
+        return f"The {self.lever.phrase.format(**self.keys).removeprefix('the ')}"
+
+
+@dataclass(frozen=True)
+class Worth(Handle):
+    slope: float
+    """NaN where unknown."""
+
+    def marginal_value(self) -> MarginalValue:
+        return MarginalValue(
+            table=self.lever.table.name,
+            column=self.lever.column or "",
+            keys=self.keys,
+            limit=self.limit,
+            value=None if math.isnan(self.slope) else float(f"{self.slope:.9g}"),
+        )
+
+
+class Levered:
+    def __init__(self, checked: Validated, plan: Any | None) -> None:
+        levers = Levers()
+        self.formulation = checked.kind.levered(checked.data, levers, plan)
+        self.levers = levers.levers
+        self.problem: Problem = self.formulation.problem
+        if plan is not None:
+            self.problem = self.problem.with_choices(self.formulation.choices(plan)).relaxed()
+
+    def handles(self, marked: Bools) -> Iterator[Handle]:
+        """The lever cells whose columns are marked."""
+        for lever in self.levers:
+            index = lever.eased.index
+            for cell in map(tuple, np.argwhere(np.append(marked, False)[index]).tolist()):
+                yield Handle(lever, cell, int(index[cell]))
+
+    def worths(self, deadline: float) -> list[Worth] | None:
+        """The slope of each fixed lever that has a dual price; the others are worth nothing. None if out of time."""
+        problem = self.problem
+        columns = [lever.eased.columns for lever in self.levers if lever.column]
+        probes = np.concatenate([np.empty(0, dtype=np.int64), *columns])
+        probes = probes[problem.lower[probes] == problem.upper[probes]]
+        if not probes.size:
+            return []
+        # Only HiGHS lends its basis, whichever solver found the plan.
+        outcome = solve(problem, "highs", seconds=deadline - time.monotonic(), probes=probes)
+        if outcome.slopes is None or outcome.reduced_profit is None:
+            return None
+        slopes = np.zeros(problem.column_count)
+        slopes[probes] = outcome.slopes
+        sizes = np.abs(outcome.reduced_profit) * problem.unit
+        priced = np.zeros(problem.column_count, dtype=bool)
+        priced[probes] = sizes[probes] > 1e-9 * sizes[probes].max()
+        return [Worth(each.lever, each.cell, each.column, float(slopes[each.column])) for each in self.handles(priced)]

@@ -1,0 +1,34 @@
+import json
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+pytest.register_assert_rewrite("tests.support")
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow]
+)
+settings.load_profile("seeded")
+
+PUBLIC_SCENARIOS = Path(__file__).parents[2] / "shared" / "scenarios" / "public"
+
+
+def need(condition, reason):
+    """Skip for lack of a service or a browser; in CI, fail instead."""
+    if not condition:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+
+
+@pytest.fixture
+def public_scenario():
+    """Loads other people's data, which is kept beside the checkout and never in it."""
+
+    def load(name):
+        path = PUBLIC_SCENARIOS / f"{name}.json"
+        if not path.exists():
+            pytest.skip(f"the public scenario {name} is not beside the checkout")
+        return json.loads(path.read_bytes())
+
+    return load
