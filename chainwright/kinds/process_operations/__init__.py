@@ -1,0 +1,30 @@
+"""Short-term operation of a network of continuous flexible processes, after Bok, Grossmann and Park (2000)."""
+
+from chainwright.kinds.kind import Kind
+from chainwright.kinds.process_operations import checks, explain, models
+from chainwright.kinds.process_operations.audit import audit
+from chainwright.kinds.process_operations.data import Data
+from chainwright.kinds.process_operations.generate import generate
+from chainwright.kinds.process_operations.plan import ProcessOperationsPlan, ProcessOperationsResult
+from chainwright.kinds.process_operations.scenario import ProcessOperationsScenario
+
+KIND = Kind(
+    name="process_operations",
+    title="Process operations",
+    question="Which scheme does each process run each day, and when do deliveries come?",
+    sense="maximize",
+    scenario_type=ProcessOperationsScenario,
+    plan_type=ProcessOperationsPlan,
+    result_type=ProcessOperationsResult,
+    decisions={"runs": ("process", "period", "scheme"), "deliveries": ("mode", "market", "site", "period")},
+    read=Data.read,
+    errors=checks.errors,
+    warnings=checks.warnings,
+    count_columns=models.count_columns,
+    formulate=models.formulate,
+    algorithms={"auto": models.solve_whole, "full_space": models.solve_whole},
+    audit=audit,
+    levered=explain.levered,
+    unmet_demand=explain.unmet_demand,
+    generate=generate,
+)
