@@ -1,0 +1,39 @@
+"""Which production trains to build, convert or shut down: You, Grossmann and Wassick (2011)."""
+
+from chainwright.algorithms.full_space import full_space
+from chainwright.kinds.kind import Kind
+from chainwright.kinds.site_capacity import checks, explain
+from chainwright.kinds.site_capacity.audit import audit
+from chainwright.kinds.site_capacity.data import SiteData
+from chainwright.kinds.site_capacity.generate import generate
+from chainwright.kinds.site_capacity.models import formulate
+from chainwright.kinds.site_capacity.plan import SiteCapacityPlan, SiteCapacityResult
+from chainwright.kinds.site_capacity.scenario import SiteCapacityScenario
+
+KIND: Kind[SiteData, SiteCapacityPlan] = Kind(
+    name="site_capacity",
+    title="Site capacity",
+    question="Which production trains should be built, converted or shut down, where and when?",
+    sense="maximize",
+    scenario_type=SiteCapacityScenario,
+    plan_type=SiteCapacityPlan,
+    result_type=SiteCapacityResult,
+    decisions={
+        "installs": ("train", "level", "family", "period"),
+        "conversions": ("train", "from_family", "to_family", "period"),
+        "shutdowns": ("train", "period"),
+    },
+    read=SiteData.read,
+    errors=checks.errors,
+    warnings=checks.warnings,
+    count_columns=checks.count_columns,
+    formulate=formulate,
+    algorithms={
+        "auto": lambda data, run: full_space(formulate(data, run.options.formulation, run), run),
+        "full_space": lambda data, run: full_space(formulate(data, run.options.formulation, run), run),
+    },
+    audit=audit,
+    levered=explain.levered,
+    unmet_demand=explain.unmet_demand,
+    generate=generate,
+)
