@@ -1,0 +1,71 @@
+"""This kind's own errors, and what is legal but probably a mistake."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from chainwright.arrays import Bools
+from chainwright.faults import Fault
+from chainwright.kinds.line_scheduling.data import LineData, period_before
+
+
+def errors(data: LineData) -> Iterator[Fault]:
+    followed = np.roll(data.demand.exists, -1, axis=2) | (np.arange(len(data.periods)) == len(data.periods) - 1)
+    yield from data.demand.faults(
+        data.backlogged & ~followed,
+        "backlog_without_demand",
+        "What is owed of {product} at {market} after {period} adds to the next period's demand, which does not "
+        "exist. Give it a price and a maximum, which may be 0.",
+        "backlog_cost",
+    )
+    opens_in_time = data.can_open & (data.opening_time <= data.length[:1].sum())
+    yield from data.lines.faults(
+        data.working & ~opens_in_time.any(axis=1) & (len(data.periods) > 0),
+        "line_cannot_start",
+        "{name} has no rate for its initial product, and no changeover from it that fits the first period.",
+        "initial_product",
+    )
+    names_run = np.array([data.can_run[data.pinned(pin)].any() for pin in range(len(data.pins))], dtype=bool)
+    yield from data.pins.faults(~names_run, "pin_without_decision", "This pin names no run that the rates allow.")
+
+
+def warnings(data: LineData) -> Iterator[Fault]:
+    yield from data.lines.faults(~data.working, "idle_line", "{name} has no rate for any product, so it stands idle.")
+    yield from data.demand.faults(
+        (data.demand["maximum"] > 0) & ~reachable_demand(data, data.can_run),
+        "unreachable_demand",
+        "No site that can make or has {product} can ship it to {market} in {period}.",
+    )
+    yield from data.rates.faults(
+        data.rates["min_run"] > data.length.max(initial=0.0),
+        "min_run_too_long",
+        "{line} can never run {product}: its min_run of {min_run} hours is longer than every period.",
+        "min_run",
+    )
+    sellable = (data.most_shipped > 0).any(axis=(1, 3))
+    yield from data.initial_stock.faults(
+        (data.initial_stock["quantity"] > 0) & ~sellable,
+        "stranded_stock",
+        "The initial stock of {product} at {site} can reach no demand.",
+    )
+    yield from _missing_changeovers(data)
+
+
+def reachable_demand(data: LineData, can_run: Bools) -> Bools:
+    """[market, product, period]: whether some site can have the product then, and ship it there."""
+    on_hand = data.by_site(can_run * data.rates["rate"][:, :, None]) > 0
+    on_hand[..., :1] |= data.initial_stock["quantity"][:, :, None] > 0
+    kept = period_before(data.storage["capacity"]) > 0
+    for period in range(1, len(data.periods)):
+        on_hand[..., period] |= on_hand[..., period - 1] & kept[..., period]
+    return np.asarray((on_hand[:, None] & (data.lanes["capacity"] > 0)).any(axis=0))
+
+
+def _missing_changeovers(data: LineData) -> Iterator[Fault]:
+    missing = data.rates.exists[:, :, None] & data.rates.exists[:, None, :] & ~data.can_follow
+    for line in np.flatnonzero(missing.any(axis=(1, 2))):
+        old, new = (data.products.names[product] for product in np.argwhere(missing[line])[0])
+        others = int(missing[line].sum()) - 1
+        more = f" The same holds for {others} more of its pairs of products." if others else ""
+        message = f"{data.lines.names[line]} has no changeover from {old} to {new}, so it cannot make that change."
+        yield Fault(code="missing_changeover", message=message + more, table="changeovers")
