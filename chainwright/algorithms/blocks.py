@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.sparse import bmat, csr_array
+from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from chainwright.algorithms.run import Run
@@ -50,8 +50,10 @@ class Blocks:
         self.linking = problem.matrix[links]
         self.lower, self.upper = problem.row_lower[links], problem.row_upper[links]
         rows = np.setdiff1d(np.arange(problem.row_count), links)
-        inner = csr_array(problem.matrix[rows] != 0)
-        count, labels = connected_components(bmat([[None, inner], [inner.T, None]]), directed=False)
+        inner = problem.matrix[rows].tocoo()
+        size = len(rows) + problem.column_count
+        graph = coo_array((inner.data, (inner.row, len(rows) + inner.col)), shape=(size, size))
+        count, labels = connected_components(graph, directed=False)
         row_labels, column_labels = labels[: len(rows)], labels[len(rows) :]
         discrete = np.unique(column_labels[problem.integer & (problem.lower < problem.upper)])
         group = np.full(count, _MOST_BLOCKS)

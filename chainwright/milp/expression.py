@@ -138,7 +138,7 @@ class Expression:
         return self + -Expression.of(other)
 
     def __rsub__(self, other: Operand) -> Expression:
-        return (-self).__add__(other)
+        return Expression.of(other) - self
 
     def __truediv__(self, divisor: ArrayLike) -> Expression:
         """Divide each cell. A divisor of 0 marks a combination that does not exist, and drops its cell."""

@@ -1,0 +1,195 @@
+import math
+import random
+from itertools import combinations, product
+from typing import Literal
+
+import numpy as np
+import pytest
+
+from chainwright import InvalidInputError
+from chainwright import tables as t
+from chainwright.limits import Limits
+
+
+class Period(t.NamedRow):
+    length: t.Positive | None = t.value("Hours.", default=1)
+
+
+class Line(t.NamedRow):
+    market: t.Name = t.key("markets", "Where.", blank=False)
+
+
+class Demand(t.Row):
+    market: t.Name | None = t.key("markets", "Who.")
+    product: t.Name | None = t.key("products", "What.")
+    period: t.Name | None = t.key("periods", "When.")
+    price: t.Money | None = t.required("Per unit.")
+    maximum: t.Amount | None = t.required("Most.")
+    minimum: t.Amount | None = t.value("Least.", default=0, at_most="maximum")
+
+
+class Changeover(t.Row):
+    from_product: t.Name | None = t.key("products", "From.")
+    to_product: t.Name | None = t.key("products", "To.")
+    time: t.Amount | None = t.value("Hours.", default=0)
+    capacity: t.Count | None = t.value("Most.", unlimited=True)
+
+
+class Size(t.Row):
+    market: t.Name | None = t.key("markets", "Where.")
+    size: t.Positive | None = t.required("Litres.")
+
+
+class Shop(t.Scenario):
+    kind: Literal["shop"]
+    rate: t.Amount = 0
+    markets: list[t.NamedRow] = t.entities("Markets.")
+    products: list[t.NamedRow] = t.entities("Products.")
+    periods: list[Period] = t.entities("Periods.")
+    lines: list[Line] = t.entities("Lines.")
+    demand: list[Demand] = t.keyed("Demand.")
+    changeovers: list[Changeover] = t.keyed("Changeovers.")
+    sizes: list[Size] = t.options("Sizes.")
+
+
+AXES = {"market": ["North", "South"], "product": ["A", "B"], "period": ["1", "2"]}
+
+
+def read(limits=None, **tables):
+    names = {f"{key}s": [{"name": name} for name in names] for key, names in AXES.items()}
+    return t.read_tables(Shop, {"kind": "shop", **names, **tables}, limits or Limits())
+
+
+def faults(**tables):
+    with pytest.raises(InvalidInputError) as refusal:
+        read(**tables)
+    return refusal.value.faults
+
+
+def places(found):
+    return [(fault.code, fault.table, fault.row, fault.column) for fault in found]
+
+
+def test_a_price_everywhere_and_two_quantities_make_two_demands():
+    rows = [{"price": 3}] + [{"market": "North", "product": "A", "period": at, "maximum": 5} for at in "12"]
+    demand = read(demand=rows).grids["demand"]
+    assert np.argwhere(demand.exists).tolist() == [[0, 0, 0], [0, 0, 1]]
+    assert demand["price"].sum() == 6
+    assert (demand.row_of((0, 0, 1), "price"), demand.row_of((0, 0, 1), "maximum")) == (1, 3)
+
+
+def _by_the_letter(rows):
+    """The format's rules applied to one cell at a time: the prices, or None for a refusal."""
+    prices = {}
+    for cell in product(*AXES.values()):
+        named = dict(zip(AXES, cell, strict=True))
+        covering = [
+            ({key for key in AXES if key in row}, row["price"])
+            for row in rows
+            if all(row.get(key, name) == name for key, name in named.items())
+        ]
+        for (first, one), (second, other) in combinations(covering, 2):
+            settled = first < second or second < first or any(first < keys > second for keys, _ in covering)
+            if one != other and not settled:
+                return None
+        prices[cell] = max(covering, key=lambda row: len(row[0]))[1] if covering else 0
+    return list(prices.values())
+
+
+def test_overrides_follow_the_format_to_the_letter():
+    generator, outcomes = random.Random(0), set()
+    for _ in range(400):
+        rows = [
+            {key: generator.choice(names) for key, names in AXES.items() if generator.random() < 0.55}
+            | {"price": generator.randint(1, 2), "maximum": 1}
+            for _ in range(generator.randint(1, 6))
+        ]
+        expected = _by_the_letter(rows)
+        outcomes.add(expected is None)
+        if expected is None:
+            assert {fault.code for fault in faults(demand=rows)} == {"clashing_rows"}
+        else:
+            assert read(demand=rows).grids["demand"]["price"].ravel().tolist() == expected
+    assert outcomes == {True, False}
+
+
+def test_every_fault_is_reported_at_once_and_only_once():
+    found = faults(
+        rate=-1,
+        demnd=[],
+        lines=[{"name": "L"}, {"name": "L", "market": "North"}],
+        demand=[
+            {"market": "Nort", "product": "A", "period": "2", "price": 1, "maximum": 1},
+            {"market": "North", "product": "A", "price": 1, "maximum": 1},
+            {"product": "A", "period": "1", "price": 2, "maximum": 1},
+            {"market": "North", "product": "B", "period": "1", "price": 1, "maximum": 1, "minimum": 2},
+            {"market": "North", "product": "B", "period": "2", "price": math.nan, "maximum": 1},
+            {"market": "South", "product": "B", "period": "1", "price": 1},
+            {"market": "South", "product": "B", "period": "2", "price": 1, "maximun": 1},
+        ],
+    )
+    assert places(found) == [
+        ("unknown_table", "demnd", None, None),
+        ("out_of_range", None, None, "rate"),
+        ("missing_value", "lines", 1, "market"),
+        ("duplicate_name", "lines", 2, "name"),
+        ("unknown_name", "demand", 1, "market"),
+        ("clashing_rows", "demand", 3, "price"),
+        ("minimum_above_maximum", "demand", 4, "minimum"),
+        ("not_finite", "demand", 5, "price"),
+        ("missing_value", "demand", 6, "maximum"),
+        ("unknown_column", "demand", 7, "maximun"),
+    ]
+    messages = " ".join(fault.message for fault in found)
+    for words in ("Did you mean 'demand'?", "Did you mean 'North'?", "Did you mean 'maximum'?", "Rows 2 and 3"):
+        assert words in messages
+
+
+def test_a_misspelt_key_does_not_blame_the_rows_that_lean_on_it():
+    rows = [{"market": "Nort", "price": 1}, {"market": "North", "period": "1", "maximum": 1}]
+    assert places(faults(demand=rows)) == [("unknown_name", "demand", 1, "market")]
+
+
+@pytest.mark.parametrize("bad", ["3", True, [1], {"a": 1}, math.inf, 1e30, 10**400, -1])
+def test_a_quantity_is_a_finite_number_from_zero_up(bad):
+    (fault,) = faults(demand=[{"price": 1, "maximum": bad}])
+    assert (fault.table, fault.row, fault.column) == ("demand", 1, "maximum")
+    assert len(fault.message) < 200
+
+
+@pytest.mark.parametrize("table", ["markets", "demand", "sizes", "lines"])
+@pytest.mark.parametrize("bad", [3, "x", [3], [None], [[]], [{"market": ["x"]}], [{"name": {}}], [{"name": "\ud800"}]])
+def test_malformed_tables_are_refused_by_name(table, bad):
+    assert table in {fault.table for fault in faults(**{table: bad})}
+
+
+def test_a_thing_paired_with_itself_is_ignored():
+    rows = [{"from_product": "A", "to_product": "A", "time": time} for time in (1, 2)] + [{"time": 4}]
+    changeovers = read(changeovers=rows).grids["changeovers"]
+    assert changeovers["time"].tolist() == [[0, 4], [4, 0]]
+    assert changeovers["capacity"].tolist() == [[0, math.inf], [math.inf, 0]]
+
+
+def test_options_add_up():
+    sizes = read(sizes=[{"size": 5}, {"market": "South", "size": 2}, {"market": "South", "size": 5}]).grids["sizes"]
+    assert sizes["size"].tolist() == [[0, 5], [2, 5]]
+
+
+def test_a_blank_key_over_no_entities_covers_nothing():
+    assert read(markets=[], demand=[{"price": 1, "maximum": 1}]).grids["demand"].shape == (0, 2, 2)
+
+
+def test_a_huge_expansion_is_refused_before_it_is_made():
+    many = [{"name": str(number)} for number in range(20_000)]
+    (fault,) = faults(markets=many, products=many, periods=many, demand=[{"price": 1, "maximum": 1}])
+    assert (fault.code, fault.table) == ("limit_exceeded", "demand")
+    assert "CHAINWRIGHT_MAX_CELLS" in fault.message
+
+
+def test_a_long_name_names_its_limit():
+    (fault,) = faults(markets=[{"name": "x" * 11}], limits=Limits(max_name_length=10))
+    assert "CHAINWRIGHT_MAX_NAME_LENGTH" in fault.message
+
+
+def test_at_most_a_hundred_faults_are_listed():
+    assert len(faults(demand=[{"price": "x"}] * 5000)) == 100
