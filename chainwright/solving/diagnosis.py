@@ -9,6 +9,7 @@ import numpy as np
 
 from chainwright.algorithms.run import Run
 from chainwright.arrays import Floats
+from chainwright.milp.expression import Variables
 from chainwright.milp.problem import Problem
 from chainwright.milp.solver import solve
 from chainwright.result import Bottleneck, Explanation, Relaxation
@@ -58,9 +59,23 @@ def _elastic(levered: Levered) -> Problem:
     return replace(problem, upper=upper, profit=profit, offset=0.0)
 
 
+def _concentrated(levered: Levered, fixed: Problem, deadline: float) -> Floats | None:
+    """Of the smallest changes with these choices, one that falls on the largest limits, and so on few."""
+    least = solve(fixed, "highs", seconds=deadline - time.monotonic())
+    if least.values is None:
+        return None
+    limits = np.zeros(fixed.column_count)
+    for lever in levered.levers:
+        lever.eased.assign(limits, lever.table[lever.column] if lever.column else 0.0)
+    size = (Variables(np.arange(fixed.column_count)) * fixed.profit).sum()
+    shares = fixed.with_rows(size >= least.value).with_profit(fixed.profit * fixed.unit / (limits + fixed.unit))
+    few = solve(shares, "highs", seconds=deadline - time.monotonic()).values
+    return least.values if few is None else few
+
+
 def _tidy(levered: Levered, fixed: Problem, values: Floats, deadline: float) -> Floats:
     """Solve the flows exactly, then round each change up to the digits that its message shows, if that still works."""
-    exact = solve(fixed, "highs", seconds=deadline - time.monotonic()).values
+    exact = _concentrated(levered, fixed, deadline)
     if exact is None:
         return values
     columns = np.array([each.column for each in levered.handles(exact > _NOISE * fixed.unit)], dtype=np.int64)
@@ -101,8 +116,10 @@ def _binding_limits(checked: Validated, plan: Any, unit: float, deadline: float)
     for worth in sorted(worths, key=lambda worth: -np.nan_to_num(worth.slope) * worth.limit)[:MOST_BOTTLENECKS]:
         saving = replace(worth, slope=worth.slope * unit)
         effect = (
-            "" if math.isnan(saving.slope) or not saving.slope else f": each unit more saves {number(saving.slope)}"
+            ": fully used"
+            if math.isnan(saving.slope) or not saving.slope
+            else f": each unit more saves {number(saving.slope)}"
         )
-        message = f"{worth.phrase} ({number(worth.limit)}) binds{effect}."
-        bottlenecks.append(Bottleneck(**dict(saving.marginal_value()), message=message))
+        message = f"{worth.phrase} ({number(worth.limit)}){effect}."
+        bottlenecks.append(Bottleneck(**saving.marginal_value().model_dump(), message=message))
     return Explanation(basis=_BASIS, bottlenecks=bottlenecks, marginal_values=None, unmet_demand=[])

@@ -46,8 +46,8 @@ def _explain_plan(checked: Validated, plan: Any, deadline: float) -> Explanation
     binding.sort(key=lambda worth: -worth.slope * worth.limit)
     bottlenecks = [
         Bottleneck(
-            **dict(worth.marginal_value()),
-            message=f"{worth.phrase} ({number(worth.limit)}) binds: each unit "
+            **worth.marginal_value().model_dump(),
+            message=f"{worth.phrase} ({number(worth.limit)}): each unit "
             f"{'more' if worth.lever.direction > 0 else 'less'} is worth {number(worth.slope)}.",
         )
         for worth in binding[:MOST_BOTTLENECKS]
