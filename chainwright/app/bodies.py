@@ -1,0 +1,116 @@
+"""Reads a request's body within the limits, before anything is parsed."""
+
+import zlib
+from collections.abc import AsyncIterator, Iterator
+
+import numpy as np
+from anyio import lowlevel, to_thread
+from fastapi import Request
+
+from chainwright.app.problems import ProblemError, too_large
+from chainwright.faults import Fault, InvalidInputError, over_limit
+from chainwright.limits import Limits
+
+_STEP = 2**20
+_GZIP = 31
+MOST_DEPTH = 32
+_MOST_BARE_VALUES = 100_000
+_NOT_STRUCTURE = bytes(set(range(256)) - set(b'"[]{},:'))
+_DEEPER = np.zeros(256, dtype=np.int8)
+_DEEPER[list(b"[{")], _DEEPER[list(b"]}")] = 1, -1
+
+
+class _Gunzip:
+    def __init__(self) -> None:
+        self._member = zlib.decompressobj(_GZIP)
+
+    @property
+    def complete(self) -> bool:
+        return self._member.eof
+
+    def pieces(self, data: bytes) -> Iterator[bytes]:
+        """A bounded piece at a time, however well the data was compressed."""
+        while data:
+            if self._member.eof:
+                self._member = zlib.decompressobj(_GZIP)
+            try:
+                yield self._member.decompress(data, _STEP)
+            except zlib.error:
+                raise _broken_gzip() from None
+            data = self._member.unused_data if self._member.eof else self._member.unconsumed_tail
+
+
+def _broken_gzip() -> ProblemError:
+    return ProblemError(400, "invalid_gzip", "The body is not complete, valid gzip, as Content-Encoding says it is.")
+
+
+async def stream_body(request: Request, limits: Limits) -> AsyncIterator[bytes]:
+    """The body, unpacked if it is gzipped. It is refused as soon as it passes the limit, packed or unpacked."""
+
+    def check(what: str, size: int) -> None:
+        if size > limits.max_request_bytes:
+            raise too_large(over_limit(what, size, "max_request_bytes", limits.max_request_bytes))
+
+    encoding = request.headers.get("content-encoding", "identity").strip().lower()
+    if encoding not in ("identity", "gzip", "x-gzip"):
+        raise ProblemError(415, "unsupported_encoding", "Content-Encoding must be gzip, or be left out.")
+    check("Bytes in the request", int(request.headers.get("content-length", 0)))
+    gunzip = None if encoding == "identity" else _Gunzip()
+    received = unpacked = 0
+    async for chunk in request.stream():
+        received += len(chunk)
+        check("Bytes in the request so far", received)
+        for piece in gunzip.pieces(chunk) if gunzip else [chunk]:
+            unpacked += len(piece)
+            check("Bytes in the unpacked request so far", unpacked)
+            yield piece
+            await lowlevel.checkpoint()
+    if gunzip and not gunzip.complete:
+        raise _broken_gzip()
+
+
+async def read_body(request: Request, limits: Limits) -> bytearray:
+    body = bytearray()
+    async for piece in stream_body(request, limits):
+        body += piece
+    return body
+
+
+async def read_json_body(request: Request, limits: Limits) -> bytearray:
+    body = await read_body(request, limits)
+    await to_thread.run_sync(_check_shape, body, limits)
+    return body
+
+
+def _structure(body: bytearray) -> Iterator[np.ndarray]:
+    """The brackets, commas and colons that lie outside strings, a part at a time."""
+    in_string, escaping = False, False
+    for start in range(0, len(body), _STEP):
+        part = (b"\\" * escaping + body[start : start + _STEP]).replace(b"\\\\", b"").replace(b'\\"', b"")
+        escaping = part.endswith(b"\\")
+        marks = np.frombuffer(part.translate(None, _NOT_STRUCTURE), dtype=np.uint8)
+        quotes = marks == ord('"')
+        inside = np.logical_xor.accumulate(quotes) ^ in_string
+        in_string ^= bool(np.count_nonzero(quotes) % 2)
+        yield marks[~(inside | quotes)]
+
+
+def _check_shape(body: bytearray, limits: Limits) -> None:
+    """Refuse JSON that would cost far more to parse than any scenario of its length."""
+    depth = values = named = 0
+    for marks in _structure(body):
+        steps = _DEEPER[marks]
+        deepest = depth + int(np.cumsum(steps, dtype=np.int32).max(initial=0))
+        if deepest > MOST_DEPTH:
+            message = f"The JSON's nesting is over the limit of {MOST_DEPTH} levels of depth."
+            raise InvalidInputError([Fault(code="limit_exceeded", message=message)])
+        depth += int(steps.sum(dtype=np.int32))
+        values += int(np.count_nonzero(steps > 0) + np.count_nonzero(marks == ord(",")))
+        named += int(np.count_nonzero(marks == ord(":")))
+    # A value without a name is an item of a list, which in a scenario is a row with at least one named value.
+    rows = values - named
+    if rows > limits.max_cells + _MOST_BARE_VALUES:
+        raise InvalidInputError([over_limit("Rows", rows, "max_cells", limits.max_cells)])
+    if rows > named + _MOST_BARE_VALUES:
+        message = f"Empty rows and bare values in lists are over the limit of {_MOST_BARE_VALUES:,}."
+        raise InvalidInputError([Fault(code="limit_exceeded", message=message)])

@@ -1,0 +1,29 @@
+"""Lets a route name a schema without building it, so that the kinds load only when the spec is asked for."""
+
+from typing import Any
+
+PLACEHOLDER = "x-reference"
+"""Becomes `$ref` in the finished spec. Pydantic refuses a `$ref` that it cannot follow."""
+
+
+def reference(name: str) -> dict[str, Any]:
+    return {PLACEHOLDER: name}
+
+
+def json_of(name: str, description: str) -> dict[str, Any]:
+    return {"description": description, "content": {"application/json": {"schema": reference(name)}}}
+
+
+def body_of(name: str) -> dict[str, Any]:
+    """For a route that reads its body itself, so that a large one is parsed once and outside the gateway."""
+    return {"requestBody": {"required": True, **json_of(name, "May be sent with `Content-Encoding: gzip`.")}}
+
+
+def file_of(media_type: str, description: str) -> dict[str, Any]:
+    schema = {"type": "string"} if media_type.startswith("text/") else {"type": "string", "format": "binary"}
+    return {"description": description, "content": {media_type: {"schema": schema}}}
+
+
+def attachment(filename: str) -> dict[str, str]:
+    """The name is always the server's own, never a user's text."""
+    return {"Content-Disposition": f'attachment; filename="{filename}"'}

@@ -1,0 +1,106 @@
+"""Puts the gateway together and serves it."""
+
+import logging
+import signal
+import socket
+
+import orjson
+import uvicorn
+from fastapi import FastAPI, Response
+from prometheus_client import CollectorRegistry
+from starlette.middleware import Middleware
+from starlette.middleware.gzip import GZipMiddleware
+
+from chainwright.app import problems
+from chainwright.app.access import Access, RefuseForeignRequests, is_loopback
+from chainwright.app.gateway import Gateway
+from chainwright.app.metrics import JobMetrics
+from chainwright.app.observing import Observe
+from chainwright.app.routes import api
+from chainwright.app.spec import build_spec
+from chainwright.jobs.backend import Backend
+from chainwright.jobs.crew import Crew
+from chainwright.jobs.sweeper import Sweeper
+from chainwright.limits import Limits
+
+_log = logging.getLogger(__name__)
+
+
+def _get_spec() -> Response:
+    return Response(orjson.dumps(build_spec()), media_type="application/json")
+
+
+def create_app(gateway: Gateway, access: Access) -> FastAPI:
+    registry = CollectorRegistry()
+    registry.register(JobMetrics(gateway.backend.database))
+    app = FastAPI(
+        openapi_url=None,
+        redirect_slashes=False,
+        exception_handlers=problems.HANDLERS,
+        middleware=[
+            Middleware(Observe, registry),
+            Middleware(RefuseForeignRequests, access),
+            Middleware(GZipMiddleware, minimum_size=1400, compresslevel=3),
+        ],
+    )
+    app.state.gateway, app.state.access, app.state.registry = gateway, access, registry
+    app.include_router(api)
+    app.add_api_route("/openapi.json", _get_spec)
+    if hasattr(__import__("importlib").import_module("chainwright.app.web"), "router"):
+        app.include_router(__import__("importlib").import_module("chainwright.app.web").router)
+    return app
+
+
+class _Server(uvicorn.Server):
+    def __init__(self, config: uvicorn.Config, gateway: Gateway) -> None:
+        super().__init__(config)
+        self._gateway = gateway
+
+    async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
+        # Long polls answer now, instead of being cut off.
+        self._gateway.closing = True
+        await super().shutdown(sockets)
+
+
+def listen(host: str, port: int) -> socket.socket:
+    """Take the port before anything else starts, so that a second server fails without touching a job."""
+    family, _, _, _, address = socket.getaddrinfo(host or None, port, type=socket.SOCK_STREAM, flags=socket.AI_PASSIVE)[
+        0
+    ]
+    return socket.create_server(address, family=family, backlog=2048)
+
+
+def serve(listener: socket.socket, backend: Backend, limits: Limits, crew: Crew | None) -> None:
+    """Serve until SIGTERM or SIGINT. With a crew, this process solves the jobs as well."""
+    host, port = listener.getsockname()[:2]
+    gateway = Gateway(backend, limits)
+    sweeper = Sweeper(backend, crew.wake if crew else None)
+    app = create_app(gateway, Access(backend.database, on_loopback=is_loopback(host)))
+    config = uvicorn.Config(
+        app,
+        log_config=None,
+        access_log=False,
+        server_header=False,
+        lifespan="off",
+        ws="none",
+        timeout_keep_alive=75,
+        timeout_graceful_shutdown=10,
+    )
+    # Uvicorn raises the signal again once it has shut down, which must not cut the hand-back short.
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: None)
+    try:
+        gateway.children.warm_up()
+        if crew:
+            backend.signals.call_when_queued(crew.wake)
+            crew.start()
+        sweeper.start()
+        _log.info("serving on http://%s:%d", f"[{host}]" if ":" in host else host, port)
+        if not is_loopback(host):
+            _log.info("this address is not loopback, so requests need a key from `chainwright keys create TENANT`")
+        _Server(config, gateway).run([listener])
+    finally:
+        sweeper.close()
+        if crew:
+            crew.close()
+        gateway.children.close()

@@ -1,0 +1,40 @@
+"""What an operator can set, besides the limits on a scenario."""
+
+import os
+from pathlib import Path
+from typing import Annotated, Literal
+
+import psutil
+from pydantic import BeforeValidator, Field
+from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
+
+
+def _split(hosts: object) -> object:
+    return hosts.lower().replace(",", " ").split() if isinstance(hosts, str) else hosts
+
+
+def _data_home() -> Path:
+    return Path(os.environ.get("XDG_DATA_HOME") or Path.home() / ".local" / "share") / "chainwright"
+
+
+class Settings(BaseSettings):
+    """Each setting is read from the variable of its name, such as `CHAINWRIGHT_LEASE_SECONDS`."""
+
+    model_config = SettingsConfigDict(
+        env_prefix="CHAINWRIGHT_", env_ignore_empty=True, frozen=True, allow_inf_nan=False
+    )
+
+    database_url: str | None = Field(default=None, pattern=r"^(postgres|postgresql|sqlite)(\+\w+)?://", repr=False)
+    redis_url: str | None = Field(default=None, pattern=r"^rediss?://", repr=False)
+    data_dir: Path = Field(default_factory=_data_home)
+    # A solve uses up to four cores; a second slot keeps one long job from holding up every short one.
+    concurrency: int = Field(default_factory=lambda: max(2, (os.cpu_count() or 1) // 4), ge=1)
+    lease_seconds: float = Field(default=30, ge=1)
+    max_attempts: int = Field(default=3, ge=1)
+    max_queued_jobs: int = Field(default=1000, ge=1)
+    max_memory_bytes: int = Field(default_factory=lambda: psutil.virtual_memory().total // 2, gt=0)
+    retention_days: float | None = Field(default=None, gt=0)
+    webhook_hosts: Annotated[frozenset[str], NoDecode, BeforeValidator(_split)] = frozenset()
+    webhook_retry_seconds: float = Field(default=2, gt=0)
+    webhook_attempts: int = Field(default=35, ge=1)
+    log_level: Annotated[Literal["DEBUG", "INFO", "WARNING", "ERROR"], BeforeValidator(str.upper)] = "INFO"

@@ -1,0 +1,104 @@
+"""Announces a job's end, signed to the Standard Webhooks specification. Delivery is at least once."""
+
+import asyncio
+import logging
+import random
+import threading
+from contextlib import suppress
+from datetime import UTC, datetime
+
+import httpx
+import orjson
+from sqlalchemy import select
+from sqlalchemy.exc import SQLAlchemyError
+from standardwebhooks.webhooks import Webhook
+
+from chainwright.jobs.backend import Backend, NoSuchJobError, about
+from chainwright.jobs.job import Job, JobRow
+from chainwright.jobs.keys import webhook_secret
+from chainwright.jobs.schema import jobs
+
+_log = logging.getLogger(__name__)
+_TIMEOUT_SECONDS = 10.0
+_LONGEST_WAIT_SECONDS = 3600.0
+_AT_ONCE = 16
+
+
+def may_call(url: str, hosts: frozenset[str]) -> bool:
+    """Whether the operator allows this URL's `host` or `host:port`. It is read by the parser that makes the call."""
+    try:
+        target = httpx.URL(url)
+        host = f"[{target.host}]" if ":" in target.host else target.host
+    except (httpx.InvalidURL, ValueError):
+        return False
+    if target.scheme not in ("http", "https") or target.userinfo or not 0 < (target.port or 1) < 2**16:
+        return False
+    return host in hosts or f"{host}:{target.port or (443 if target.scheme == 'https' else 80)}" in hosts
+
+
+async def _post(job: JobRow, secret: str) -> bool:
+    data = Job.of(job).model_dump(mode="json") | {"webhook": None}
+    body = orjson.dumps({"type": f"job.{job.state}", "timestamp": data["finished_at"], "data": data})
+    message_id, now = f"msg_{job.id}", datetime.now(UTC)
+    headers = {
+        "content-type": "application/json",
+        "webhook-id": message_id,
+        "webhook-timestamp": str(int(now.timestamp())),
+        "webhook-signature": Webhook(secret).sign(message_id, now, body.decode()),
+    }
+    # One deadline for the whole call, and the reply's body unread: a slow receiver cannot hold a thread.
+    with suppress(httpx.HTTPError, OSError):
+        async with (
+            asyncio.timeout(_TIMEOUT_SECONDS),
+            httpx.AsyncClient(
+                follow_redirects=False, trust_env=job.webhook_url.startswith("https"), timeout=None
+            ) as client,
+            client.stream("POST", job.webhook_url, content=body, headers=headers) as reply,
+        ):
+            return reply.is_success
+    return False
+
+
+class Courier:
+    def __init__(self, backend: Backend) -> None:
+        self._backend, self._settings, self._now = backend, backend.settings, backend.database.now
+        self._free = threading.Semaphore(_AT_ONCE)
+
+    def deliver_due(self) -> None:
+        """A process that is allowed no host leaves the webhooks to those that are."""
+        if not self._settings.webhook_hosts:
+            return
+        due = select(jobs.c.id).where(jobs.c.webhook_due_at <= self._now).order_by(jobs.c.webhook_due_at)
+        with self._backend.database.reading() as connection:
+            job_ids = connection.scalars(due.limit(_AT_ONCE)).all()
+        for job_id in job_ids:
+            if self._free.acquire(blocking=False):
+                threading.Thread(target=self._deliver, args=[job_id], name="webhook", daemon=True).start()
+
+    def _deliver(self, job_id: str) -> None:
+        try:
+            # Whatever breaks off here leaves the webhook due again a little after its call must have ended.
+            with suppress(NoSuchJobError, SQLAlchemyError):
+                job = self._take(job_id)
+                secret = webhook_secret(self._backend.database, job.tenant)
+                allowed = may_call(job.webhook_url, self._settings.webhook_hosts)
+                self._settle(job, delivered=allowed and asyncio.run(_post(job, secret)))
+        finally:
+            self._free.release()
+
+    def _take(self, job_id: str) -> JobRow:
+        with self._backend.locked(jobs.c.id == job_id, jobs.c.webhook_due_at <= self._now, skip_locked=True) as job:
+            job.set(webhook_attempts=job.row.webhook_attempts + 1, webhook_due_at=self._now + 1.5 * _TIMEOUT_SECONDS)
+        return job.row
+
+    def _settle(self, taken: JobRow, *, delivered: bool) -> None:
+        tries = taken.webhook_attempts
+        with self._backend.locked(jobs.c.id == taken.id, jobs.c.webhook_attempts == tries) as job:
+            if delivered or tries >= self._settings.webhook_attempts:
+                job.set(webhook_state="delivered" if delivered else "abandoned", webhook_due_at=None)
+            else:
+                wait = min(self._settings.webhook_retry_seconds * 2 ** min(tries - 1, 40), _LONGEST_WAIT_SECONDS)
+                job.set(webhook_due_at=self._now + wait * random.uniform(1.0, 1.2))
+            outcome = "failed" if job.row.webhook_state == "pending" else job.row.webhook_state
+            job.count("webhooks", outcome)
+        _log.info("webhook %s", outcome, extra=about(taken))

@@ -1,0 +1,55 @@
+"""A worker process: Celery's threads hold the slots, and each solve runs in a child of its own."""
+
+import logging
+import os
+import sys
+
+from celery import signals
+
+from chainwright.jobs.backend import Backend
+from chainwright.jobs.crew import Crew
+from chainwright.jobs.signals import WAKE_TASK, RedisSignals
+from chainwright.jobs.sweeper import Sweeper
+
+_log = logging.getLogger(__name__)
+
+
+def run_worker(backend: Backend, broker: RedisSignals) -> None:
+    """Solve jobs until SIGTERM or SIGINT, then hand the running ones back."""
+    crew = Crew(backend)
+    sweeper = Sweeper(backend, crew.wake)
+
+    # The message names no job and is acknowledged on receipt. So losing it, or getting it twice, changes nothing,
+    # and the database decides whose turn it is at the moment a slot is free.
+    def solve_waiting_jobs() -> None:
+        crew.work()
+
+    broker.celery.task(name=WAKE_TASK, shared=False)(solve_waiting_jobs)
+    broker.celery.conf.update(
+        worker_prefetch_multiplier=1,
+        worker_disable_prefetch=True,
+        worker_enable_remote_control=False,
+        worker_cancel_long_running_tasks_on_connection_loss=False,
+    )
+    # With a receiver connected, Celery leaves the logging as it is.
+    signals.setup_logging.connect(lambda **_: None, weak=False)
+    signals.worker_shutting_down.connect(lambda **_: crew.hand_back(), weak=False)
+    signals.worker_ready.connect(lambda **_: _log.info("worker ready"), weak=False)
+    worker = broker.celery.Worker(
+        pool="threads",
+        concurrency=backend.settings.concurrency,
+        quiet=True,
+        redirect_stdouts=False,
+        without_gossip=True,
+        without_mingle=True,
+        without_heartbeat=True,
+    )
+    # Celery writes its farewell straight to standard output, where it would be the log's only line that is not JSON.
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    crew.start()
+    sweeper.start()
+    try:
+        worker.start()
+    finally:
+        sweeper.close()
+        crew.close()
