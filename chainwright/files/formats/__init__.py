@@ -1,0 +1,1 @@
+"""File formats, each from bytes to cells or back. Nothing here knows a scenario's tables."""

@@ -1,0 +1,77 @@
+"""Writes scenarios and templates."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from chainwright.files import settings
+from chainwright.files.names import EVERY, is_total
+from chainwright.files.output import OutputTable, json_bytes, save, workbook_bytes
+from chainwright.files.sheet import tidy
+from chainwright.limits import Limits
+from chainwright.solving.validation import kind_of
+from chainwright.tables import read_tables
+from chainwright.tables.schema import ColumnSpec, TableSpec, setting_specs, table_specs
+
+_RULES = (
+    "Each sheet is a table, and each heading has a note. Replace the example's rows with your own.",
+    "A blank key, or *, means every one: a row with no period holds in each period.",
+    "The row that gives more keys wins, column by column. What no row covers does not exist.",
+    "Units are your own, and must agree across tables.",
+    "This sheet is skipped, as is any sheet or column whose name starts with #.",
+)
+
+
+def write_scenario(scenario: Mapping[str, Any], path: str | Path) -> None:
+    """Write .json, .xlsx, .zip, or a folder of CSV files. What could not be read back the same is refused."""
+    save(Path(path), scenario, lambda: _tables(scenario))
+
+
+def template_workbook(kind: str) -> bytes:
+    """Every table of a kind, with a note on each column, filled with its smallest example."""
+    found = kind_of({"kind": kind})
+    specs, own = table_specs(found.scenario_type), setting_specs(found.scenario_type)
+    example = min(found.examples().values(), key=lambda scenario: len(json_bytes(scenario)))
+    defaults = {name: spec.default for name, spec in own.items() if spec.default is not None}
+    given, *tables = _tables({name: [] for name in specs} | defaults | example)
+    tables = [
+        replace(table, choices={key.name: key.entity or "" for key in specs[table.name].keys}) for table in tables
+    ]
+    guide = [{"table": found.title, "note": found.question}, *({"note": rule} for rule in _RULES)]
+    guide += [{"table": given.name, "column": name, "note": spec.description} for name, spec in own.items()]
+    for name, spec in specs.items():
+        guide.append({"table": name, "note": spec.description})
+        guide += [{"table": name, "column": column, "note": _note(about)} for column, about in spec.columns.items()]
+    return workbook_bytes([OutputTable("notes", dict.fromkeys(("table", "column", "note"), ""), guide), given, *tables])
+
+
+def _note(column: ColumnSpec) -> str:
+    named = f" A name from the sheet {column.entity}." if column.entity else ""
+    return f"{'Required. ' if column.required else ''}{column.description}{named}"
+
+
+def _tables(scenario: Mapping[str, Any]) -> list[OutputTable]:
+    scenario_type = kind_of(scenario).scenario_type
+    declared = read_tables(scenario_type, scenario, Limits.from_environment()).entities
+    given = {name: scenario[name] for name in setting_specs(scenario_type) if scenario.get(name) is not None}
+    names = [given.get("name", ""), *(name for table in declared.values() for name in table.names)]
+    if any(name != tidy(name) or is_total(name) for name in names):
+        given["exact_names"] = "true"
+    tables = [_table(settings.SPEC, [{"setting": name, "value": value} for name, value in given.items()])]
+    for name, spec in table_specs(scenario_type).items():
+        rows = scenario.get(name)
+        marks = (
+            {key.name: mark} for mark in EVERY for key in spec.keys if mark not in declared[key.entity or ""].index
+        )
+        # Without a visible key a row could pass for an empty one, or for a total.
+        every = next(marks, {}) if spec.shape in ("keyed", "options") else {}
+        shown = [row if any(row.get(key.name) for key in spec.keys) else row | every for row in rows or []]
+        tables.append(replace(_table(spec, shown), absent=rows is None))
+    return tables
+
+
+def _table(spec: TableSpec, rows: list[dict[str, Any]]) -> OutputTable:
+    notes = {name: _note(column) for name, column in spec.columns.items()}
+    text_columns = [name for name, column in spec.columns.items() if name == "name" or column.entity]
+    return OutputTable(spec.name, notes, rows, text_columns=text_columns)

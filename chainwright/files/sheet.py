@@ -1,0 +1,162 @@
+"""Cells as a file holds them, before they mean anything, and the log of what reading them found."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from datetime import datetime, time
+from functools import lru_cache
+
+from chainwright.faults import MOST_FAULTS, Fault, InvalidInputError, over_limit
+from chainwright.limits import Limits
+
+LONGEST_CELL = 32_767
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\ufeff"))
+
+
+@dataclass(frozen=True)
+class Broken:
+    """A cell that has no value, and must not pass for a blank: a blank capacity is unlimited."""
+
+    reason: str
+
+    @classmethod
+    def error(cls, shown: str) -> "Broken":
+        return cls(f"The cell holds the spreadsheet error {shown[:20]}. Mend its formula, or clear it.")
+
+
+UNSAVED_FORMULA = Broken("The cell's formula has no saved value. Open the workbook in a spreadsheet, and save it.")
+
+
+class Percentage(float):
+    """A number that the workbook shows as a percentage: 0.08 for 8%."""
+
+
+class Code(float):
+    """A number that the workbook shows with leading zeros."""
+
+    digits: int
+
+
+Cell = str | float | datetime | Broken
+Cells = dict[int, Cell]
+
+
+def tidy(text: str) -> str:
+    """Without stray spaces, and with accents composed, as macOS does not save them."""
+    return text.strip() if text.isascii() else unicodedata.normalize("NFC", text.translate(_INVISIBLE)).strip()
+
+
+def text_of(cell: Cell) -> str:
+    """A cell as its owner sees it."""
+    if isinstance(cell, str):
+        return cell
+    if isinstance(cell, Broken):
+        return ""
+    if isinstance(cell, datetime):
+        return cell.date().isoformat() if cell.time() == time() else cell.isoformat(" ")
+    if isinstance(cell, Percentage):
+        return f"{cell * 100:.15g}%"
+    return f"{cell:0{cell.digits if isinstance(cell, Code) else 1}.0f}" if cell.is_integer() else f"{cell:.15g}"
+
+
+@lru_cache(maxsize=4096)
+def word_of(heading: str) -> str:
+    """A heading as the scenario format would spell it: " Unit Cost" and "unitCost" are both `unit_cost`."""
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", unicodedata.normalize("NFKC", tidy(heading[:300])))
+    return re.sub(r"[\s_.*-]+", "_", spaced.casefold()).strip("_")
+
+
+def address(row: int, column: int) -> str:
+    """B3 for row 2 and column 1."""
+    letters = ""
+    while column >= 0:
+        letters, column = chr(ord("A") + column % 26) + letters, column // 26 - 1
+    return f"{letters}{row + 1}"
+
+
+def unreadable(source: str, message: str, code: str = "unreadable_file") -> InvalidInputError:
+    return InvalidInputError([Fault(code=code, message=message, source=source)])
+
+
+class Allowance:
+    """What is left of the limits while one scenario is read. Everything is charged before it is unpacked."""
+
+    def __init__(self, limits: Limits) -> None:
+        self.limits = limits
+        self._bytes = self._cells = 0
+
+    def take_bytes(self, count: int, source: str) -> None:
+        self._bytes += count
+        self.check("Bytes once unpacked", self._bytes, "max_request_bytes", source)
+
+    def take_cells(self, count: int, source: str) -> None:
+        self._cells += count
+        self.check("Cells in the files", self._cells, "max_cells", source)
+
+    def check(self, what: str, size: int, limit: str, source: str) -> None:
+        if size > (most := getattr(self.limits, limit)):
+            raise InvalidInputError([over_limit(what, size, limit, most).model_copy(update={"source": source})])
+
+
+@dataclass
+class Sheet:
+    """A worksheet or a CSV file: its cells that are not blank, by row and column, both from 0."""
+
+    name: str
+    source: str
+    rows: dict[int, Cells] = field(default_factory=dict)
+    separator: str | None = None
+    """Between the fields of a CSV file, empty if it has one column; None in a workbook."""
+
+    def place(self, row: int, column: int | None = None) -> str:
+        return f"{self.source}, row {row + 1}" if column is None else f"{self.source}, cell {address(row, column)}"
+
+    def put(self, row: int, column: int, cell: Cell) -> None:
+        if isinstance(cell, str) and len(cell) > LONGEST_CELL:
+            raise unreadable(self.place(row, column), f"The cell holds more than {LONGEST_CELL:,} characters.")
+        if cell != "":
+            self.rows.setdefault(row, {})[column] = cell
+
+    def finish(self, merged: Iterable[tuple[int, int, int, int]], allowance: Allowance) -> None:
+        """Check the sheet's extent, and give each cell of a merged range (top, left, bottom, right) its value.
+
+        Left blank, the lower cells of a merged key would mean every one.
+        """
+        if not self.rows:
+            return
+        last_row, last_column = max(self.rows), max(map(max, self.rows.values()))
+        what = f"Cells from A1 to the farthest one in use, {address(last_row, last_column)}"
+        allowance.check(what, (last_row + 1) * (last_column + 1), "max_cells", self.source)
+        self.rows = dict(sorted(self.rows.items()))
+        for top, left, bottom, right in merged:
+            if (cell := self.rows.get(top, {}).get(left)) is not None:
+                rows, columns = range(top, min(bottom, last_row) + 1), range(left, min(right, last_column) + 1)
+                allowance.take_cells(len(rows) * max(1, len(columns)), self.source)
+                for row in filter(self.rows.__contains__, rows):
+                    self.rows[row].update(dict.fromkeys(columns, cell))
+
+
+class Log:
+    """Errors, and warnings of what was skipped or assumed."""
+
+    def __init__(self) -> None:
+        self.errors: list[Fault] = []
+        self._warnings: list[Fault] = []
+        self._left_out = 0
+
+    def error(self, code: str, message: str, source: str, table: str | None = None, column: str | None = None) -> None:
+        self.errors.append(Fault(code=code, message=message, source=source, table=table, column=column))
+        if len(self.errors) >= MOST_FAULTS:
+            raise InvalidInputError(self.errors)
+
+    def warn(self, code: str, message: str, source: str, table: str | None = None, column: str | None = None) -> None:
+        if len(self._warnings) < MOST_FAULTS:
+            self._warnings.append(Fault(code=code, message=message, source=source, table=table, column=column))
+        else:
+            self._left_out += 1
+
+    @property
+    def warnings(self) -> list[Fault]:
+        more = Fault(code="more_warnings", message=f"{self._left_out:,} more things were skipped or assumed.")
+        return [*self._warnings, more] if self._left_out else self._warnings

@@ -1,0 +1,132 @@
+"""Turns cells into the names and numbers of a scenario."""
+
+import math
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from datetime import datetime
+from typing import Any
+
+from chainwright.faults import quote
+from chainwright.files.lines import Line
+from chainwright.files.numbers import from_percent, marks_shown, plain, readings
+from chainwright.files.reading import DecimalMark, Reading
+from chainwright.files.sheet import Broken, Cell, Log, Percentage, Sheet, text_of, tidy, word_of
+from chainwright.tables.schema import ColumnSpec
+
+Columns = Mapping[str, ColumnSpec]
+_UNGROUPED = re.compile(r"\D*[1-9]\d{3}")
+_MARK_NAMES = {".": "point", ",": "comma"}
+
+
+class _RefusedError(Exception):
+    """Holds a fault's code and message."""
+
+
+class DecimalMarks:
+    """Settles `1,234` by the numbers around it: those of its column, then its sheet, then of files like it."""
+
+    def __init__(self, tables: Iterable[tuple[Columns, Iterable[Line]]]) -> None:
+        self._texts: dict[tuple[str, str], set[str]] = defaultdict(set)
+        separators = {}
+        for columns, lines in tables:
+            for line in lines:
+                separators[line.sheet.source] = line.sheet.separator
+                for column in line.columns:
+                    if columns[column].type is not str and isinstance(cell := line.cell(column), str):
+                        self._texts[line.sheet.source, column].add(cell)
+        self._shown: dict[object, set[DecimalMark]] = defaultdict(set)
+        for (source, column), texts in self._texts.items():
+            marks = marks_shown(texts)
+            for scope in ((source, column), source, (separators[source],)):
+                self._shown[scope] |= marks
+        self._settled: dict[tuple[str, str, str], tuple[DecimalMark | None, bool]] = {}
+
+    def settle(self, sheet: Sheet, column: str, text: str) -> tuple[DecimalMark | None, bool]:
+        """The mark, if the files show it, and whether this is the first time that it is assumed for the column."""
+        question = (sheet.source, column, "," if "," in text else ".")
+        if question in self._settled:
+            return self._settled[question][0], False
+        self._settled[question] = self._weigh(sheet, column, question[2])
+        return self._settled[question]
+
+    def _weigh(self, sheet: Sheet, column: str, written: str) -> tuple[DecimalMark | None, bool]:
+        in_column = self._shown[sheet.source, column]
+        marks = in_column or self._shown[sheet.source]
+        if not marks and written == "." and sheet.separator in (",", ""):
+            return ".", False
+        marks = marks or self._shown[(sheet.separator,)]
+        if len(marks) != 1:
+            return None, False
+        (mark,) = marks
+        if mark == written:
+            return mark, not in_column and (mark, sheet.separator) != (".", ",")
+        # A separator of thousands would be in all of the column's large numbers.
+        ungrouped = any(map(_UNGROUPED.match, self._texts[sheet.source, column]))
+        return (None, False) if ungrouped else (mark, True)
+
+
+class Values:
+    """Reads lines, and logs each cell that it refuses."""
+
+    def __init__(self, reading: Reading, marks: DecimalMarks, log: Log) -> None:
+        self._reading, self._marks, self._log = reading, marks, log
+
+    def row(self, line: Line, columns: Columns, table: str | None) -> dict[str, Any]:
+        """The line's cells that are not blank, in the order of the table's columns."""
+        row: dict[str, Any] = {}
+        for name, column in columns.items():
+            cell = line.spread[1] if line.spread and line.spread[0] == name else line.cell(name)
+            if isinstance(cell, str) and not (self._reading.exact_names and column.type is str):
+                cell = tidy(cell)
+            if cell == "":
+                continue
+            try:
+                if isinstance(cell, Broken):
+                    raise _RefusedError("broken_cell", cell.reason)
+                if column.type is not str:
+                    row[name] = plain(self._number(cell, line, name, table))
+                else:
+                    # Text that is no name is one of a few words, such as "Force".
+                    row[name] = text_of(cell) if column.entity or name == "name" else word_of(text_of(cell))
+            except _RefusedError as refusal:
+                self._log.error(refusal.args[0], refusal.args[1], line.place(name), table, name)
+        return row
+
+    def _number(self, cell: Cell, line: Line, column: str, table: str | None) -> float:
+        if isinstance(cell, datetime):
+            message = f"{column} must be a number, not the date {text_of(cell)}. A spreadsheet may have changed it."
+            raise _RefusedError("wrong_type", message)
+        number = cell if isinstance(cell, float) else self._parse(text_of(cell), line, column, table)
+        if not math.isfinite(number):
+            raise _RefusedError("not_finite", f"{column} must be a finite number, not {number}.")
+        if line.columns[column] not in line.percent or isinstance(cell, Percentage) or "%" in text_of(cell):
+            return number
+        if 0 < abs(number) < 1:
+            message = f"Under a heading in %, {number:g} could be {number:g}% or {100 * number:g}%. Add the sign."
+            raise _RefusedError("ambiguous_value", message)
+        return from_percent(number)
+
+    def _parse(self, text: str, line: Line, column: str, table: str | None) -> float:
+        found, chosen = readings(text), self._reading.decimal_mark
+        if not found:
+            advice = "Write the number alone, or leave the cell blank."
+            raise _RefusedError("wrong_type", f"{column} must be a number, not {quote(text)}. {advice}")
+        if chosen:
+            if chosen not in found:
+                raise _RefusedError("wrong_type", f"{quote(text)} is no number with a decimal {_MARK_NAMES[chosen]}.")
+            return found[chosen]
+        if len(set(found.values())) == 1:
+            return next(iter(found.values()))
+        mark, assumed = self._marks.settle(line.sheet, column, text)
+        if mark is None:
+            choices = " or ".join(f"{number:.15g}" for number in found.values())
+            message = f"{quote(text)} could be {choices}. Set decimal_mark to point or comma, or write it another way."
+            raise _RefusedError("ambiguous_value", message)
+        if assumed:
+            message = (
+                f"{quote(text)} was read as {found[mark]:.15g}, and the rest of its column likewise, because other "
+                f"numbers have a decimal {_MARK_NAMES[mark]}. Set decimal_mark to be sure."
+            )
+            self._log.warn("assumed_decimal_mark", message, line.place(column), table, column)
+        return found[mark]

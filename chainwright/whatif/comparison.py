@@ -1,0 +1,172 @@
+"""What differs between results, and whether their bounds prove it."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, Literal
+
+from pydantic import Field
+
+from chainwright.faults import Fault, InvalidInputError
+from chainwright.files.results import checked_result
+from chainwright.kinds.kind import Kind
+from chainwright.result import BreakdownItem, Record, Sense, Status
+from chainwright.solving.validation import kind_of
+
+Verdict = Literal["better", "worse", "same", "not_proved"]
+# Plans pass their audit within this share, so a smaller difference may be rounding.
+_TOLERANCE = 1e-6
+
+
+class ComparedResult(Record):
+    """One of the results."""
+
+    label: str = Field(description="What the result is called.")
+    status: Status = Field(description="The result's status.")
+    objective: float | None = Field(description="Its plan's value.")
+    bound: float | None = Field(description="What no plan of its scenario can beat.")
+    gap: float | None = Field(description="The relative gap between the two.")
+
+
+class BreakdownDifference(Record):
+    """One term of the objective in both plans."""
+
+    item: str = Field(description="The revenue or cost.")
+    baseline: float = Field(description="Its value in the baseline.")
+    value: float = Field(description="Its value in this result.")
+    difference: float = Field(description="value − baseline.")
+
+
+class DecisionDifference(Record):
+    """A decision that only one of two plans takes."""
+
+    table: str = Field(description="The table of the plan.")
+    change: Literal["added", "removed"] = Field(
+        description="`added` is in this result only, `removed` in the baseline."
+    )
+    decision: dict[str, str | int | float | None] = Field(description="The columns that say what was decided.")
+
+
+class Difference(Record):
+    """One result against the baseline."""
+
+    label: str = Field(description="The result's label.")
+    objective_difference: float | None = Field(description="Its objective − the baseline's; null without both plans.")
+    proved: bool = Field(description="Whether one scenario's plan beats the other's bound, so that it is truly better.")
+    verdict: Verdict = Field(description="Its best possible plan against the baseline's, as far as the bounds prove.")
+    lowest_difference: float | None = Field(description="The least that the optima can differ by; null if unknown.")
+    highest_difference: float | None = Field(description="The most that the optima can differ by; null if unknown.")
+    message: str = Field(description="The verdict in words.")
+    breakdown: list[BreakdownDifference] = Field(description="Each term of the objective; empty without both plans.")
+    decisions: list[DecisionDifference] = Field(description="Decisions that differ; empty without both plans.")
+
+
+class Comparison(Record):
+    """Results of one kind, each set against the first."""
+
+    kind: str = Field(description="The kind of all the scenarios.")
+    sense: Sense = Field(description="Whether the objective is a profit or a cost.")
+    results: list[ComparedResult] = Field(description="The results in the order given; the first is the baseline.")
+    differences: list[Difference] = Field(description="One for each result after the first.")
+
+
+class _Side(ComparedResult):
+    kind: str
+    breakdown: list[BreakdownItem]
+    plan: dict[str, list[dict[str, Any]]] | None
+
+    def profit_range(self, sign: int) -> tuple[float, float]:
+        """Where the best possible profit lies."""
+        if self.status in ("infeasible", "unbounded"):
+            return (-math.inf, -math.inf) if self.status == "infeasible" else (math.inf, math.inf)
+        lowest = -math.inf if self.objective is None else sign * self.objective
+        return lowest, math.inf if self.bound is None else max(lowest, sign * self.bound)
+
+
+def compare(results: Sequence[tuple[str, Mapping[str, Any]]]) -> Comparison:
+    """Set each labelled result against the first. Raises `InvalidInputError`."""
+    if len(results) < 2:
+        raise InvalidInputError([Fault(code="too_few_results", message="A comparison needs two results or more.")])
+    baseline, *others = sides = [_read(label, result) for label, result in results]
+    for side in others:
+        if side.kind != baseline.kind:
+            message = f"A {side.kind} result can't be compared with a {baseline.kind} result."
+            raise InvalidInputError([Fault(code="different_kinds", message=message, source=side.label)])
+    kind = kind_of({"kind": baseline.kind})
+    return Comparison(
+        kind=kind.name,
+        sense=kind.sense,
+        results=[ComparedResult(**side.model_dump(include=set(ComparedResult.model_fields))) for side in sides],
+        differences=[_difference(kind, baseline, side) for side in others],
+    )
+
+
+def _read(label: str, result: Mapping[str, Any]) -> _Side:
+    try:
+        return _Side.model_validate(checked_result(result) | {"label": label})
+    except InvalidInputError as error:
+        raise InvalidInputError(fault.model_copy(update={"source": label}) for fault in error.faults) from None
+
+
+def _difference(kind: Kind[Any, Any], baseline: _Side, side: _Side) -> Difference:
+    sign = 1 if kind.sense == "maximize" else -1
+    (base_low, base_high), (low, high) = baseline.profit_range(sign), side.profit_range(sign)
+    least_gain, most_gain = low - base_high, high - base_low
+    noise = _TOLERANCE * max(abs(baseline.objective or 0), abs(side.objective or 0), 1e-3)
+    verdict: Verdict = "better" if least_gain > noise else "worse" if most_gain < -noise else "not_proved"
+    if (least_gain >= -noise and most_gain <= noise) or base_low == base_high == low == high:
+        verdict = "same"
+    ends = (least_gain, most_gain) if sign > 0 else (-most_gain, -least_gain)
+    lowest, highest = (end + 0.0 if math.isfinite(end) else None for end in ends)
+    change = None if side.objective is None or baseline.objective is None else side.objective - baseline.objective
+    return Difference(
+        label=side.label,
+        objective_difference=change,
+        proved=verdict in ("better", "worse"),
+        verdict=verdict,
+        lowest_difference=lowest,
+        highest_difference=highest,
+        message=_in_words(baseline, side, verdict, None if change is None else sign * change),
+        breakdown=[] if change is None else _breakdown(baseline, side),
+        decisions=[] if change is None else list(_decisions(kind, baseline.plan or {}, side.plan or {})),
+    )
+
+
+def _in_words(baseline: _Side, side: _Side, verdict: Verdict, gain: float | None) -> str:
+    if gain is None:
+        lacking = [f"{it.label} has no plan ({it.status})" for it in (baseline, side) if it.objective is None]
+        ending = {"not_proved": "nothing is proved", "same": "they are the same"}.get(verdict)
+        return f"{' and '.join(lacking)}: {ending or f'{side.label} is proved {verdict}'}."
+    if verdict == "same":
+        return f"{side.label} is worth the same as {baseline.label}, and both are optimal."
+    amount = f"{abs(gain):,.2f}" if abs(gain) >= 1 or not gain else f"{abs(gain):.3g}"
+    found = f"{side.label} is {amount} {'worse' if gain < 0 else 'better'} than {baseline.label}"
+    if verdict == "not_proved":
+        return f"{found}, but the difference is not proved: it is within the gaps. Solve both with a smaller gap."
+    return f"{found}, and the bounds prove that it is {verdict}."
+
+
+def _breakdown(baseline: _Side, side: _Side) -> list[BreakdownDifference]:
+    before, after = ({term.item: term.value for term in it.breakdown} for it in (baseline, side))
+    pairs = {item: (before.get(item, 0.0), after.get(item, 0.0)) for item in before | after}
+    return [
+        BreakdownDifference(item=item, baseline=old, value=new, difference=new - old)
+        for item, (old, new) in pairs.items()
+    ]
+
+
+def _decisions(
+    kind: Kind[Any, Any], before: Mapping[str, Any], after: Mapping[str, Any]
+) -> Iterator[DecisionDifference]:
+    def rounded(cell: object) -> object:
+        return float(f"{cell:.6g}") if isinstance(cell, float) and not cell.is_integer() else cell
+
+    for table, columns in kind.decisions.items():
+        old, new = (
+            Counter(tuple(rounded(row.get(column)) for column in columns) for row in plan.get(table, []))
+            for plan in (before, after)
+        )
+        for change, only in (("removed", old - new), ("added", new - old)):
+            for cells in only.elements():
+                decision = dict(zip(columns, cells, strict=True))
+                yield DecisionDifference.model_validate({"table": table, "change": change, "decision": decision})
