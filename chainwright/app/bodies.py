@@ -1,7 +1,7 @@
 """Reads a request's body within the limits, before anything is parsed."""
 
 import zlib
-from collections.abc import AsyncIterator, Iterator
+from collections.abc import AsyncGenerator, Iterator
 
 import numpy as np
 from anyio import lowlevel, to_thread
@@ -44,7 +44,7 @@ def _broken_gzip() -> ProblemError:
     return ProblemError(400, "invalid_gzip", "The body is not complete, valid gzip, as Content-Encoding says it is.")
 
 
-async def stream_body(request: Request, limits: Limits) -> AsyncIterator[bytes]:
+async def stream_body(request: Request, limits: Limits) -> AsyncGenerator[bytes]:
     """The body, unpacked if it is gzipped. It is refused as soon as it passes the limit, packed or unpacked."""
 
     def check(what: str, size: int) -> None:

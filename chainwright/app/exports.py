@@ -1,20 +1,29 @@
-"""What is made from a stored job. These functions run in child processes."""
+"""What is made from stored jobs. These functions run in child processes."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
-
-import orjson
 
 from chainwright.jobs.packing import unpack
 from chainwright.jobs.results import StoredResult
 from chainwright.limits import Limits
 from chainwright.solving.export import export_mps
 from chainwright.solving.validation import validate
+from chainwright.whatif import compare
 
 
-def result_json(stored: StoredResult) -> bytes:
-    return orjson.dumps(stored.document())
+def result_as(write: Callable[[Mapping[str, Any]], bytes], stored: StoredResult) -> bytes:
+    return write(stored.document())
+
+
+def report_html(stored: StoredResult, scenario: bytes) -> str:
+    from chainwright.report import render_report
+
+    return render_report(stored.document(), unpack(scenario))
+
+
+def comparison_json(results: Sequence[tuple[str, StoredResult]]) -> str:
+    return compare([(label, stored.document()) for label, stored in results]).model_dump_json()
 
 
 def write_model(scenario: bytes, options: Mapping[str, Any], limits: Limits, path: Path) -> None:

@@ -12,17 +12,13 @@ from pydantic import BaseModel, ConfigDict, Field, SkipValidation, ValidationErr
 
 from chainwright.app.references import reference
 from chainwright.faults import MOST_FAULTS, Fault, InvalidInputError, quote, refuse
-from chainwright.jobs.job import JobOptions, NewJob
+from chainwright.jobs.job import JobOptions, Labels, NewJob
 from chainwright.jobs.packing import pack
 from chainwright.limits import Limits
 from chainwright.solving.validation import Validated, validate
 from chainwright.tables.rows import describe
 
-LABEL_NAME = r'[^\x00-\x1f"\\:=]{1,63}'
-LABEL_VALUE = r"[^\x00]{0,255}"
 AnyScenario = Annotated[Any, WithJsonSchema(reference("Scenario"))]
-_LabelName = Annotated[str, Field(pattern=f"^{LABEL_NAME}$")]
-_LabelValue = Annotated[str, Field(pattern=f"^{LABEL_VALUE}$")]
 
 
 class Envelope(BaseModel):
@@ -32,9 +28,7 @@ class Envelope(BaseModel):
 
     # `validate` reads the options, since what is allowed depends on the scenario's kind.
     options: SkipValidation[JobOptions | None] = None
-    labels: dict[_LabelName, _LabelValue] | None = Field(
-        default=None, max_length=32, description="Your own tags, to find the job by."
-    )
+    labels: Labels | None = Field(default=None, description="Your own tags, to find the job by.")
     priority: int | None = Field(
         default=None, ge=-1000, le=1000, description="Among your waiting jobs the highest goes first. Default: 0."
     )

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 PLACEHOLDER = "x-reference"
 """Becomes `$ref` in the finished spec. Pydantic refuses a `$ref` that it cannot follow."""
 
@@ -20,8 +21,11 @@ def body_of(name: str) -> dict[str, Any]:
 
 
 def file_of(media_type: str, description: str) -> dict[str, Any]:
-    schema = {"type": "string"} if media_type.startswith("text/") else {"type": "string", "format": "binary"}
-    return {"description": description, "content": {media_type: {"schema": schema}}}
+    if media_type.startswith("text/"):
+        return {"description": description, "content": {media_type: {"schema": {"type": "string"}}}}
+    # Client generators know only the general type, and would leave the reply out.
+    binary = {"schema": {"type": "string", "format": "binary"}}
+    return {"description": description, "content": {media_type: binary, "application/octet-stream": binary}}
 
 
 def attachment(filename: str) -> dict[str, str]:

@@ -22,7 +22,9 @@ _log = logging.getLogger(__name__)
 
 
 def read_document(connection: Connection, job_id: str, role: Role) -> bytes | None:
-    return connection.scalar(select(documents.c.body).where(documents.c.job_id == job_id, documents.c.role == role))
+    query = select(documents.c.body).where(documents.c.job_id == job_id, documents.c.role == role)
+    packed: bytes | None = connection.scalar(query)
+    return packed
 
 
 def about(job: JobRow) -> dict[str, Any]:

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from datetime import datetime
 from enum import StrEnum
-from typing import TYPE_CHECKING, Any, Literal, Self, TypeAlias
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self, TypeAlias
 
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, Field, WithJsonSchema
 
 from chainwright.options import Options
 from chainwright.result import Status, TracePoint
@@ -16,6 +16,21 @@ if TYPE_CHECKING:
 
 JobRow: TypeAlias = "Row[*tuple[Any, ...]]"
 """A row of the `jobs` table."""
+LABEL_NAME = r'[^\x00-\x1f"\\:=]{1,63}'
+LABEL_VALUE = r"[^\x00]{0,255}"
+Labels = Annotated[
+    dict[Annotated[str, Field(pattern=f"^{LABEL_NAME}$")], Annotated[str, Field(pattern=f"^{LABEL_VALUE}$")]],
+    Field(max_length=32),
+    # Pydantic would write `patternProperties`, which client generators ignore.
+    WithJsonSchema(
+        {
+            "type": "object",
+            "maxProperties": 32,
+            "propertyNames": {"pattern": f"^{LABEL_NAME}$"},
+            "additionalProperties": {"type": "string", "pattern": f"^{LABEL_VALUE}$"},
+        }
+    ),
+]
 
 
 class JobState(StrEnum):
@@ -76,7 +91,7 @@ class Job(BaseModel):
     kind: str = Field(description="The scenario's kind.")
     name: str | None = Field(description="The scenario's name.")
     options: JobOptions
-    labels: dict[str, str] = Field(description="As submitted.")
+    labels: Labels = Field(description="As submitted.")
     priority: int = Field(description="As submitted.")
     parent_id: str | None = Field(description="The job that this one is a variant of.")
     variant: str | None = Field(description="The variant's name.")

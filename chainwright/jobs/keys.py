@@ -60,7 +60,8 @@ def revoke_key(database: Database, key_or_id: str) -> bool:
 def tenant_of(database: Database, key: str) -> str | None:
     valid = (api_keys.c.digest == _digest(key)) & api_keys.c.revoked_at.is_(None)
     with database.reading() as connection:
-        return connection.scalar(select(api_keys.c.tenant).where(valid))
+        tenant: str | None = connection.scalar(select(api_keys.c.tenant).where(valid))
+    return tenant
 
 
 def any_key_issued(database: Database) -> bool:

@@ -88,7 +88,8 @@ class RedisSignals(Signals):
 
     def _send(self) -> None:
         reachable = True
-        while send := self._outbox.get():
+        while True:
+            send = self._outbox.get()
             try:
                 send()
                 reachable = True
@@ -99,7 +100,7 @@ class RedisSignals(Signals):
 
     def _listen(self) -> None:
         while True:
-            with suppress(Exception), self._redis.pubsub(ignore_subscribe_messages=True) as events:  # type: ignore[no-untyped-call]
+            with suppress(Exception), self._redis.pubsub(ignore_subscribe_messages=True) as events:
                 events.psubscribe(self._channels + "*")
                 while True:
                     if message := events.get_message(timeout=30):

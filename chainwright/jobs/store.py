@@ -113,7 +113,8 @@ class TenantJobs:
         with self._database.reading() as connection:
             return list(connection.scalars(select(trace_points.c.point).where(wanted).order_by("sequence")))
 
-    def scenario(self, job: JobRow) -> bytes:
+    def scenario(self, job_id: str) -> bytes:
+        job = self.get(job_id)
         with self._database.reading() as connection:
             packed = read_document(connection, job.id, "scenario")
         if packed is None:

@@ -1,16 +1,16 @@
 """The kinds and their examples. They hold no tenant's data, and need no key."""
 
 from functools import cache
-from typing import Any
 
 import orjson
 from fastapi import APIRouter, Response
 from pydantic import BaseModel, Field
 
 from chainwright.app.problems import ProblemError, refusals
-from chainwright.app.references import json_of
+from chainwright.app.references import XLSX, attachment, file_of, json_of
 from chainwright.faults import quote, suggest
-from chainwright.kinds import all_examples, all_kinds
+from chainwright.files import template_workbook
+from chainwright.kinds import KIND_NAMES, all_examples, all_kinds
 from chainwright.options import Algorithm
 from chainwright.result import Sense
 from chainwright.tables.schema import table_specs
@@ -47,9 +47,7 @@ class ExampleList(BaseModel):
     items: list[Example]
 
 
-@cache
-def _examples() -> dict[str, dict[str, Any]]:
-    return all_examples()
+_examples, _template = cache(all_examples), cache(template_workbook)
 
 
 @router.get("/kinds", response_description="Every kind.")
@@ -70,6 +68,18 @@ def list_kinds() -> KindList:
             for kind in all_kinds()
         ]
     )
+
+
+@router.get(
+    "/kinds/{kind}/template.xlsx",
+    response_class=Response,
+    responses={200: file_of(XLSX, "The workbook.")} | refusals(404),
+)
+def get_template(kind: str) -> Response:
+    """A workbook with every table of a kind, a note on each column, and an example filled in."""
+    if kind not in KIND_NAMES:
+        raise ProblemError(404, "not_found", f"There is no kind {quote(kind)}.{suggest(kind, KIND_NAMES)}")
+    return Response(_template(kind), media_type=XLSX, headers=attachment(f"{kind}.xlsx"))
 
 
 @router.get("/examples", response_description="Every example.")

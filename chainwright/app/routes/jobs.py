@@ -16,7 +16,7 @@ from chainwright.app.gateway import TheGateway
 from chainwright.app.problems import refusals
 from chainwright.app.references import body_of
 from chainwright.app.submitting import IdempotencyKey, submit
-from chainwright.jobs.job import UNFINISHED, Job, JobRow, JobState
+from chainwright.jobs.job import LABEL_NAME, LABEL_VALUE, UNFINISHED, Job, JobRow, JobState
 
 router = APIRouter(prefix="/v1/jobs", tags=["jobs"], responses=refusals(401, 403, 503))
 _LONGEST_WAIT_SECONDS = 300
@@ -26,7 +26,7 @@ _RETRY_AFTER = {
 }
 _LOCATION = {"description": "The job's path.", "schema": {"type": "string"}}
 _Word = Annotated[str | None, Field(pattern=r"^[\w-]{1,64}$")]
-_Label = Annotated[str, Field(pattern=f"^{intake.LABEL_NAME}[:=]{intake.LABEL_VALUE}$")]
+_Label = Annotated[str, Field(pattern=f"^{LABEL_NAME}[:=]{LABEL_VALUE}$")]
 
 
 class JobPage(BaseModel):

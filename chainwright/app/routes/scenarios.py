@@ -1,15 +1,24 @@
 """Checking and reading scenarios without solving them."""
 
-from fastapi import APIRouter, Request
+from typing import Annotated
+
+from fastapi import APIRouter, Query, Request, Response
+from starlette.datastructures import UploadFile
+from starlette.formparsers import MultiPartException, MultiPartParser
 
 from chainwright.app import intake
 from chainwright.app.access import OwnJobs
-from chainwright.app.bodies import read_json_body
-from chainwright.app.gateway import TheGateway
-from chainwright.app.problems import refusals
-from chainwright.app.references import body_of
+from chainwright.app.bodies import read_body, read_json_body, stream_body
+from chainwright.app.gateway import HEAVY, TheGateway
+from chainwright.app.problems import ProblemError, refusals
+from chainwright.app.references import body_of, json_of, reference
+from chainwright.app.uploads import import_upload
+from chainwright.faults import Fault, InvalidInputError
+from chainwright.files import Reading
+from chainwright.limits import Limits
 
 router = APIRouter(prefix="/v1/scenarios", tags=["scenarios"], responses=refusals(400, 401, 403, 413, 415, 422, 503))
+_FORM = "multipart/form-data"
 
 
 @router.post("/validate", openapi_extra=body_of("JobRequest"), response_description="The scenario is valid.")
@@ -17,3 +26,38 @@ async def validate_scenario(request: Request, gateway: TheGateway, _own: OwnJobs
     """Check a scenario and its options as a submission would, and store nothing."""
     body = await read_json_body(request, gateway.limits)
     return await gateway.compute(len(body), intake.check_scenario, body, gateway.limits)
+
+
+@router.post(
+    "/import",
+    response_class=Response,
+    openapi_extra={"requestBody": {"required": True, "content": {_FORM: {"schema": reference("Upload")}}}},
+    responses={200: json_of("ImportedScenario", "The scenario.")},
+)
+async def import_scenario(
+    request: Request, reading: Annotated[Reading, Query()], gateway: TheGateway, _own: OwnJobs
+) -> Response:
+    """Read and validate a workbook (xlsx, xls, ods), a zip of CSV files, or JSON. Faults name file, sheet and cell.
+
+    The file may also be sent as the whole body, without a form around it.
+    """
+    filename, content = await _uploaded(request, gateway.limits)
+    scenario = await gateway.compute(HEAVY, import_upload, filename, content, reading, gateway.limits)
+    return Response(scenario, media_type="application/json")
+
+
+async def _uploaded(request: Request, limits: Limits) -> tuple[str, bytes]:
+    if not request.headers.get("content-type", "").lower().startswith(_FORM):
+        return "upload", bytes(await read_body(request, limits))
+    try:
+        form = await MultiPartParser(request.headers, stream_body(request, limits), max_files=8, max_fields=8).parse()
+    except (MultiPartException, ValueError):
+        raise ProblemError(400, "invalid_form", "The body is not a form with one file in the field `file`.") from None
+    try:
+        match form.multi_items():
+            case [(_, UploadFile() as file)]:
+                return file.filename or "upload", await file.read()
+        message = "Send one file, with its file name, and no other field. Options go in the query."
+        raise InvalidInputError([Fault(code="missing_value", message=message, column="file")])
+    finally:
+        await form.close()

@@ -1,0 +1,3 @@
+project_name_override: chainwright-client
+package_name_override: chainwright_client
+literal_enums: true
