@@ -1,0 +1,97 @@
+// An ECharts chart as an element, and the parts of an option that all charts share.
+
+import { INK, MUTED, RULE } from "./colours.js";
+import { h } from "./dom.js";
+import { tick } from "./format.js";
+
+export const FONT = getComputedStyle(document.documentElement).getPropertyValue("--font");
+
+/** Draws itself once it has a size, follows that size, and frees its canvas on leaving the page. */
+class ChartElement extends HTMLElement {
+  #chart;
+  #option;
+  #observer = new ResizeObserver(() => (this.#chart ? this.#chart.resize() : this.#paint()));
+
+  connectedCallback() {
+    this.#observer.observe(this);
+  }
+
+  disconnectedCallback() {
+    this.#observer.disconnect();
+    this.#chart?.dispose();
+    this.#chart = undefined;
+  }
+
+  draw(option, height) {
+    this.#option = option;
+    this.style.height = `${height}px`;
+    if (this.#chart) this.#paint();
+    return this;
+  }
+
+  #paint() {
+    if (!this.clientWidth || !this.#option) return;
+    // At least two dots a pixel, so that it prints sharp.
+    this.#chart ??= echarts.init(this, null, { devicePixelRatio: Math.max(2, devicePixelRatio) });
+    const common = { animation: false, textStyle: { fontFamily: FONT, color: INK } };
+    this.#chart.setOption({ ...common, ...this.#option }, { notMerge: true });
+  }
+}
+
+customElements.define("plan-chart", ChartElement);
+
+/** An empty chart: call `draw(option, height)`. The label stands in for it in a screen reader. */
+export function chart(label) {
+  return h("plan-chart", { role: "img", "aria-label": label });
+}
+
+/**
+ * A tooltip. `describe` turns what is pointed at into `[title, ...[label, value]]`.
+ * ECharts would read a string as HTML, so it is only ever handed elements.
+ */
+export function tooltip(describe, trigger = "item") {
+  return {
+    trigger,
+    confine: true,
+    transitionDuration: 0,
+    borderColor: RULE,
+    axisPointer: { type: "none" },
+    formatter(pointed) {
+      const [title, ...facts] = describe(trigger === "axis" ? pointed[0] : pointed);
+      const lines = facts.map(([label, value]) => [h("dt", {}, label), h("dd", {}, value)]);
+      return h("div", { class: "tip" }, h("strong", {}, title), h("dl", {}, lines));
+    },
+  };
+}
+
+export function valueAxis(extra = {}) {
+  return {
+    type: "value",
+    axisLine: { show: false },
+    axisTick: { show: false },
+    splitLine: { lineStyle: { color: RULE } },
+    ...extra,
+    axisLabel: { color: MUTED, formatter: (value) => tick(value), hideOverlap: true, ...extra.axisLabel },
+  };
+}
+
+export function nameAxis(labels, extra = {}) {
+  return {
+    type: "category",
+    data: labels,
+    axisLine: { lineStyle: { color: RULE } },
+    axisTick: { show: false },
+    ...extra,
+    axisLabel: { color: MUTED, width: 110, overflow: "truncate", hideOverlap: true, ...extra.axisLabel },
+  };
+}
+
+export function swatch(colour, shape = "box") {
+  return h("span", { class: `swatch ${shape}`, style: { "--colour": colour } });
+}
+
+/** A key to a chart, from `[label, colour, shape]` entries. */
+export function legend(entries) {
+  const items = entries.map(([label, colour, shape]) => h("li", {}, swatch(colour, shape), label));
+  return h("ul", { class: "legend" }, items);
+}

@@ -1,0 +1,50 @@
+// Figures and words as people read them. What is unknown is a dash, never a zero.
+
+const UNKNOWN = "–";
+
+function formatter(options) {
+  const format = new Intl.NumberFormat("en-US", { signDisplay: "negative", ...options });
+  return (value) => (value == null ? UNKNOWN : format.format(value).replace("-", "−"));
+}
+
+const ordinary = formatter({ maximumFractionDigits: 2 });
+const small = formatter({ maximumSignificantDigits: 3 });
+const large = formatter({ maximumFractionDigits: 0 });
+
+export const compact = formatter({ notation: "compact", maximumSignificantDigits: 3 });
+export const tick = formatter({ notation: "compact", maximumSignificantDigits: 6 });
+export const share = formatter({ style: "percent" });
+export const percent = formatter({ style: "percent", maximumSignificantDigits: 2 });
+
+export function number(value) {
+  const size = Math.abs(value);
+  return (size < 1 ? small : size < 1e6 ? ordinary : large)(value);
+}
+
+export function signed(value, format = number) {
+  return (value > 0 ? "+" : "") + format(value);
+}
+
+export function duration(seconds) {
+  if (seconds == null) return UNKNOWN;
+  if (seconds < 100) return `${seconds.toFixed(seconds < 1 ? 2 : 1)} s`;
+  const minutes = Math.floor(seconds / 60);
+  if (minutes < 60) return `${minutes} min ${Math.floor(seconds % 60)} s`;
+  return `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
+}
+
+/** A field's or table's identifier as a heading. Not for users' names. */
+export function words(identifier) {
+  return identifier.charAt(0).toUpperCase() + identifier.slice(1).replaceAll("_", " ");
+}
+
+export function count(amount, noun, plural = `${noun}s`) {
+  return `${number(amount)} ${amount === 1 ? noun : plural}`;
+}
+
+/** The keys of a cell, such as "line Line 1, period Week 2". */
+export function place(keys) {
+  return Object.entries(keys)
+    .map(([key, name]) => `${key.replaceAll("_", " ")} ${name}`)
+    .join(", ");
+}
