@@ -5,14 +5,11 @@ from typing import Annotated
 
 import typer
 
-from chainwright.cli import scenarios, solve
+from chainwright.cli import files, scenarios, service, solve
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-solve.register(app)
-scenarios.register(app)
-for _name in ("files", "service"):
-    if __import__("importlib.util").util.find_spec(f"chainwright.cli.{_name}"):
-        __import__("importlib").import_module(f"chainwright.cli.{_name}").register(app)
+for _commands in (solve, scenarios, files, service):
+    _commands.register(app)
 
 
 def _show_version(asked: bool) -> None:

@@ -138,10 +138,10 @@ def compare(
 def _print_table(title: str, rows: list[dict[str, Any]], most: int | None = None) -> None:
     from rich.console import Console
 
-    from chainwright.cli.summary import _table
+    from chainwright.cli.summary import rich_table
 
     if rows:
-        Console(highlight=False, markup=False, emoji=False).print("", _table(title, rows, most=most))
+        Console(highlight=False, markup=False, emoji=False).print("", rich_table(title, rows, most=most))
 
 
 def _print_difference(difference: "Difference") -> None:

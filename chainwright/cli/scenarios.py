@@ -2,12 +2,17 @@
 
 import json
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from chainwright.cli.console import print_faults, refusing_bad_input
+from chainwright.cli.files import DateOrder, DecimalMark, Encoding, open_scenario
 from chainwright.cli.solve import File, Formulation
+
+if TYPE_CHECKING:
+    from chainwright.files import ScenarioFile
+    from chainwright.solving.validation import Validated
 
 
 def register(app: typer.Typer) -> None:
@@ -15,28 +20,42 @@ def register(app: typer.Typer) -> None:
         app.command()(command)
 
 
-def validate(file: File, formulation: Formulation = None) -> None:
+def validate(
+    file: File,
+    formulation: Formulation = None,
+    decimal_mark: DecimalMark = None,
+    encoding: Encoding = None,
+    date_order: DateOrder = None,
+) -> None:
     """Check a scenario without solving it. Exit status: 0 if it is valid, 2 if not."""
-    from chainwright.solving import validation
-
-    with refusing_bad_input():
-        checked = validation.validate(json.loads(file.read_bytes()), {"formulation": formulation or "tight"})
-    print_faults("warning", checked.warnings)
-    size = (
-        f"{checked.tables.rows:,} rows, {checked.tables.cells:,} cells, about {checked.model_columns:,} model columns"
-    )
-    typer.echo(f"A valid {checked.kind.name} scenario: {size}.")
+    checked = _checked(open_scenario(file, decimal_mark, encoding, date_order), formulation)
+    size = f"{checked.tables.rows:,} rows, {checked.tables.cells:,} cells"
+    typer.echo(f"A valid {checked.kind.name} scenario: {size}, about {checked.model_columns:,} model columns.")
 
 
 def export(
-    file: File, out: Annotated[Path, typer.Argument(help="The MPS file to write.")], formulation: Formulation = None
+    file: File,
+    out: Annotated[Path, typer.Argument(help="The MPS file to write.")],
+    formulation: Formulation = None,
+    decimal_mark: DecimalMark = None,
+    encoding: Encoding = None,
+    date_order: DateOrder = None,
 ) -> None:
     """Write a scenario's whole model as MPS, with its sense and constant."""
-    from chainwright.solving import validation
     from chainwright.solving.export import export_mps
 
+    checked = _checked(open_scenario(file, decimal_mark, encoding, date_order), formulation)
     with refusing_bad_input():
-        export_mps(validation.validate(json.loads(file.read_bytes()), {"formulation": formulation or "tight"}), out)
+        export_mps(checked, out)
+
+
+def _checked(opened: "ScenarioFile", formulation: str | None) -> "Validated":
+    from chainwright.solving import validation
+
+    with refusing_bad_input(opened.locate):
+        checked = validation.validate(opened.scenario, {"formulation": formulation or "tight"})
+    print_faults("warning", map(opened.locate, checked.warnings))
+    return checked
 
 
 def examples(name: Annotated[str | None, typer.Argument(help="The example to print as JSON.")] = None) -> None:

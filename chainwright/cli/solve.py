@@ -3,13 +3,17 @@
 import signal
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from chainwright.cli.console import refusing_bad_input
+from chainwright.cli.console import print_faults, refusing_bad_input
+from chainwright.cli.files import DateOrder, DecimalMark, Encoding, open_scenario
+
+if TYPE_CHECKING:
+    from chainwright.result import Result
 
 File = Annotated[Path, typer.Argument(help="A scenario: JSON, a workbook, or a folder or zip of CSV files.")]
 Formulation = Annotated[str | None, typer.Option(help="tight or published.", show_default="tight")]
@@ -35,15 +39,21 @@ def solve(
     heuristic_cuts: Annotated[bool, typer.Option("--heuristic-cuts", help="Add the papers' unsafe cuts.")] = False,
     explain: Annotated[bool, typer.Option(help="Explain the plan, or why there is none.")] = True,
     as_json: Annotated[bool, typer.Option("--json", help="Print the result as JSON, and nothing else.")] = False,
+    output: Annotated[
+        Path | None, typer.Option(help="Write the result: .json, .xlsx, .zip, or a folder for CSV files.")
+    ] = None,
+    report: Annotated[Path | None, typer.Option(help="Write a self-contained HTML report.")] = None,
+    warm_start: Annotated[
+        Path | None, typer.Option(help="An earlier result in JSON, whose plan to start from.")
+    ] = None,
+    decimal_mark: DecimalMark = None,
+    encoding: Encoding = None,
+    date_order: DateOrder = None,
 ) -> None:
     """Solve a scenario. Ctrl-C stops early and keeps the best plan.
 
     Exit status: 0 with a plan, 1 without one, 2 for invalid input.
     """
-    import json
-
-    import chainwright
-
     asked: dict[str, Any] = {
         "algorithm": algorithm,
         "solver": solver,
@@ -57,22 +67,59 @@ def solve(
         "explain": explain,
     }
     options = {name: value for name, value in asked.items() if value is not None}
-    with refusing_bad_input(), _stop_on_interrupt() as stop:
-        scenario = json.loads(file.read_bytes())
-        try:
-            if as_json:
-                result = chainwright.solve(scenario, options, stop=stop.is_set)
-                typer.echo(result.model_dump_json().encode())
-            else:
-                from chainwright.cli.summary import print_summary, showing_progress
+    opened = open_scenario(file, decimal_mark, encoding, date_order)
+    with refusing_bad_input():
+        plan = _plan_of(warm_start) if warm_start else None
+        for path in filter(None, (output, report)):
+            # Better to hear of a missing folder now than after the solve.
+            path.absolute().parent.stat()
+    with refusing_bad_input(opened.locate):
+        result = _solve(opened.scenario, options, plan, quietly=as_json)
+    if as_json:
+        result = result.model_copy(update={"warnings": [*opened.warnings, *result.warnings]})
+        typer.echo(result.model_dump_json().encode())
+    else:
+        from chainwright.cli.summary import print_summary
 
-                with showing_progress() as show:
-                    result = chainwright.solve(scenario, options, stop=stop.is_set, on_progress=show)
-                print_summary(result)
+        print_faults("warning", map(opened.locate, result.warnings))
+        print_summary(result)
+    with refusing_bad_input():
+        _write(result, opened.scenario, output, report)
+    raise typer.Exit(0 if result.plan is not None else NO_PLAN)
+
+
+def _plan_of(path: Path) -> Any:
+    from chainwright.files import read_scenario
+    from chainwright.files.results import checked_result
+
+    return checked_result(read_scenario(path).scenario)["plan"]
+
+
+def _solve(scenario: Any, options: dict[str, Any], plan: Any, *, quietly: bool) -> "Result[Any]":
+    import chainwright
+
+    with ExitStack() as stack:
+        stop, show = stack.enter_context(_stop_on_interrupt()), None
+        if not quietly:
+            from chainwright.cli.summary import showing_progress
+
+            show = stack.enter_context(showing_progress())
+        try:
+            return chainwright.solve(scenario, options, on_progress=show, stop=stop.is_set, warm_start=plan)
         except chainwright.SolveError as failure:
             typer.echo(f"error: {failure}", err=True)
             raise typer.Exit(NO_PLAN) from None
-    raise typer.Exit(0 if result.plan is not None else NO_PLAN)
+
+
+def _write(result: "Result[Any]", scenario: Any, output: Path | None, report: Path | None) -> None:
+    if output:
+        from chainwright.files import write_result
+
+        write_result(result.model_dump(mode="json"), output)
+    if report:
+        from chainwright.report import render_report
+
+        report.write_text(render_report(result.model_dump(mode="json"), scenario), encoding="utf-8")
 
 
 @contextmanager

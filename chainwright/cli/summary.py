@@ -8,7 +8,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from chainwright.cli.console import print_faults, printable
+from chainwright.cli.console import printable
 from chainwright.kinds import get_kind
 from chainwright.result import Result, TracePoint
 
@@ -51,7 +51,7 @@ def showing_progress() -> Iterator[Callable[[TracePoint], None]]:
         yield show
 
 
-def _table(title: str, rows: Sequence[dict[str, Any]], *, most: int | None = None) -> Table:
+def rich_table(title: str, rows: Sequence[dict[str, Any]], *, most: int | None = None) -> Table:
     left_out = len(rows) - len(rows[:most])
     caption = f"and {left_out:,} more" if left_out else None
     table = Table(title=title, caption=caption, title_justify="left", caption_justify="left", box=None, min_width=24)
@@ -64,7 +64,6 @@ def _table(title: str, rows: Sequence[dict[str, Any]], *, most: int | None = Non
 
 def print_summary(result: Result[Any]) -> None:
     console = Console(highlight=False, markup=False, emoji=False)
-    print_faults("warning", result.warnings)
     ending = f" ({_ENDINGS[result.stopped_by]})" if result.stopped_by else ""
     status = result.status.replace("_", " ").capitalize()
     console.print(f"\n{status}{ending}: {result.algorithm} on {result.solver}, {result.seconds:.1f} s", style="bold")
@@ -73,10 +72,10 @@ def print_summary(result: Result[Any]) -> None:
         console.print(f"{noun} {_figure(result.objective)}, bound {_figure(result.bound)}, gap {_percent(result.gap)}")
     if result.plan is not None:
         items = [{"item": row.item.replace("_", " "), "value": row.value} for row in result.breakdown]
-        console.print("", _table("Breakdown", items))
+        console.print("", rich_table("Breakdown", items))
         for name in get_kind(result.kind).decisions:
             if rows := [row.model_dump() for row in getattr(result.plan, name)]:
-                console.print("", _table(name.replace("_", " ").capitalize(), rows, most=_MOST_ROWS))
+                console.print("", rich_table(name.replace("_", " ").capitalize(), rows, most=_MOST_ROWS))
     bottlenecks = result.explanation.bottlenecks[:_MOST_BOTTLENECKS] if result.explanation else []
     for title, findings in (("To make it feasible", result.diagnosis), ("Bottlenecks", bottlenecks)):
         if findings:

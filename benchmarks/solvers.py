@@ -1,0 +1,50 @@
+"""Runs every method on the large scenarios, one after another, and writes the table and the plot of the docs.
+
+python -m benchmarks.solvers                      everything
+python -m benchmarks.solvers site --method auto   some of it; the other figures stay as they were
+"""
+
+import argparse
+import json
+from dataclasses import asdict
+from pathlib import Path
+
+from benchmarks.measure import Measurement, measure
+from benchmarks.solver_report import BASELINES, FOLDER, TARGETS, write_report
+from chainwright.kinds import get_kind
+
+SCENARIOS = Path(__file__).parent / "scenarios"
+RECORD = FOLDER / "solvers.json"
+
+
+def methods(scenario: Path) -> dict[str, list[str]]:
+    algorithms = get_kind(json.loads(scenario.read_bytes())["kind"]).algorithms
+    published = ["--algorithm", "full_space", "--formulation", "published", "--solver"]
+    named = {name: ["--algorithm", name] for name in algorithms if name != "full_space"}
+    return named | {baseline: [*published, solver] for baseline, solver in BASELINES.items()}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("prefixes", nargs="*", default=[""], help="of scenario names")
+    parser.add_argument("--method", action="append", default=[], help="a prefix, such as auto or published")
+    parser.add_argument("--seconds", type=float, default=30, help="the limit of every method but auto")
+    parser.add_argument("--auto-seconds", type=float, default=60)
+    arguments = parser.parse_args()
+    record = json.loads(RECORD.read_bytes()) if RECORD.exists() else {}
+    for name in (name for name in TARGETS if name.startswith(tuple(arguments.prefixes))):
+        for method, flags in methods(SCENARIOS / f"{name}.json").items():
+            if method.startswith(tuple(arguments.method or [""])):
+                limit = arguments.auto_seconds if method == "auto" else arguments.seconds
+                found = measure(SCENARIOS / f"{name}.json", flags, limit=limit, target=TARGETS[name]["gap"])
+                print(
+                    f"{name} {method}: {found.objective} to {found.bound}, gap {found.gap}, {found.seconds} s",
+                    flush=True,
+                )
+                record.setdefault(name, {})[method] = asdict(found)
+                RECORD.write_text(json.dumps(record, separators=(",", ":")) + "\n")
+    write_report({name: {method: Measurement(**run) for method, run in runs.items()} for name, runs in record.items()})
+
+
+if __name__ == "__main__":
+    main()
