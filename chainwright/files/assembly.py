@@ -2,12 +2,11 @@
 
 import re
 from collections.abc import Mapping
-from contextlib import suppress
 from typing import Any
 
-from chainwright.faults import Fault, InvalidInputError, quote, refuse, suggest
+from chainwright.faults import Fault, InvalidInputError, quote, refuse
 from chainwright.files.books import Page
-from chainwright.files.layout import find_header, is_misspelt
+from chainwright.files.layout import find_header, is_misspelt, split_unit
 from chainwright.files.lines import Line, LineFinder
 from chainwright.files.names import EVERY, AmbiguousNameError, Names
 from chainwright.files.reading import Reading
@@ -134,16 +133,20 @@ class _Assembly:
         word = _page_word(page)
         if word.startswith(("#", "notes", "readme")):
             return ""
-        if likely := [name for name in absent if is_misspelt(word, [name])]:
-            return suggest(word, likely) or f" Did you mean {quote(likely[0])}?"
         assert page.load
-        with suppress(InvalidInputError):
+        try:
             sheet = page.load(self._headings, self._reading.encoding, Log())
-            for name in absent:
-                row, count = find_header(sheet, self._specs[name]) or (0, 0)
-                if count > 1 and count == len(sheet.rows[row]):
-                    return f" Its columns are those of {name}."
-        return ""
+        except InvalidInputError:
+            return ""
+        hints = []
+        for name in absent:
+            if (row := find_header(sheet, self._specs[name])) is not None:
+                if is_misspelt(word, [name]):
+                    return f" Did you mean {quote(name)}?"
+                headings = {split_unit(text_of(cell))[0] for cell in sheet.rows[row].values()}
+                if len(headings) > 1 and headings <= self._specs[name].columns.keys():
+                    hints.append(f" Its columns are those of {name}.")
+        return hints[0] if hints else ""
 
     def _respell(self, table: str, key: ColumnSpec, rows: Rows) -> None:
         """Write each name of a key column as it is declared."""

@@ -2,14 +2,16 @@
 
 from collections.abc import Callable, Container, Iterable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import PurePosixPath
 
+from chainwright.files.formats import ods, xls, xlsx
+from chainwright.files.formats.archive import Archive, path_of
 from chainwright.files.formats.csv_text import SUFFIXES, read_csv
 from chainwright.files.formats.text import decode, likely_code_page
 from chainwright.files.layout import split_unit
-from chainwright.files.sheet import Allowance, Log, Sheet, word_of
-
-SETTINGS = "settings"
+from chainwright.files.reading import SETTINGS
+from chainwright.files.sheet import Allowance, Log, Sheet, unreadable, word_of
 
 
 @dataclass(frozen=True)
@@ -22,7 +24,22 @@ class Page:
     """Takes the headings to expect and the code page. None for a file that can't hold a table where it is."""
 
 
-def workbook_pages(sheets: Iterable[Sheet]) -> list[Page]:
+def zip_pages(source: str, content: bytes, allowance: Allowance) -> list[Page]:
+    archive = Archive(source, content, allowance)
+    if xlsx.WORKBOOK in archive:
+        return _workbook_pages(xlsx.read_xlsx(archive))
+    if ods.CONTENT in archive:
+        return _workbook_pages(ods.read_ods(archive))
+    if "[Content_Types].xml" in archive:
+        raise unreadable(source, "This kind of Office file cannot be read. Save it as an xlsx workbook.")
+    return csv_pages(source, [(path_of(it), partial(archive.read, it)) for it in archive.members], allowance)
+
+
+def xls_pages(source: str, content: bytes, allowance: Allowance) -> list[Page]:
+    return _workbook_pages(xls.read_xls(source, content, allowance))
+
+
+def _workbook_pages(sheets: Iterable[Sheet]) -> list[Page]:
     def page(sheet: Sheet) -> Page:
         return Page(sheet.name, sheet.source, lambda *_: sheet)
 
@@ -38,7 +55,7 @@ def _is_litter(path: PurePosixPath) -> bool:
 def csv_pages(source: str, files: Iterable[tuple[str, Callable[[], bytes]]], allowance: Allowance) -> list[Page]:
     """The tables are the CSV files beside the topmost `settings` file. `files` gives each path and its reader."""
     listed = [(path, read) for name, read in files if not _is_litter(path := PurePosixPath(name))]
-    settings = [path for path, _ in listed if word_of(path.stem) == SETTINGS and path.suffix.lower() in SUFFIXES]
+    settings = [path for path, _ in listed if word_of(path.stem) == SETTINGS.name and path.suffix.lower() in SUFFIXES]
     depth = min((len(path.parts) for path in settings), default=1)
     homes = {path.parent for path in settings if len(path.parts) == depth}
     contents = [read() if path.parent in homes and path.suffix.lower() in SUFFIXES else None for path, read in listed]

@@ -32,15 +32,20 @@ def is_misspelt(word: str, known: Collection[str]) -> bool:
     )
 
 
-def find_header(sheet: Sheet, spec: TableSpec) -> tuple[int, int] | None:
-    """The first of the top rows that name the most columns, and how many it names."""
-
-    def fit(row: int) -> tuple[int, int]:
-        words = {split_unit(cell)[0] for cell in islice(sheet.rows[row].values(), 500) if isinstance(cell, str)}
-        return len(words & spec.columns.keys()), len(words)
-
-    row = max(islice(sheet.rows, _ROWS_ABOVE_HEADER), key=fit, default=None)
-    return None if row is None or not fit(row)[0] else (row, fit(row)[0])
+def find_header(sheet: Sheet, spec: TableSpec) -> int | None:
+    """The first of the top rows that name the most columns."""
+    words = {
+        row: {split_unit(text_of(cell))[0] for cell in islice(cells.values(), 500)}
+        for row, cells in islice(sheet.rows.items(), _ROWS_ABOVE_HEADER)
+    }
+    # An export's details may have a row "Name", but with more beside it than the header has.
+    strangers = -1 if spec.shape == "entities" else 0
+    row = max(words, key=lambda row: (len(words[row] & spec.columns.keys()), strangers * len(words[row])), default=0)
+    if words.get(row, set()).isdisjoint(spec.columns):
+        return None
+    below = words.get(row + 1, set())
+    heads_groups = words[row] <= spec.columns.keys() and any(key.name in below for key in spec.keys)
+    return row + 1 if heads_groups and len(sheet.rows[row + 1]) > len(words[row]) else row
 
 
 @dataclass

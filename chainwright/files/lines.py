@@ -53,13 +53,13 @@ class LineFinder:
         if not self._rows:
             self._warn("empty_table", "It is empty, so the table has no rows.", self._sheet.source)
             return []
-        found = find_header(self._sheet, self._spec)
-        if found is None:
+        header = find_header(self._sheet, self._spec)
+        if header is None:
             row, cells = next(iter(self._rows.items()))
             message = f"No header was found: it names columns among {', '.join(self._spec.columns)}."
             self._refuse("missing_header", f"{message} This row is {_glimpse(cells)}.", self._sheet.place(row))
             return []
-        layout = Header(self._sheet, self._spec, found[0], self._names, self._log).read()
+        layout = Header(self._sheet, self._spec, header, self._names, self._log).read()
         rows = self._body(layout)
         if rows and not self._exact_names and self._is_totals(rows, layout):
             rows.pop()
@@ -88,6 +88,8 @@ class LineFinder:
                     self._report_unheaded(row, layout)
                 if len(header) > 1 and cells == header:
                     self._skip(row, "This row repeats the header")
+                elif cells == {0: "```"} and not self._exact_names:
+                    self._skip(row, "This row ends a block of code")
                 elif any(self._exact_names or _is_filled(cells[position]) for position in used & cells.keys()):
                     body.append(row)
                 elif cells.keys() & layout.headed:
@@ -111,34 +113,37 @@ class LineFinder:
 
     def _is_totals(self, rows: list[int], layout: Layout) -> bool:
         """Whether the last row only adds up the others."""
-        row, cells = rows[-1], self._rows[rows[-1]]
         texts = [position for name, position in layout.columns.items() if self._spec.columns[name].type is str]
-        labels = [label for position in texts if (label := tidy(text_of(cells.get(position, ""))))]
-        if labels and not (len(labels) == 1 and is_total(labels[0])):
+
+        def labels(row: int) -> list[str]:
+            return [label for position in texts if (label := tidy(text_of(self._rows[row].get(position, ""))))]
+
+        *above, last = rows
+        source, label = self._sheet.place(last), " ".join(labels(last))
+        if label and not is_total(label):
             return False
-        adds_up = len(rows) > 2 and self._adds_up(rows, (cells.keys() & layout.headed).difference(texts))
-        if not labels:
-            if adds_up:
+        filled = [at for at, cell in self._rows[last].items() if at in layout.headed and _is_filled(cell)]
+        sums = [self._adds_up(rows, position) for position in filled if position not in texts]
+        if not label:
+            if self._spec.shape == "keyed" and len(above) > 2 and sums and all(sums) and all(map(labels, above)):
                 message = "This row has no keys and adds up the rows above. Remove it, or write * in a key to keep it."
-                self._refuse("ambiguous_row", message, self._sheet.place(row))
+                self._refuse("ambiguous_row", message, source)
             return False
-        if self._spec.shape == "entities" and not adds_up:
-            self._warn("assumed_name", f"{quote(labels[0])} was read as a name, not a total.", self._sheet.place(row))
+        if self._spec.shape == "entities" and not any(sums):
+            self._warn("assumed_name", f"{quote(label)} was read as a name, not a total.", source)
             return False
-        if any(labels[0] in names.declared for names in self._names.values()):
+        if any(label in names.declared for names in self._names.values()):
             return False
-        self._skip(row, "This row is a total")
+        self._skip(last, "This row is a total")
         return True
 
-    def _adds_up(self, rows: list[int], positions: set[int]) -> bool:
-        def number(cell: Cell, mark: DecimalMark) -> float:
-            return cell if isinstance(cell, float) else readings(text_of(cell)).get(mark, 0.0)
-
-        def sums_match(position: int, mark: DecimalMark) -> bool:
-            *parts, total = (number(self._rows[row].get(position, ""), mark) for row in rows)
-            return sum(map(bool, parts)) > 1 and math.isclose(sum(parts), total, rel_tol=1e-6)
-
-        return any(sums_match(position, mark) for position in positions for mark in get_args(DecimalMark))
+    def _adds_up(self, rows: list[int], position: int) -> bool:
+        cells = [self._rows[row].get(position, 0.0) for row in rows]
+        for mark in get_args(DecimalMark):
+            *parts, total = (it if isinstance(it, float) else readings(text_of(it)).get(mark, 0.0) for it in cells)
+            if sum(map(bool, parts)) > 1 and math.isclose(sum(parts), total, rel_tol=1e-6):
+                return True
+        return False
 
     def _spread(self, row: int, layout: Layout) -> Iterator[Line]:
         """One line for each spread name under which the row has a value."""

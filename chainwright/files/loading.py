@@ -6,10 +6,6 @@ from pathlib import Path
 from typing import Any
 
 from chainwright.faults import quote
-from chainwright.files.assembly import assemble
-from chainwright.files.books import Page, csv_pages, workbook_pages
-from chainwright.files.formats import ods, xls, xlsx
-from chainwright.files.formats.archive import Archive, path_of
 from chainwright.files.formats.csv_text import SUFFIXES
 from chainwright.files.formats.json_text import JsonText
 from chainwright.files.formats.text import decode, likely_code_page
@@ -18,6 +14,7 @@ from chainwright.files.scenario_file import ScenarioFile
 from chainwright.files.sheet import Allowance, Log, unreadable
 from chainwright.limits import Limits
 
+_ZIP, _XLS = b"PK", b"\xd0\xcf\x11\xe0"
 # Past byte-order marks, spaces and the zeros of UTF-16: an object, a list, a comment, a code fence, or nothing.
 _LIKE_JSON = re.compile(rb"[\xef\xbb\xbf\xfe\xff\x00\s]*+([{\[/`]|\Z)")
 _FORMATS = (
@@ -30,9 +27,11 @@ def read_scenario(path: str | Path, reading: Reading | None = None, limits: Limi
     path, allowance = Path(path), Allowance(limits or Limits.from_environment())
     if not path.is_dir():
         return read_upload(str(path), _read_bytes(path, allowance), reading, allowance.limits)
+    from chainwright.files import assembly, books
+
     files = sorted(file for pattern in ("*", "*/*") for file in path.glob(pattern) if file.is_file())
     readers = [(file.relative_to(path).as_posix(), partial(_read_bytes, file, allowance)) for file in files]
-    return assemble(str(path), csv_pages(str(path), readers, allowance), reading or Reading())
+    return assembly.assemble(str(path), books.csv_pages(str(path), readers, allowance), reading or Reading())
 
 
 def read_upload(
@@ -42,11 +41,13 @@ def read_upload(
     source, reading = filename[-300:] or "upload", reading or Reading()
     allowance = Allowance(limits or Limits.from_environment())
     allowance.check("Bytes in the file", len(content), "max_request_bytes", source)
-    if content.startswith(b"PK"):
-        return assemble(source, _zip_pages(Archive(source, content, allowance)), reading)
-    if content.startswith(xls.SIGNATURE):
-        return assemble(source, workbook_pages(xls.read_xls(source, content, allowance)), reading)
-    return _read_json(source, content, reading, allowance)
+    if not content.startswith((_ZIP, _XLS)):
+        return _read_json(source, content, reading, allowance)
+    # Imported here, so that solving a JSON file starts without them.
+    from chainwright.files import assembly, books
+
+    pages = (books.zip_pages if content.startswith(_ZIP) else books.xls_pages)(source, content, allowance)
+    return assembly.assemble(source, pages, reading)
 
 
 def read_json(path: Path) -> Any:
@@ -66,17 +67,6 @@ def _read_bytes(path: Path, allowance: Allowance) -> bytes:
         raise unreadable(str(path), f"{error.strerror}.") from None
     allowance.take_bytes(len(content), str(path))
     return content
-
-
-def _zip_pages(archive: Archive) -> list[Page]:
-    if xlsx.WORKBOOK in archive:
-        return workbook_pages(xlsx.read_xlsx(archive))
-    if ods.CONTENT in archive:
-        return workbook_pages(ods.read_ods(archive))
-    if "[Content_Types].xml" in archive:
-        raise unreadable(archive.source, f"This kind of Office file cannot be read: save it as xlsx. {_FORMATS}")
-    readers = [(path_of(member), partial(archive.read, member)) for member in archive.members]
-    return csv_pages(archive.source, readers, archive.allowance)
 
 
 def _read_json(source: str, content: bytes, reading: Reading, allowance: Allowance) -> ScenarioFile:

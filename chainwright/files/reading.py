@@ -1,4 +1,4 @@
-"""The options that settle what a file leaves open."""
+"""The `settings` table, and the options that settle what a file leaves open."""
 
 import codecs
 import re
@@ -8,12 +8,25 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_valida
 
 from chainwright.faults import InvalidInputError
 from chainwright.tables.rows import describe
+from chainwright.tables.schema import Row, Scenario, records, table_specs
 
 DecimalMark = Literal[".", ","]
 DateOrder = Literal["day_first", "month_first"]
 
 # Python also knows codecs that are no character sets, such as punycode and zlib.
 _CHARACTER_SETS = re.compile(r"cp\d|iso8859|mac-|utf-(8|16|32)|shift_jis|gb|big5|euc_|koi8|ascii")
+
+
+class _Setting(Row):
+    setting: str = Field(description="`kind`, or another setting.")
+    value: str = Field(description="Its value.")
+
+
+class _Settings(Scenario):
+    settings: list[_Setting] = records("The kind of the scenario, and its settings.")
+
+
+SETTINGS = table_specs(_Settings)["settings"]
 
 
 class Reading(BaseModel):

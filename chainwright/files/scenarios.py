@@ -5,9 +5,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from chainwright.files import settings
 from chainwright.files.names import EVERY, is_total
 from chainwright.files.output import OutputTable, json_bytes, save, workbook_bytes
+from chainwright.files.reading import SETTINGS
 from chainwright.files.sheet import tidy
 from chainwright.limits import Limits
 from chainwright.solving.validation import kind_of
@@ -56,9 +56,9 @@ def _tables(scenario: Mapping[str, Any]) -> list[OutputTable]:
     declared = read_tables(scenario_type, scenario, Limits.from_environment()).entities
     given = {name: scenario[name] for name in setting_specs(scenario_type) if scenario.get(name) is not None}
     names = [given.get("name", ""), *(name for table in declared.values() for name in table.names)]
-    if any(name != tidy(name) or is_total(name) for name in names):
+    if any(name != tidy(name) or is_total(name) or name == "```" for name in names):
         given["exact_names"] = "true"
-    tables = [_table(settings.SPEC, [{"setting": name, "value": value} for name, value in given.items()])]
+    tables = [_table(SETTINGS, [{"setting": name, "value": value} for name, value in given.items()])]
     for name, spec in table_specs(scenario_type).items():
         rows = scenario.get(name)
         marks = (

@@ -2,32 +2,17 @@
 
 from collections.abc import Mapping
 
-from pydantic import Field
-
 from chainwright.faults import InvalidInputError, quote, refuse, suggest
-from chainwright.files.books import SETTINGS, Page
+from chainwright.files.books import Page
 from chainwright.files.layout import split_unit
 from chainwright.files.lines import Line, LineFinder
-from chainwright.files.reading import Reading, reading_options
+from chainwright.files.reading import SETTINGS, Reading, reading_options
 from chainwright.files.sheet import Log, text_of, tidy, unreadable, word_of
-from chainwright.tables import Row, Scenario
-from chainwright.tables.schema import ColumnSpec, records, table_specs
-
-
-class _Setting(Row):
-    setting: str = Field(description="`kind`, or another setting.")
-    value: str = Field(description="Its value.")
-
-
-class _Settings(Scenario):
-    settings: list[_Setting] = records("The kind of the scenario, and its settings.")
-
-
-SPEC = table_specs(_Settings)[SETTINGS]
+from chainwright.tables.schema import ColumnSpec
 
 
 def settings_page(source: str, pages: list[Page]) -> Page:
-    found = [page for page in pages if page.load and word_of(page.name) == SETTINGS]
+    found = [page for page in pages if page.load and word_of(page.name) == SETTINGS.name]
     if not found:
         message = (
             "There is no settings sheet or settings.csv. It has the columns setting and value, and a row that gives "
@@ -43,12 +28,14 @@ def setting_lines(page: Page, code_page: str | None, log: Log) -> dict[str, Line
     """Each setting as a line with one column, of the setting's name."""
     assert page.load
     lines: dict[str, Line] = {}
-    for line in LineFinder(page.load(SPEC.columns, code_page, log), SPEC, {}, False, log).find():
-        if line.columns.keys() != SPEC.columns.keys():
+    for line in LineFinder(page.load(SETTINGS.columns, code_page, log), SETTINGS, {}, False, log).find():
+        if line.columns.keys() != SETTINGS.columns.keys():
             raise unreadable(page.source, "The settings need the columns setting and value.", "missing_header")
         name, unit = split_unit(text_of(line.cell("setting")))
         position = line.columns["value"]
-        if name in lines:
+        if not name:
+            log.error("missing_value", "This value has no setting.", line.place("setting"))
+        elif name in lines:
             log.error("duplicate_setting", f"{quote(name)} is given twice.", line.place("setting"))
         lines[name] = Line(line.sheet, line.row, {name: position}, [position] if unit == "%" else [])
     refuse(log.errors)

@@ -50,6 +50,11 @@ class DecimalMarks:
         self._settled[question] = self._weigh(sheet, column, question[2])
         return self._settled[question]
 
+    def contradict(self, sheet: Sheet, mark: DecimalMark) -> bool:
+        """Whether a sheet has only the other mark, as one of the files in a folder may."""
+        shown = self._shown[sheet.source]
+        return mark not in shown if shown else mark == sheet.separator
+
     def _weigh(self, sheet: Sheet, column: str, written: str) -> tuple[DecimalMark | None, bool]:
         in_column = self._shown[sheet.source, column]
         marks = in_column or self._shown[sheet.source]
@@ -110,14 +115,15 @@ class Values:
     def _parse(self, text: str, line: Line, column: str, table: str | None) -> float:
         found, chosen = readings(text), self._reading.decimal_mark
         if not found:
-            advice = "Write the number alone, or leave the cell blank."
+            advice = "Write the number alone, with any unit in the heading, or leave the cell blank."
             raise _RefusedError("wrong_type", f"{column} must be a number, not {quote(text)}. {advice}")
-        if chosen:
-            if chosen not in found:
-                raise _RefusedError("wrong_type", f"{quote(text)} is no number with a decimal {_MARK_NAMES[chosen]}.")
-            return found[chosen]
         if len(set(found.values())) == 1:
             return next(iter(found.values()))
+        if chosen:
+            if self._marks.contradict(line.sheet, chosen):
+                message = f"{quote(text)} is ambiguous: decimal_mark is {_MARK_NAMES[chosen]}, but not in this sheet."
+                raise _RefusedError("ambiguous_value", f"{message} Use one mark in all, or leave decimal_mark out.")
+            return found[chosen]
         mark, assumed = self._marks.settle(line.sheet, column, text)
         if mark is None:
             choices = " or ".join(f"{number:.15g}" for number in found.values())

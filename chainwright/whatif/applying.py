@@ -1,5 +1,6 @@
 """Applies changes to a scenario."""
 
+import math
 from collections.abc import Iterable, Mapping
 from itertools import product
 from typing import Any
@@ -11,7 +12,7 @@ from chainwright.tables import read_tables
 from chainwright.tables.rows import check_rows
 from chainwright.tables.schema import ColumnSpec, Scenario, TableSpec, setting_specs, table_specs
 from chainwright.whatif.changes import SETTINGS, Change, Rows
-from chainwright.whatif.keyed import KeyedTable
+from chainwright.whatif.keyed import KeyedTable, limit_rows
 
 
 def apply_changes(
@@ -67,7 +68,7 @@ class _Draft:
         spec = self._specs[change.table]
         rows = self.scenario.setdefault(spec.name, [])
         if change.row is not None:
-            rows.append(_checked(spec, _filled(change.row)))
+            self._add(change, spec, _checked(spec, _filled(change.row)))
             return
         self._check(change, spec)
         if spec.shape != "keyed":
@@ -83,6 +84,14 @@ class _Draft:
 
     def _keyed(self, spec: TableSpec, where: Mapping[str, Any]) -> KeyedTable:
         return KeyedTable(spec, self.scenario[spec.name], self._names(), where, self._limits)
+
+    def _add(self, change: Change, spec: TableSpec, row: dict[str, Any]) -> None:
+        keys = {key.name: row[key.name] for key in spec.keys if key.name in row}
+        self._check(change.model_copy(update={"where": keys}), spec)
+        if spec.shape == "keyed":
+            self._keyed(spec, keys).add(row)
+        else:
+            self.scenario[spec.name].append(row)
 
     def _check(self, change: Change, spec: TableSpec) -> None:
         keys = [key.name for key in spec.keys]
@@ -116,7 +125,7 @@ class _Draft:
         where = {column: cell if cell != "" else None for column, cell in change.where.items()}
         if spec.shape == "options":
             where = _filled(where)
-            rows[:] = [part for row in rows for part in self._split(spec, row, where)]
+            rows[:] = self._split(spec, rows, where)
         chosen = [row for row in rows if all(row.get(column) == cell for column, cell in where.items())]
         if not chosen:
             raise change.no_match("no row matches.")
@@ -125,13 +134,17 @@ class _Draft:
         else:
             self._remove(spec, chosen)
 
-    def _split(self, spec: TableSpec, row: dict[str, Any], where: Mapping[str, Any]) -> Rows:
-        """A row of options that covers more than the change does, as a row for each name."""
-        blank = {key.name: key.entity or "" for key in spec.keys if key.name in where and key.name not in row}
-        if not blank or any(row.get(column, cell) != cell for column, cell in where.items()):
-            return [row]
-        names = self._names()
-        return [dict(zip(blank, cell, strict=True)) | row for cell in product(*(names[it] for it in blank.values()))]
+    def _split(self, spec: TableSpec, rows: Rows, where: Mapping[str, Any]) -> Rows:
+        """The rows of options, with a row for each name in place of one that covers more than the change does."""
+        names, split = self._names(), Rows()
+        for row in rows:
+            touched = all(row.get(column, cell) == cell for column, cell in where.items())
+            blank = {
+                key.name: names[key.entity or ""] for key in spec.keys if touched and key.name in where.keys() - row
+            }
+            limit_rows(spec, len(split) + math.prod(map(len, blank.values())), self._limits)
+            split += [dict(zip(blank, cell, strict=True)) | row for cell in product(*blank.values())]
+        return split
 
     def _remove(self, spec: TableSpec, rows: Rows) -> None:
         """Remove rows and, with a thing, all that is said about it."""

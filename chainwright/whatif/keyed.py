@@ -19,6 +19,15 @@ Where = Mapping[str, Any]
 _BYTES_IN_A_ROW = 64
 
 
+def limit_rows(spec: TableSpec, count: int, limits: Limits) -> None:
+    """Refuse to spell out more rows than a request could hold."""
+    if (size := count * _BYTES_IN_A_ROW) > limits.max_request_bytes:
+        what = "Bytes of the table with a row for each cell"
+        raise InvalidInputError(
+            [over_limit(what, size, "max_request_bytes", limits.max_request_bytes, table=spec.name)]
+        )
+
+
 class KeyedTable:
     """A table's rows, which are changed in place, and the part of it that `where` selects.
 
@@ -59,6 +68,21 @@ class KeyedTable:
             values = {cell: value for cell, value in values.items() if column not in cells[cell]}
         self._write({cell: {column: value} for cell, value in values.items() if value is not None})
 
+    def add(self, row: dict[str, Any]) -> None:
+        """Add a row with the selection's keys. More specific rows override it, and it wins where it would clash."""
+        before = self._existing(self._touching, self._where, complete=False)
+        self._rows.append(row)
+        for column in row.keys() - self._axes.keys():
+            givers = [other for other in self._touching if column in other]
+            narrower = [other for other in givers if self._keys(other) > self._keys(row)]
+            overridden = {cell for other in narrower for cell in self._cells(other, self._where)}
+            for rival in givers:
+                if self._keys(rival) == self._keys(row):
+                    rival[column] = row[column]
+            rivals = [it for it in givers if not (self._is_inside(it) or self._keys(it) < self._keys(row))]
+            contested = [cell for it in rivals if it[column] != row[column] for cell in self._cells(it, self._where)]
+            self._write({cell: {column: (before[cell] if cell in overridden else row)[column]} for cell in contested})
+
     def remove(self, change: Change) -> None:
         """Make the selected cells cease to exist."""
         if not self._existing(self._touching, self._where):
@@ -77,6 +101,9 @@ class KeyedTable:
         for row in givers:
             del row[column]
         self._write({cell: {column: values[column]} for cell, values in kept.items()})
+
+    def _keys(self, row: Where) -> set[str]:
+        return row.keys() & self._axes.keys()
 
     def _is_inside(self, row: Where) -> bool:
         return self._where.keys() <= row.keys()
@@ -100,19 +127,15 @@ class KeyedTable:
         cells = product(*self._choices(row, where))
         return (cell for cell in cells if all(cell[first] != cell[second] for first, second in self._pairs))
 
-    def _existing(self, rows: Rows, where: Where) -> dict[Cell, dict[str, Any]]:
+    def _existing(self, rows: Rows, where: Where, *, complete: bool = True) -> dict[Cell, dict[str, Any]]:
         """The combinations that the rows make within `where`, each with the values that win there."""
-        size = _BYTES_IN_A_ROW * sum(math.prod(map(len, self._choices(row, where))) for row in rows)
-        if size > self._limits.max_request_bytes:
-            what = "Bytes of the table with a row for each cell"
-            fault = over_limit(what, size, "max_request_bytes", self._limits.max_request_bytes, table=self._spec.name)
-            raise InvalidInputError([fault])
+        limit_rows(self._spec, sum(math.prod(map(len, self._choices(row, where))) for row in rows), self._limits)
         cells: dict[Cell, dict[str, Any]] = {}
-        for row in sorted(rows, key=lambda row: len(row.keys() & self._axes.keys())):
+        for row in sorted(rows, key=lambda row: len(self._keys(row))):
             values = {column: value for column, value in row.items() if column not in self._axes}
             for cell in self._cells(row, where):
                 cells.setdefault(cell, {}).update(values)
-        needed = {column.name for column in self._spec.values if column.required}
+        needed = {column.name for column in self._spec.values if column.required and complete}
         return {cell: values for cell, values in cells.items() if needed <= values.keys()}
 
     def _drop(self, rows: Rows) -> None:

@@ -10,7 +10,7 @@ from chainwright.files.sheet import Allowance, Sheet, unreadable
 
 SUFFIXES = (".csv", ".tsv", ".txt", ".tab")
 _SEPARATORS = (",", ";", "\t", "|")
-_NO_SEPARATOR = "\x1f"
+_NO_SEPARATOR = "\ud800"  # No decoded text holds it.
 _HEAD = 2**15
 # A spreadsheet runs a field that starts like this as a formula, unless an apostrophe comes first.
 _LIKE_A_FORMULA = re.compile(r"'*[=+\-@\t\r]")

@@ -17,7 +17,7 @@ _MARKS = (
 _WINDOWS_CODE_PAGES = [*(f"cp{number}" for number in range(1250, 1258)), "cp932", "gb18030", "cp949", "cp950"]
 _SAMPLE = 2**16
 # In Western text accents come one or two at a time, and no symbol stands inside a word.
-_NOT_WESTERN = re.compile(r"[À-ÿ]{3}|[A-Za-zÀ-ÿ][£¥¦§¨©ª¬¯±³¹¼½¾¿¶][A-Za-zÀ-ÿ]|[£¥¯][A-Za-zÀ-ÿ]{2}")
+_NOT_WESTERN = re.compile(r"[^\x00-\x7f]{3}|[A-Za-zÀ-ÿ][£¥¦§¨©ª¬¯±³¹¼½¾¿¶]{1,2}[A-Za-zÀ-ÿ]|[£¥¯][A-Za-zÀ-ÿ]{2}")
 
 
 def unicode_encoding(content: bytes) -> str | None:
@@ -40,6 +40,9 @@ def likely_code_page(contents: Iterable[bytes]) -> str:
     legacy = (content for content in contents if unicode_encoding(content) is None)
     lines = (line for content in legacy for line in content[:_SAMPLE].splitlines() if not line.isascii())
     sample = b"\n".join(dict.fromkeys(lines))[:_SAMPLE]
+    as_utf8 = sample.decode(errors="replace")
+    if 2 * as_utf8.count("\ufffd") < len(re.findall(r"[^\x00-\x7f]", as_utf8)):
+        return "utf-8"  # With a few stray bytes, which a code page would hide by garbling the rest.
     western = sample.decode("cp1252", "replace")
     if "\ufffd" not in western and not _NOT_WESTERN.search(western):
         return "cp1252"

@@ -7,8 +7,6 @@ from chainwright.faults import InvalidInputError
 from chainwright.files.formats.number_formats import BUILT_IN, EPOCH_1900, EPOCH_1904, formatted
 from chainwright.files.sheet import Allowance, Broken, Cell, Sheet, unreadable
 
-SIGNATURE = b"\xd0\xcf\x11\xe0"
-
 
 def read_xls(source: str, content: bytes, allowance: Allowance) -> list[Sheet]:
     import xlrd

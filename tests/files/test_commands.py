@@ -1,0 +1,62 @@
+import json
+
+import openpyxl
+import pytest
+from typer.testing import CliRunner
+
+import chainwright
+from chainwright.cli import app
+from tests.files.books import csv_files, read_csv, zipped
+from tests.whatif.results import result
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def run(line, **files):
+        for name, document in files.items():
+            (tmp_path / f"{name}.json").write_text(json.dumps(document))
+        return CliRunner().invoke(app, line.split())
+
+    return run
+
+
+def test_convert_goes_through_every_format(run):
+    scenario = read_csv().scenario
+    for line in ("convert a.json b.xlsx", "convert b.xlsx c", "convert c d.zip"):
+        assert run(line, a=scenario).exit_code == 0
+    assert json.loads(run("convert d.zip -").stdout) == scenario
+
+
+def test_an_ambiguous_file_exits_with_2_until_an_option_settles_it(run, tmp_path):
+    (tmp_path / "a.zip").write_bytes(zipped(csv_files(demand="price;maximum\n2;1,234\n")))
+    refused = run("convert a.zip b.json")
+    assert (refused.exit_code, "a.zip/demand.csv, cell B2" in refused.stderr) == (2, True)
+    assert json.loads(run("convert a.zip - --decimal-mark comma").stdout)["demand"][0]["maximum"] == 1.234
+
+
+def test_template_needs_a_kind_and_a_workbook(run):
+    lines = ("template batch_design a.xlsx", "validate a.xlsx", "template batch a.xlsx", "template batch_design a.csv")
+    assert [run(line).exit_code for line in lines] == [0, 0, 2, 2]
+
+
+def test_a_result_converts_to_a_workbook(run):
+    assert run("convert a.json a.xlsx", a=result(5, 5, ["P"])).exit_code == 0
+    assert openpyxl.load_workbook("a.xlsx")["plants"]["A2"].value == "P"
+
+
+def test_change_applies_a_diagnosis(run):
+    scenario = read_csv(
+        demand="product,price,maximum,minimum\nA,2,9000,9000\n", pins="pin,product\nforbid,B\n"
+    ).scenario
+    refused = chainwright.solve(scenario).model_dump(mode="json")
+    mended = json.loads(run("change a.json b.json -", a=scenario, b=refused).stdout)
+    assert (refused["status"], chainwright.solve(mended, {"explain": False}).status) == ("infeasible", "optimal")
+
+
+def test_compare_prints_the_verdict_and_the_decisions(run):
+    shown = run("compare a.json b.json", a=result(100, 90, ["North"]), b=result(95, 95, ["[b]South"])).stdout
+    assert all(words in shown for words in ("5.00 better", "not proved", "North", "[b]South"))
+    assert json.loads(run("compare a.json b.json --json").stdout)["differences"][0]["proved"] is False
+    assert run("compare a.json").exit_code == 2
