@@ -13,6 +13,7 @@ from chainwright.limits import Limits
 
 _STEP = 2**20
 _GZIP = 31
+_MOST_MEMBERS = 10_000
 MOST_DEPTH = 32
 _MOST_BARE_VALUES = 100_000
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'"[]{},:'))
@@ -22,7 +23,7 @@ _DEEPER[list(b"[{")], _DEEPER[list(b"]}")] = 1, -1
 
 class _Gunzip:
     def __init__(self) -> None:
-        self._member = zlib.decompressobj(_GZIP)
+        self._member, self._members = zlib.decompressobj(_GZIP), 1
 
     @property
     def complete(self) -> bool:
@@ -32,7 +33,10 @@ class _Gunzip:
         """A bounded piece at a time, however well the data was compressed."""
         while data:
             if self._member.eof:
-                self._member = zlib.decompressobj(_GZIP)
+                self._member, self._members = zlib.decompressobj(_GZIP), self._members + 1
+            if self._members > _MOST_MEMBERS:
+                message = f"The gzip members are over the limit of {_MOST_MEMBERS:,}."
+                raise too_large(Fault(code="limit_exceeded", message=message))
             try:
                 yield self._member.decompress(data, _STEP)
             except zlib.error:

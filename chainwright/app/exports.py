@@ -7,6 +7,7 @@ from typing import Any
 from chainwright.jobs.packing import unpack
 from chainwright.jobs.results import StoredResult
 from chainwright.limits import Limits
+from chainwright.report import render_report
 from chainwright.solving.export import export_mps
 from chainwright.solving.validation import validate
 from chainwright.whatif import compare
@@ -17,8 +18,6 @@ def result_as(write: Callable[[Mapping[str, Any]], bytes], stored: StoredResult)
 
 
 def report_html(stored: StoredResult, scenario: bytes) -> str:
-    from chainwright.report import render_report
-
     return render_report(stored.document(), unpack(scenario))
 
 

@@ -11,7 +11,7 @@ from prometheus_client import CollectorRegistry
 from starlette.middleware import Middleware
 from starlette.middleware.gzip import GZipMiddleware
 
-from chainwright.app import problems
+from chainwright.app import problems, web
 from chainwright.app.access import Access, RefuseForeignRequests, is_loopback
 from chainwright.app.gateway import Gateway
 from chainwright.app.metrics import JobMetrics
@@ -46,8 +46,7 @@ def create_app(gateway: Gateway, access: Access) -> FastAPI:
     app.state.gateway, app.state.access, app.state.registry = gateway, access, registry
     app.include_router(api)
     app.add_api_route("/openapi.json", _get_spec)
-    if hasattr(__import__("importlib").import_module("chainwright.app.web"), "router"):
-        app.include_router(__import__("importlib").import_module("chainwright.app.web").router)
+    app.include_router(web.router)
     return app
 
 

@@ -59,6 +59,9 @@ class Runner:
             error = JobError(code="invalid_input", message=str(refusal))
             return lambda job: job.fail(error)
         except (ChildDiedError, SolveError) as crash:
+            # An init system signals the children along with the worker.
+            if self._closing.is_set():
+                return lambda job: job.requeue("shutdown")
             code = "out_of_memory" if isinstance(crash, OutOfMemoryError) else "solver_crashed"
             error = JobError(code=code, message=str(crash))
             return lambda job: job.spend_attempt(error, self._settings.max_attempts)

@@ -5,16 +5,30 @@ from pathlib import Path
 from typing import Annotated, Literal
 
 import psutil
-from pydantic import BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
+from sqlalchemy import make_url
+from sqlalchemy.exc import ArgumentError
 
 
 def _split(hosts: object) -> object:
     return hosts.lower().replace(",", " ").split() if isinstance(hosts, str) else hosts
 
 
+def _parsable(url: str) -> str:
+    try:
+        make_url(url)
+    except (ArgumentError, ValueError):
+        raise ValueError("it is not a valid URL") from None
+    return url
+
+
 def _data_home() -> Path:
     return Path(os.environ.get("XDG_DATA_HOME") or Path.home() / ".local" / "share") / "chainwright"
+
+
+_DatabaseUrl = Annotated[str, Field(pattern=r"^(postgres|postgresql|sqlite)(\+\w+)?://"), AfterValidator(_parsable)]
+_RedisUrl = Annotated[str, Field(pattern=r"^rediss?://"), AfterValidator(_parsable)]
 
 
 class Settings(BaseSettings):
@@ -24,8 +38,8 @@ class Settings(BaseSettings):
         env_prefix="CHAINWRIGHT_", env_ignore_empty=True, frozen=True, allow_inf_nan=False
     )
 
-    database_url: str | None = Field(default=None, pattern=r"^(postgres|postgresql|sqlite)(\+\w+)?://", repr=False)
-    redis_url: str | None = Field(default=None, pattern=r"^rediss?://", repr=False)
+    database_url: _DatabaseUrl | None = Field(default=None, repr=False)
+    redis_url: _RedisUrl | None = Field(default=None, repr=False)
     data_dir: Path = Field(default_factory=_data_home)
     # A solve uses up to four cores; a second slot keeps one long job from holding up every short one.
     concurrency: int = Field(default_factory=lambda: max(2, (os.cpu_count() or 1) // 4), ge=1)

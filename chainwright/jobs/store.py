@@ -55,7 +55,8 @@ class TenantJobs:
             add_tenant(self._database, connection, self.tenant)
             # The tenant's row is the lock under which concurrent retries, and the cap, see each other.
             own = tenants.c.name == self.tenant
-            submitted = connection.execute(select(tenants.c.submitted).where(own).with_for_update()).scalar_one()
+            lock = select(tenants.c.submitted).where(own).with_for_update(key_share=True)
+            submitted = connection.execute(lock).scalar_one()
             if earlier := self._earlier(connection, once):
                 return earlier
             self._check_room(connection, len(new))

@@ -6,6 +6,7 @@ import random
 import threading
 from contextlib import suppress
 from datetime import UTC, datetime
+from functools import cache
 
 import httpx
 import orjson
@@ -22,6 +23,7 @@ _log = logging.getLogger(__name__)
 _TIMEOUT_SECONDS = 10.0
 _LONGEST_WAIT_SECONDS = 3600.0
 _AT_ONCE = 16
+_authorities = cache(httpx.create_ssl_context)
 
 
 def may_call(url: str, hosts: frozenset[str]) -> bool:
@@ -50,9 +52,7 @@ async def _post(job: JobRow, secret: str) -> bool:
     with suppress(httpx.HTTPError, OSError):
         async with (
             asyncio.timeout(_TIMEOUT_SECONDS),
-            httpx.AsyncClient(
-                follow_redirects=False, trust_env=job.webhook_url.startswith("https"), timeout=None
-            ) as client,
+            httpx.AsyncClient(follow_redirects=False, trust_env=False, verify=_authorities(), timeout=None) as client,
             client.stream("POST", job.webhook_url, content=body, headers=headers) as reply,
         ):
             return reply.is_success

@@ -19,7 +19,7 @@ import sys
 import tempfile
 import time
 import uuid
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 import httpx
@@ -27,6 +27,9 @@ import psutil
 import psycopg
 import redis
 from sqlalchemy import make_url
+
+from chainwright.jobs.database import Database
+from chainwright.jobs.settings import Settings
 
 POSTGRES_URL = os.environ.get("CHAINWRIGHT_TEST_DATABASE_URL", "postgresql://127.0.0.1:5432/postgres")
 REDIS_URL = os.environ.get("CHAINWRIGHT_TEST_REDIS_URL", "redis://127.0.0.1:6379/0")
@@ -153,6 +156,16 @@ class Deployment:
         )
         assert done.returncode == 0 or not check, done.stderr
         return done
+
+    def database(self):
+        place = Settings(database_url=self.settings.get("database_url"), data_dir=self.settings["data_dir"])
+        return closing(Database(place))
+
+    def migrated(self):
+        """As `chainwright migrate` leaves it, without the wait for a process."""
+        with self.database() as database:
+            database.migrate()
+        return self
 
     def start(self, *arguments, **settings):
         log = self.folder / f"{arguments[0]}-{uuid.uuid4().hex[:8]}.log"

@@ -1,0 +1,16 @@
+# Debian, since CBC has no wheel for Alpine.
+FROM python:3.11-slim-bookworm AS build
+WORKDIR /source
+COPY pyproject.toml constraints.txt README.md LICENSE ./
+COPY chainwright chainwright
+RUN python -m venv /opt/chainwright && /opt/chainwright/bin/pip install --no-cache-dir --constraint constraints.txt .
+
+FROM python:3.11-slim-bookworm
+RUN useradd --uid 10001 --create-home chainwright && install --directory --owner chainwright --mode 700 /data
+COPY --from=build /opt/chainwright /opt/chainwright
+ENV PATH=/opt/chainwright/bin:$PATH CHAINWRIGHT_DATA_DIR=/data
+USER 10001
+EXPOSE 8000
+HEALTHCHECK --interval=10s --timeout=5s --start-period=30s \
+    CMD ["python", "-c", "import urllib.request; urllib.request.urlopen('http://127.0.0.1:8000/healthz', timeout=4)"]
+CMD ["chainwright", "serve", "--host", "0.0.0.0"]

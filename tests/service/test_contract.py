@@ -1,0 +1,98 @@
+"""The spec against the code, a live server, and the clients that are generated from it."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from chainwright.app.spec import build_spec
+from chainwright.jobs import keys
+from chainwright.kinds import KIND_NAMES
+from tests.conftest import need
+from tests.service.helpers import TINY
+from tests.support.servers import Client, Deployment
+
+OPENAPI = Path(__file__).parents[2] / "openapi"
+PROGRAMS = Path(sys.executable).parent
+
+
+def run(*command, cwd=None, **environment):
+    path = {"PATH": f"{PROGRAMS}{os.pathsep}{os.environ['PATH']}"}
+    done = subprocess.run(command, cwd=cwd, env=os.environ | path | environment, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+@pytest.fixture
+def keyed(tmp_path):
+    with Deployment(tmp_path).migrated() as deployment:
+        with deployment.database() as database:
+            key = keys.create_key(database, "acme")
+        yield deployment.gateway("serve"), key
+
+
+def test_the_committed_spec_matches_the_code(client):
+    committed = json.loads((OPENAPI / "openapi.json").read_bytes())
+    matches = committed == build_spec() == client.read("/openapi.json")
+    assert matches, "Run: python -m chainwright.app.spec > openapi/openapi.json"
+
+
+def test_the_spec_types_every_kind_and_describes_every_column():
+    schemas = build_spec()["components"]["schemas"]
+
+    def follow(reference):
+        return schemas[reference.rpartition("/")[2]]
+
+    for union in ("Scenario", "Result"):
+        assert list(schemas[union]["discriminator"]["mapping"]) == list(KIND_NAMES)
+    tables = [
+        follow(table["items"]["$ref"])
+        for member in schemas["Scenario"]["oneOf"]
+        for table in follow(member["$ref"])["properties"].values()
+        if "items" in table
+    ]
+    assert len(tables) > 5 * len(KIND_NAMES)
+    assert all(column.get("description") for table in tables for column in table["properties"].values())
+    assert not [name for name in schemas if "_" in name or "-" in name], "two models share a name"
+
+
+def test_both_generated_clients_submit_poll_and_read_a_typed_plan(keyed, tmp_path):
+    need(shutil.which("npm"), "npm is not installed")
+    server, key = keyed
+    run(OPENAPI / "generate-sdks.sh", tmp_path / "sdk")
+    for command in (
+        (sys.executable, tmp_path / "sdk/python/submit_and_wait.py"),
+        ("node", tmp_path / "sdk/typescript/dist/submit-and-wait.js"),
+    ):
+        verdict, *runs = run(*command, server.url, CHAINWRIGHT_API_KEY=key).splitlines()
+        assert verdict == "optimal 69711.73"
+        assert runs
+        assert all(" of " in line for line in runs)
+
+
+def test_schemathesis_finds_no_500_and_no_reply_outside_the_spec(keyed, tmp_path):
+    server, key = keyed
+    client = Client(server.url, key)
+    job_id = client.finished(client.submit(TINY))["id"]
+    # Most operations get a real job, so that their replies are checked and not only their 404s.
+    (tmp_path / "schemathesis.toml").write_text(f"""
+        [[operations]]
+        include-path-regex = "job_id"
+        exclude-method = "DELETE"
+        parameters = {{ job_id = "{job_id}" }}
+    """)
+    checks = "not_a_server_error,status_code_conformance,content_type_conformance,response_headers_conformance"
+    output = run(
+        *("schemathesis", "run", f"{server.url}/openapi.json", "--header", f"Authorization: Bearer {key}"),
+        *("--checks", f"{checks},response_schema_conformance", "--phases", "examples,fuzzing"),
+        *("--seed", "1", "--max-examples", "12", "--generation-database", "none"),
+        *("--suppress-health-check", "all", "--request-timeout", "120"),
+        cwd=tmp_path,
+    )
+    operations = sum(map(len, build_spec()["paths"].values()))
+    assert f"Tested: {operations}" in output
+    assert not [line for line in server.records() if line["level"] == "error"]
