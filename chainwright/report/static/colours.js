@@ -15,7 +15,7 @@ const SERIES = "#6aa9e0 #f3b352 #63c1a8 #ee8f7d #ab97dd #b4cd68 #ec9fc6 #79d0e0 
 
 export function colourAt(position) {
   // Past the chosen colours, steps of the golden angle keep neighbours apart.
-  return SERIES[position] ?? `hsl(${Math.round(position * 137.5) % 360}, 52%, ${[62, 80, 70][position % 3]}%)`;
+  return SERIES[position] ?? `hsl(${Math.round(position * 137.5) % 360}, 55%, ${[82, 68, 76][position % 3]}%)`;
 }
 
 /** A Map from each name to its colour. Order decides, so a name looks the same in every plan of a scenario. */

@@ -3,7 +3,7 @@
 import { chart, legend, tooltip, valueAxis } from "./chart.js";
 import { ACCENT, BOUND } from "./colours.js";
 import { h, nothing } from "./dom.js";
-import { duration, number, percent, tick, words } from "./format.js";
+import { duration, gapText, number, tick, words } from "./format.js";
 import { most } from "./rows.js";
 
 /** `show(trace, seconds)` draws the trace, carried on to that time. */
@@ -15,7 +15,7 @@ export function convergence() {
     plot,
     legend([
       ["Best plan", ACCENT, "line"],
-      ["Bound", BOUND, "line"],
+      ["Bound", BOUND, "dashes"],
     ]),
   );
   const empty = nothing("No plan and no bound.");
@@ -33,14 +33,15 @@ export function convergence() {
 }
 
 function option(points) {
-  const line = (field, color) => ({
+  const line = (field, color, look) => ({
     type: "line",
     step: "end",
     color,
-    lineStyle: { width: 2 },
+
     symbol: "circle",
     symbolSize: (_, { dataIndex }) => (points[dataIndex][field] === points[dataIndex - 1]?.[field] ? 0 : 6),
     data: points.map((point) => [point.seconds, point[field]]),
+    ...look,
   });
 
   function between({ dataIndex }, api) {
@@ -59,7 +60,7 @@ function option(points) {
       duration(seconds),
       ["Best plan", number(objective)],
       ["Bound", number(bound)],
-      ["Gap", percent(gap)],
+      ["Gap", gapText(gap)],
       ["Step", words(source)],
     ];
   }
@@ -69,14 +70,15 @@ function option(points) {
     grid: { left: 0, right: 16, top: 10, bottom: 24 },
     xAxis: valueAxis({
       min: 0,
+      max: points.at(-1).seconds * 1.03,
       splitLine: { show: false },
-      axisLabel: { formatter: (seconds) => `${tick(seconds)} s` },
+      axisLabel: { showMaxLabel: false, formatter: (seconds) => `${tick(seconds)} s` },
     }),
     yAxis: valueAxis({ ...focus(points), axisLabel: { showMinLabel: false, showMaxLabel: false } }),
     tooltip: { ...tooltip(describe, "axis"), axisPointer: { type: "line" } },
     series: [
-      line("bound", BOUND),
-      line("objective", ACCENT),
+      line("objective", ACCENT, { lineStyle: { width: 2.5 } }),
+      line("bound", BOUND, { lineStyle: { type: [5, 3] }, showSymbol: false }),
       { type: "custom", renderItem: between, clip: true, z: -1, data: band },
     ],
   };

@@ -1,10 +1,12 @@
 // What a result says beyond its plan: the diagnosis, the bottlenecks, and faults in the input.
 
+import { pager } from "./controls.js";
 import { card, h, nothing } from "./dom.js";
-import { count, number } from "./format.js";
+import { aligned, count, number } from "./format.js";
 import { groups, most, sum } from "./rows.js";
 import { dataTable, grid } from "./table.js";
 
+const BOTTLENECKS_A_PAGE = 8;
 const UNMET_REASONS = {
   unprofitable: "would not pay",
   short_of_capacity: "short of capacity",
@@ -25,13 +27,17 @@ export function diagnosisCard(changes) {
 
 export function bottlenecksCard({ basis, bottlenecks, marginal_values, unmet_demand }) {
   // Limits come in different units, so they are compared by the worth of easing each by the same share.
-  const worth = ({ value, limit }) => (value === null ? null : (value * Math.abs(limit)) / 100);
+  const worth = ({ value, limit }) => (value === null || limit === 0 ? null : (value * Math.abs(limit)) / 100);
   const greatest = most(bottlenecks.map(worth), 0) || 1;
+  const figure = aligned(bottlenecks.map(worth));
   const meter = (row) => h("span", { class: "meter", style: { "--share": worth(row) / greatest } });
   const columns = [
     { label: "Limit", cell: (row) => row.message },
-    { label: "Worth of easing by 1%", numeric: true, cell: (row) => [number(worth(row)), meter(row)] },
+    { label: "Worth of easing by 1%", numeric: true, cell: (row) => [figure(worth(row)), meter(row)] },
   ];
+  const table = grid("Bottlenecks", columns);
+  const pages = pager(BOTTLENECKS_A_PAGE, table.show);
+  pages.show(bottlenecks);
   const none =
     marginal_values === null
       ? "There was no time to find what each limit is worth."
@@ -42,8 +48,13 @@ export function bottlenecksCard({ basis, bottlenecks, marginal_values, unmet_dem
   return card(
     "Bottlenecks",
     basis,
-    bottlenecks.length ? grid("Bottlenecks", columns).show(bottlenecks) : nothing(none),
-    unmet.length > 0 && h("p", { class: "footnote" }, h("strong", {}, "Unmet demand: "), `${unmet.join("; ")}.`),
+    bottlenecks.length ? table.element : nothing(none),
+    h(
+      "div",
+      { class: "tools footnote" },
+      h("p", {}, unmet.length > 0 && [h("strong", {}, "Unmet demand: "), `${unmet.join("; ")}.`]),
+      pages.element,
+    ),
   );
 }
 

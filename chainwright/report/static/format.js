@@ -9,12 +9,25 @@ function formatter(options) {
 
 const ordinary = formatter({ maximumFractionDigits: 2 });
 const small = formatter({ maximumSignificantDigits: 3 });
+const cents = formatter({ minimumFractionDigits: 2, maximumFractionDigits: 2 });
 const large = formatter({ maximumFractionDigits: 0 });
 
 export const compact = formatter({ notation: "compact", maximumSignificantDigits: 3 });
 export const tick = formatter({ notation: "compact", maximumSignificantDigits: 6 });
 export const share = formatter({ style: "percent" });
-export const percent = formatter({ style: "percent", maximumSignificantDigits: 2 });
+const roundedUp = formatter({ style: "percent", maximumSignificantDigits: 2, roundingMode: "ceil" });
+
+/** A gap is rounded up, so that it never claims more than was proved; but the solvers' rounding counts as none. */
+export function gapText(gap) {
+  return roundedUp(gap && (gap < 1e-9 ? 0 : Number(gap.toPrecision(9))));
+}
+
+/** A format for figures that are read together: with two decimals throughout, where any of them needs some. */
+export function aligned(values) {
+  const sizes = values.filter(Boolean).map(Math.abs);
+  if (sizes.every((size) => Number.isInteger(size) || size >= 1e6)) return number;
+  return (value) => (value && Math.abs(value) < 0.1 ? small : cents)(value);
+}
 
 export function number(value) {
   const size = Math.abs(value);
@@ -40,6 +53,11 @@ export function words(identifier) {
 
 export function count(amount, noun, plural = `${noun}s`) {
   return `${number(amount)} ${amount === 1 ? noun : plural}`;
+}
+
+/** A thing's name with its site in front, unless the name already says where it is. */
+export function sited({ name, site }) {
+  return name.includes(site) ? name : `${site} · ${name}`;
 }
 
 /** The keys of a cell, such as "line Line 1, period Week 2". */

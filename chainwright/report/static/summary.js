@@ -1,7 +1,7 @@
 // How a solve ended, in a sentence and four figures.
 
 import { h, notice } from "./dom.js";
-import { duration, number, percent, words } from "./format.js";
+import { aligned, duration, gapText, words } from "./format.js";
 import { kindOf } from "./kinds/index.js";
 
 const ENDINGS = {
@@ -10,13 +10,6 @@ const ENDINGS = {
   stall: "The method could do no more.",
   request: "It was stopped on request.",
 };
-
-// Below this, a gap is the solvers' rounding.
-const CLOSED = 1e-9;
-
-export function gapText(gap) {
-  return percent(gap !== null && gap < CLOSED ? 0 : gap);
-}
 
 export function algorithmName(algorithm) {
   return algorithm === "bilevel" ? "Bi-level" : words(algorithm);
@@ -35,9 +28,9 @@ export function verdict({ status, stopped_by, gap, diagnosis }) {
   const proof =
     gap === null
       ? "No bound was proved, so a much better plan may exist."
-      : gap < CLOSED
+      : gapText(gap) === gapText(0)
         ? "It is proved that no plan is better."
-        : `It is proved to be within ${percent(gap)} of the best possible.`;
+        : `It is proved to be within ${gapText(gap)} of the best possible.`;
   const remedy = diagnosis.length ? "The changes below would make one possible." : "No diagnosis was made.";
   const [tone, headline, detail] = {
     optimal: ["good", "Optimal plan.", `It passed its audit. ${proof}`],
@@ -55,13 +48,14 @@ export function verdict({ status, stopped_by, gap, diagnosis }) {
 
 /** From a result, or from a trace point with the job's `kind`. */
 export function figures({ kind, objective, bound, gap, seconds }) {
+  const money = aligned([objective, bound]);
   const tile = (label, value, note) =>
     h("div", {}, h("dt", {}, label), h("dd", { class: "figure" }, value), h("dd", { class: "muted" }, note));
   return h(
     "dl",
     { class: "figures" },
-    tile(kindOf(kind).objective, number(objective), objective == null ? "no plan" : "of the best audited plan"),
-    tile("Bound", number(bound), bound == null ? "none proved" : "that no plan can beat"),
+    tile(kindOf(kind).objective, money(objective), objective == null ? "no plan" : "of the best audited plan"),
+    tile("Bound", money(bound), bound == null ? "none proved" : "that no plan can beat"),
     tile("Gap", gapText(gap), "between the two"),
     tile("Time", duration(seconds), "to build and solve"),
   );

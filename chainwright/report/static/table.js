@@ -2,7 +2,7 @@
 
 import { pager } from "./controls.js";
 import { button, fill, h, nothing } from "./dom.js";
-import { number, place, share, words } from "./format.js";
+import { aligned, number, place, share, words } from "./format.js";
 
 const PAGE = 15;
 const collator = new Intl.Collator("en", { numeric: true });
@@ -28,10 +28,11 @@ export function grid(label, columns) {
 export function dataTable(label, rows) {
   if (!rows.length) return nothing("No rows.");
   const keys = Object.keys(rows[0]).filter((key) => rows.some((row) => row[key] != null));
+  const texts = keys.map((key) => textOf(rows, key));
   const columns = keys.map((key, position) => ({
     label: button(words(key), () => sortBy(position)),
     numeric: rows.some((row) => typeof row[key] === "number"),
-    cell: (row) => text(row, key),
+    cell: texts[position],
   }));
   const table = grid(label, columns);
   const pages = pager(PAGE, table.show);
@@ -46,7 +47,7 @@ export function dataTable(label, rows) {
     const key = keys[position];
     const order = columns[position].numeric
       ? (a, b) => a[key] - b[key]
-      : (a, b) => collator.compare(text(a, key), text(b, key));
+      : (a, b) => collator.compare(texts[position](a), texts[position](b));
     // What is unknown goes last, in either direction.
     sorted = sorted.toSorted((a, b) => (a[key] == null) - (b[key] == null) || direction * order(a, b));
     show();
@@ -58,8 +59,8 @@ export function dataTable(label, rows) {
       .split(",")
       .map((part) => part.trim())
       .filter(Boolean);
-    const searched = keys.filter((_, position) => !columns[position].numeric);
-    const has = (row, part) => searched.some((key) => text(row, key).toLowerCase().includes(part));
+    const searched = texts.filter((_, position) => !columns[position].numeric);
+    const has = (row, part) => searched.some((text) => text(row).toLowerCase().includes(part));
     const found = sorted.filter((row) => wanted.every((part) => has(row, part)));
     noMatch.hidden = found.length > 0;
     pages.show(found);
@@ -70,9 +71,11 @@ export function dataTable(label, rows) {
   return h("div", {}, tools, table.element, noMatch);
 }
 
-function text(row, key) {
-  const value = row[key];
-  if (typeof value === "string") return value;
-  if (value == null || typeof value === "number") return (key === "utilisation" ? share : number)(value);
-  return typeof value === "object" ? place(value) : String(value);
+/** A function from a row to the text of its cell in this column. */
+function textOf(rows, key) {
+  const figure = key === "utilisation" ? share : aligned(rows.map((row) => row[key]));
+  return ({ [key]: value }) => {
+    if (value == null || typeof value === "number") return figure(value);
+    return typeof value === "object" ? place(value) : String(value);
+  };
 }

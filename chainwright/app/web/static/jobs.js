@@ -1,8 +1,8 @@
 // The list of jobs, from which two can be picked to compare.
 
 import { button, fill, h, nothing } from "../report/dom.js";
-import { duration, number, words } from "../report/format.js";
-import { algorithmName, gapText } from "../report/summary.js";
+import { duration, gapText, number, words } from "../report/format.js";
+import { algorithmName } from "../report/summary.js";
 import { grid } from "../report/table.js";
 import { get, pause, persist } from "./api.js";
 import { action, badge, choice, connectionLost, heading, isUnfinished, jobLink, jobName, submitted } from "./parts.js";

@@ -117,7 +117,7 @@ function network(plan, colours) {
         },
       })),
     };
-    plot.draw({ tooltip: tooltip(describe), series }, Math.min(4000, Math.max(380, tallest * 19)));
+    plot.draw({ tooltip: tooltip(describe), series }, Math.min(4000, Math.max(300, 60 + tallest * 19)));
   }
 
   draw(null);

@@ -79,7 +79,7 @@ function panel({ name, main_product, capacities, expansions }, periods) {
   }
 
   const option = {
-    grid: { left: 40, right: 6, top: 22, bottom: 22, outerBoundsMode: "same" },
+    grid: { left: 0, right: 6, top: 22, bottom: 22 },
     xAxis: nameAxis(
       steps.map((each) => each.period),
       { axisLabel: { fontSize: 11 } },

@@ -2,7 +2,7 @@
 
 import { ACCENT, INK, palette } from "../colours.js";
 import { card } from "../dom.js";
-import { count, number, share } from "../format.js";
+import { count, number, share, sited } from "../format.js";
 import { finder, groups, horizon, names, streaks } from "../rows.js";
 import { timeline } from "../timeline.js";
 
@@ -49,7 +49,7 @@ export function processOperations(plan, scenario) {
     return { shape: "post", start, end: start, colour: INK, tip };
   }
 
-  function processLane({ name }) {
+  function processLane({ name, site }) {
     const runs = runsOf(name).toSorted((a, b) => periods.get(a.period).start - periods.get(b.period).start);
     const campaigns = streaks(runs, "scheme").map((same) => ({
       shape: "caption",
@@ -57,7 +57,10 @@ export function processOperations(plan, scenario) {
       end: periods.get(same.at(-1).period).end,
       label: same[0].scheme,
     }));
-    return { name, marks: [...runs.map(runMark), ...campaigns, ...changeoversOf(name).map(changeoverMark)] };
+    return {
+      name: scenario.sites.length > 1 ? sited({ name, site }) : name,
+      marks: [...runs.map(runMark), ...campaigns, ...changeoversOf(name).map(changeoverMark)],
+    };
   }
 
   const lanes = [

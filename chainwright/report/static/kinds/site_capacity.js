@@ -3,7 +3,7 @@
 import { cashFlows } from "../cash_flows.js";
 import { ACCENT, INK, MUTED, palette } from "../colours.js";
 import { card } from "../dom.js";
-import { count, number, share, words } from "../format.js";
+import { count, number, share, sited, words } from "../format.js";
 import { finder, groups, horizon, names, streaks } from "../rows.js";
 import { timeline } from "../timeline.js";
 
@@ -67,7 +67,7 @@ export function siteCapacity(plan, scenario) {
     ];
     if (shutdown)
       marks.push(event(shutdown, SHUTDOWN, "Shut down"), note(periods.get(shutdown.period).start, "Shut down"));
-    return { name: `${site} · ${name}`, marks: marks.length ? marks : [note(0, "Not built")] };
+    return { name: sited({ name, site }), marks: marks.length ? marks : [note(0, "Not built")] };
   }
 
   const decisions = [

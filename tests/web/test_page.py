@@ -1,0 +1,225 @@
+"""The page, in a real browser against a real `chainwright serve`."""
+
+import json
+import re
+import zipfile
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
+import pytest
+from playwright.sync_api import expect
+
+from chainwright.files import write_scenario
+from tests.report.browsing import MARKUP, card, column, press, with_hostile_names
+from tests.support.scenarios import load, with_cell
+from tests.support.servers import Client, Deployment, embedded, until
+
+TERRAZAS = "papers/terrazas-2011-example-1"
+QUICK = {"algorithm": "full_space", "solver": "highs", "gap": 0, "threads": 1}
+HARD = Path(__file__).parents[2] / "benchmarks/scenarios/process-expansion-38x10.json"
+DROP = """([name, text]) => {
+  const dataTransfer = new DataTransfer();
+  dataTransfer.items.add(new File([text], name));
+  document.querySelector(".drop").dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true }));
+}"""
+
+
+@pytest.fixture(scope="module")
+def server(tmp_path_factory):
+    with embedded(tmp_path_factory.mktemp("page"), max_attempts=1, concurrency=1) as server:
+        yield server
+
+
+@pytest.fixture
+def endless_job(server):
+    """A job that finds plans at once, and would need hours to prove the best."""
+    options = QUICK | {"formulation": "published", "time_limit": 3600, "explain": False}
+    job = server.client.submit(json.loads(HARD.read_bytes()), options=options)
+    yield job
+    server.client.post(f"/v1/jobs/{job}/cancel")
+
+
+def button(page, name):
+    return page.get_by_role("button", name=name, exact=True)
+
+
+def tab_to(control):
+    """Reaches a control with the Tab key alone."""
+    expect(control).to_be_visible()
+    for _ in range(40):
+        if control.evaluate("(control) => control === document.activeElement"):
+            return control.page.keyboard
+        control.page.keyboard.press("Tab")
+    raise AssertionError(f"the Tab key does not reach {control}")
+
+
+def downloaded(page, label):
+    with page.expect_download() as download:
+        press(button(page, label))
+    return download.value
+
+
+def test_the_keyboard_alone_goes_from_an_example_to_its_plan_and_downloads(page, server, tmp_path):
+    page.goto(server.url)
+    tab_to(button(page, "terrazas-2011-example-1")).press("Enter")
+    tab_to(page.get_by_label("Gap to prove")).type("0.001")
+    tab_to(page.get_by_label("Solver")).type("H")
+    tab_to(button(page, "Solve")).press("Enter")
+
+    expect(page.get_by_role("status")).to_have_text("Optimal")
+    expect(page.locator(".figure").first).to_have_text("69,711.73")
+    expect(card(page, "Schedule").locator("canvas").first).to_be_visible()
+    options = server.client.job(page.url.rpartition("/")[2])["options"]
+    assert (options["gap"], options["solver"]) == (pytest.approx(1e-5), "highs")
+
+    assert json.loads(downloaded(page, "JSON").path().read_bytes())["objective"] == pytest.approx(69711.73, abs=0.01)
+    assert "xl/workbook.xml" in zipfile.ZipFile(downloaded(page, "Workbook").path()).namelist()
+    report = downloaded(page, "Report")
+    report.save_as(tmp_path / report.suggested_filename)
+    page.goto((tmp_path / "Terrazas-Moreno-and-Grossmann-2011-Example-1.html").as_uri())
+    expect(page.locator(".figure").first).to_have_text("69,711.73")
+
+
+def test_a_dropped_file_shows_its_faults_by_table_and_row(page, server):
+    scenario = load(TERRAZAS)
+    scenario["rates"][2]["product"] = MARKUP
+    page.goto(server.url)
+    expect(card(page, "Examples")).to_be_visible()
+    page.evaluate(DROP, [f"{MARKUP}.json", json.dumps(scenario)])
+
+    faults = page.get_by_role("table", name="Faults")
+    expect(faults).to_contain_text(MARKUP)
+    assert [column(faults, heading) for heading in ("Table", "Row", "Column")] == [["rates"], ["3"], ["product"]]
+    expect(button(page, "Solve")).to_have_count(0)
+    expect(page.locator("img")).to_have_count(0)
+
+
+def test_an_infeasible_workbook_ends_in_a_diagnosis_once_its_options_are_mended(page, server, tmp_path):
+    write_scenario(load("small/infeasible-orders"), tmp_path / "orders.xlsx")
+    page.goto(server.url)
+    page.get_by_label("Drop a file").set_input_files(tmp_path / "orders.xlsx")
+    page.get_by_label("Time limit").fill("0")
+    button(page, "Solve").click()
+    expect(page.get_by_role("table", name="Faults")).to_contain_text("time_limit")
+
+    page.get_by_label("Time limit").fill("")
+    button(page, "Solve").click()
+    expect(page.get_by_role("status")).to_have_text("Infeasible")
+    expect(card(page, "Diagnosis")).to_contain_text("Week 1")
+
+
+def test_progress_is_live_through_a_lost_connection_and_stop_keeps_the_plan(page, server, endless_job):
+    page.goto(f"{server.url}/#/jobs/{endless_job}")
+    expect(page.get_by_role("status")).to_have_text("Running")
+    expect(page.locator(".figure").nth(2)).to_have_text(re.compile(r"\d%"))
+    expect(card(page, "Progress").locator("canvas")).to_be_visible()
+
+    page.context.set_offline(True)
+    expect(page.get_by_role("alert")).to_contain_text("Trying again")
+    page.context.set_offline(False)
+    expect(page.get_by_text("Trying again")).to_have_count(0)
+
+    press(button(page, "Show the best plan so far"))
+    expect(card(page, "Capacity")).to_be_visible()
+    press(button(page, "Stop"))
+    expect(page.get_by_role("status")).to_have_text("Feasible")
+    expect(page.get_by_text("It was stopped on request.")).to_be_visible()
+    expect(card(page, "Plan tables")).to_be_visible()
+
+
+def test_a_waiting_job_can_be_cancelled_solved_again_and_erased(page, server, endless_job):
+    until(lambda: server.client.job(endless_job)["state"] == "running", "the only worker to be busy")
+    job = server.client.submit(load(TERRAZAS))
+    page.goto(f"{server.url}/#/jobs/{job}")
+    expect(page.get_by_role("status")).to_have_text("Queued")
+
+    press(button(page, "Cancel"))
+    expect(page.get_by_role("status")).to_have_text("Cancelled")
+    expect(button(page, "Workbook")).to_have_count(0)
+    press(page.get_by_role("link", name="Solve again"))
+    expect(button(page, "Solve")).to_be_visible()
+    page.go_back()
+    press(button(page, "Erase"))
+    expect(page.get_by_role("heading", name="Jobs")).to_be_visible()
+    page.go_back()
+    expect(page.get_by_text("There is no such job.")).to_be_visible()
+
+
+def test_two_jobs_are_picked_from_the_list_and_shown_side_by_side(page, server):
+    base = load("small/line-scheduling-1")
+    shorter = with_cell(base, "periods", {"name": base["periods"][0]["name"]}, "length", 100)
+    jobs = [server.client.submit(with_hostile_names(each), options=QUICK) for each in (base, shorter)]
+    page.goto(f"{server.url}/#/jobs")
+    for job in jobs:
+        row = page.get_by_role("row").filter(has=page.locator(f'[href$="{job}"]'))
+        expect(row).to_contain_text("Optimal")
+        expect(row).to_contain_text(MARKUP)
+    expect(button(page, "Compare")).to_be_disabled()
+    for job in jobs:
+        press(page.locator(f"#pick-{job}"), "Space")
+    press(button(page, "Compare"))
+
+    expect(page.get_by_text("B is proved worse than A.")).to_be_visible()
+    before, after = (server.client.result(job)["objective"] for job in jobs)
+    change = column(card(page, "What changes in value"), "B − A")[-1]
+    assert float(change.replace("−", "-").replace(",", "")) == pytest.approx(after - before, abs=0.01)
+    left, right = (schedule.bounding_box() for schedule in card(page, "Schedule").all())
+    assert left["y"] == right["y"]
+    assert left["x"] + left["width"] < right["x"]
+    expect(page.locator("img")).to_have_count(0)
+
+
+def test_a_failed_job_says_why_and_shows_the_plan_that_it_had(page, server, endless_job):
+    page.goto(f"{server.url}/#/jobs/{endless_job}")
+    until(lambda: server.client.get(f"/v1/jobs/{endless_job}/result").is_success, "a first plan")
+    for process in server.descendants():
+        with suppress(psutil.NoSuchProcess):
+            process.kill()
+
+    expect(page.get_by_role("status")).to_have_text("Failed")
+    expect(page.locator(".notice.bad")).to_contain_text(server.client.job(endless_job)["error"]["message"])
+    expect(card(page, "Capacity")).to_be_visible()
+
+
+def test_a_service_with_keys_asks_for_one_and_still_serves_its_docs(page, tmp_path):
+    with Deployment(tmp_path) as deployment:
+        key = deployment.run("keys", "create", "acme").stdout.strip()
+        url = deployment.gateway("serve").url
+        with Client(url, key) as client:
+            job = client.submit(load("small/line-scheduling-1"), options=QUICK)
+        addresses = []
+        page.on("request", lambda request: addresses.append(request.url))
+
+        page.goto(f"{url}/docs")
+        page.get_by_text("/v1/jobs/{job_id}/stop").click()
+        expect(page.get_by_text("keep the best plan").first).to_be_visible()
+
+        page.goto(f"{url}/#/jobs/{job}")
+        for said, typed in (("This service needs a key.", "wrong"), ("That key is unknown or revoked.", key)):
+            expect(page.get_by_role("dialog")).to_contain_text(said)
+            page.keyboard.type(f"{typed}\n")
+        expect(page.get_by_role("status")).to_have_text("Optimal")
+        page.reload()
+        assert json.loads(downloaded(page, "JSON").path().read_bytes())["status"] == "optimal"
+        assert not [address for address in addresses if key in address]
+
+
+@pytest.mark.parametrize("path", ["/", "/docs"])
+def test_pages_allow_only_their_own_scripts(server, path):
+    policy = server.client.get(path).headers["content-security-policy"]
+    assert {"default-src 'none'", "script-src 'self'", "frame-ancestors 'none'"} <= set(policy.split("; "))
+    assert "unsafe" not in policy
+
+
+def test_an_unchanged_file_is_not_sent_twice(server):
+    first = server.client.get("/static/page/main.js")
+    assert server.client.get(first.url, headers={"If-None-Match": first.headers["etag"]}).status_code == 304
+
+
+@pytest.mark.parametrize(
+    "path",
+    ["page/none.js", "other/main.js", "swagger/__init__.py", "report/kinds/%2e%2e/%2e%2e/render.py", "page/%00.js"],
+)
+def test_only_the_pages_own_files_are_served(server, path):
+    assert server.client.get(f"/static/{path}").status_code == 404
