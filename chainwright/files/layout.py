@@ -13,7 +13,6 @@ from chainwright.files.sheet import Cell, Log, Sheet, text_of, tidy, word_of
 from chainwright.tables.schema import TableSpec
 
 _ROWS_ABOVE_HEADER = 50
-_MOST_HEADINGS = 16_384
 _REMARKS = re.compile(r"#.*|(note|comment|remark|description|total)s?(_.*)?", re.DOTALL)
 _UNIT = re.compile(r"([^(\[%]*)(?:[(\[](.*)[)\]]|(%))", re.DOTALL)
 
@@ -21,7 +20,10 @@ _UNIT = re.compile(r"([^(\[%]*)(?:[(\[](.*)[)\]]|(%))", re.DOTALL)
 def split_unit(heading: str) -> tuple[str, str]:
     """`cost` and `USD` for "Cost (USD)"."""
     parts = _UNIT.fullmatch(tidy(heading[:300]).rstrip("* "))
-    return (word_of(parts[1]), (parts[2] or parts[3] or "").strip()) if parts else (word_of(heading), "")
+    if not parts:
+        return word_of(heading), ""
+    unit = (parts[2] or parts[3] or "").strip()
+    return word_of(parts[1]), "%" if re.search(r"%|per ?cent", unit, re.IGNORECASE) else unit
 
 
 def is_misspelt(word: str, known: Collection[str]) -> bool:
@@ -70,8 +72,7 @@ class Header:
     def __init__(self, sheet: Sheet, spec: TableSpec, row: int, names: Mapping[str, Names], log: Log) -> None:
         self._sheet, self._spec, self._names, self._log = sheet, spec, names, log
         self._layout = Layout(row)
-        cells = islice(sheet.rows[row].items(), _MOST_HEADINGS)
-        self._unread = {column: text for column, cell in cells if (text := tidy(text_of(cell)))}
+        self._unread = {column: text for column, cell in sheet.rows[row].items() if (text := tidy(text_of(cell)))}
         self._layout.headed = set(self._unread)
         self._value_names = [column.name for column in spec.values]
 
@@ -156,13 +157,13 @@ class Header:
             del self._unread[layout.measure]
         above = self._sheet.rows.get(layout.header - 1, {})
         # A heading over a group of columns is written once, above the first.
-        group = "" if layout.measure is not None else None
+        group, unit = "" if layout.measure is not None else None, ""
         for position, (name, own) in spread.items():
-            if (
-                layout.measure is None
-                and (word := split_unit(text_of(above.get(position, "")))[0]) in self._value_names
-            ):
-                group = word
+            over = split_unit(text_of(above.get(position, "")))
+            if layout.measure is None and over[0] in self._value_names:
+                group, unit = over
+            if unit == "%":
+                layout.percent.add(position)
             if own is None and group is None and (group := self._implied_value(position)) is None:
                 return
             column = own or group or ""

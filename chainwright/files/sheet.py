@@ -11,6 +11,7 @@ from chainwright.faults import MOST_FAULTS, Fault, InvalidInputError, over_limit
 from chainwright.limits import Limits
 
 LONGEST_CELL = 32_767
+_MOST_COLUMNS = 16_384
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\ufeff"))
 
 
@@ -84,7 +85,7 @@ class Allowance:
 
     def __init__(self, limits: Limits) -> None:
         self.limits = limits
-        self._bytes = self._cells = 0
+        self._bytes = self._cells = self._letters = 0
 
     def take_bytes(self, count: int, source: str) -> None:
         self._bytes += count
@@ -93,6 +94,11 @@ class Allowance:
     def take_cells(self, count: int, source: str) -> None:
         self._cells += count
         self.check("Cells in the files", self._cells, "max_cells", source)
+
+    def take_text(self, count: int, source: str) -> None:
+        """A workbook stores a text once, however many cells show it."""
+        self._letters += count
+        self.check("Characters in the cells", self._letters, "max_request_bytes", source)
 
     def check(self, what: str, size: int, limit: str, source: str) -> None:
         if size > (most := getattr(self.limits, limit)):
@@ -115,6 +121,8 @@ class Sheet:
     def put(self, row: int, column: int, cell: Cell) -> None:
         if isinstance(cell, str) and len(cell) > LONGEST_CELL:
             raise unreadable(self.place(row, column), f"The cell holds more than {LONGEST_CELL:,} characters.")
+        if column >= _MOST_COLUMNS:
+            raise unreadable(self.place(row), f"The row has more than {_MOST_COLUMNS:,} columns.", "limit_exceeded")
         if cell != "":
             self.rows.setdefault(row, {})[column] = cell
 
@@ -135,6 +143,8 @@ class Sheet:
                 allowance.take_cells(len(rows) * max(1, len(columns)), self.source)
                 for row in filter(self.rows.__contains__, rows):
                     self.rows[row].update(dict.fromkeys(columns, cell))
+        texts = (cell for cells in self.rows.values() for cell in cells.values() if isinstance(cell, str))
+        allowance.take_text(sum(map(len, texts)), self.source)
 
 
 class Log:

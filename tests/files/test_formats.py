@@ -91,6 +91,8 @@ def test_a_formula_gives_its_saved_value_and_is_refused_without_one():
     content = workbook(lanes=[["site", "capacity"], ["S", "=6*7"]])
     assert "no saved value" in refusal(read_upload, "plan", content).message
     saved = with_part(content, "xl/worksheets/sheet8.xml", lambda xml: xml.replace(b"</f>", b"</f><v>42</v>"))
+    placeholder = with_part(saved, "xl/worksheets/sheet8.xml", lambda xml: xml.replace(b">42<", b">0<"))
+    assert "no saved value" in refusal(read_upload, "plan", placeholder).message
     assert read_upload("plan", saved).scenario["lanes"] == [{"site": "S", "capacity": 42}]
 
 
@@ -123,10 +125,13 @@ def far_away(book):
         (lambda: workbook(far_away), "XFD1048576"),
         (lambda: xls(demand=[*[[]] * 65_000, [*[None] * 255, "x"]]), "IV65001"),
         (lambda: ods(demand=[[{"valuetype": "float", "value": 1, "numbercolumnsrepeated": 10**9}]]), "MAX_CELLS"),
+        (lambda: xls(demand=[["x" * 30_000]] * 100), "Characters"),
         (lambda: zipped(csv_files(demand="\n" * 2**20)), "MAX_CELLS"),
         (lambda: zipped(csv_files(demand="0" * 2**22)), "MAX_REQUEST_BYTES"),
         (lambda: zipped({str(number): "" for number in range(10_001)}), "10,000 files"),
         (lambda: b"[" + b"[]," * 200_000, "MAX_CELLS"),
+        (lambda: b"[" + b"0," * 200_000, "MAX_CELLS"),
+        (lambda: zipped(csv_files(demand="price" + "," * 20_000)), "16,384 columns"),
         (lambda: b" " * 2**22, "MAX_REQUEST_BYTES"),
     ],
 )

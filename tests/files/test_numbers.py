@@ -105,4 +105,5 @@ def test_a_heading_in_percent_scales_plain_numbers_only():
 
     opened = read_book(show_percent, rates=[["product", "Rate (%)"], ["A", 80], ["A", "80%"], ["A", 0.8]])
     assert [row["rate"] for row in opened.scenario["rates"]] == [0.8, 0.8, 0.8]
+    assert read_csv(rates=",Rate (% of plan),\nline,A,B\nL,80,90\n").scenario["rates"][1]["rate"] == 0.9
     assert refusal(read_csv, rates="product,rate %\nA,0.8\n").code == "ambiguous_value"

@@ -9,7 +9,7 @@ from xml.parsers import expat
 from chainwright.faults import InvalidInputError
 from chainwright.files.sheet import Allowance, unreadable
 
-_MOST_MEMBERS = 10_000
+MOST_MEMBERS = 10_000
 _DEEPEST_XML = 100
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, ValueError, OverflowError)
 
@@ -20,8 +20,8 @@ class Archive:
     def __init__(self, source: str, content: bytes, allowance: Allowance) -> None:
         self.source, self.allowance = source, allowance
         # Opening a zip already builds an object for each entry of its directory.
-        if content.count(b"PK\x01\x02") > _MOST_MEMBERS:
-            raise unreadable(source, f"It holds more than {_MOST_MEMBERS:,} files.", "limit_exceeded")
+        if content.count(b"PK\x01\x02") > MOST_MEMBERS:
+            raise unreadable(source, f"It holds more than {MOST_MEMBERS:,} files.", "limit_exceeded")
         try:
             self._zip = zipfile.ZipFile(io.BytesIO(content))
         except _DAMAGE:
@@ -87,8 +87,8 @@ class Archive:
         """The attributes of each element with this tag."""
         found: list[Attributes] = []
         self.parse(part, lambda tag, attributes: found.append(attributes) if tag == wanted else None)
-        if len(found) > _MOST_MEMBERS:
-            raise unreadable(self.source, f"It has more than {_MOST_MEMBERS:,} sheets or parts.", "limit_exceeded")
+        if len(found) > MOST_MEMBERS:
+            raise unreadable(self.source, f"It has more than {MOST_MEMBERS:,} sheets or parts.", "limit_exceeded")
         return found
 
 

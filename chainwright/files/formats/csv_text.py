@@ -1,7 +1,6 @@
 """Reads and writes CSV files."""
 
 import csv
-import io
 import re
 from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
@@ -12,6 +11,7 @@ SUFFIXES = (".csv", ".tsv", ".txt", ".tab")
 _SEPARATORS = (",", ";", "\t", "|")
 _NO_SEPARATOR = "\ud800"  # No decoded text holds it.
 _HEAD = 2**15
+_LINE = re.compile(r"[^\r\n]*+(?:\r\n?|\n)|[^\r\n]++")
 # A spreadsheet runs a field that starts like this as a formula, unless an apostrophe comes first.
 _LIKE_A_FORMULA = re.compile(r"'*[=+\-@\t\r]")
 
@@ -30,13 +30,14 @@ def read_csv(name: str, source: str, text: str, is_heading: Callable[[str], bool
             for column, field in enumerate(fields):
                 sheet.put(row, column, _unescape(field) if field.startswith(("'", "=")) else field)
     except csv.Error as error:
-        message = f"A quotation mark in this row is not closed, or is followed by more text ({error})."
+        message = f"The row cannot be read ({error}). Check that each quotation mark is closed where its field ends."
         raise unreadable(sheet.place(row + 1), message) from None
     return sheet
 
 
 def _rows(text: str, separator: str, *, strict: bool) -> Iterator[list[str]]:
-    return csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True, strict=strict)
+    lines = (line[0] for line in _LINE.finditer(text))
+    return csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
 
 
 def _fit(head: str, separator: str, is_heading: Callable[[str], bool]) -> tuple[int, int]:

@@ -35,11 +35,10 @@ class JsonText:
     def parse(self, allowance: Allowance) -> Any:
         """NaN and Infinity pass, so that validation can name their cells."""
         text = self._text
-        allowance.check("Rows", text.count("{") + text.count("["), "max_cells", self._source)
-        if _NESTED.search(text):
-            self._refuse_nesting_and_repeats()
+        items = max(text.count("{") + text.count("["), text.count(",") - text.count(":"))
+        allowance.check("Rows", items, "max_cells", self._source)
         try:
-            return json.loads(text, object_pairs_hook=_without_repeats)
+            document = json.loads(text, object_pairs_hook=_without_repeats)
         except json.JSONDecodeError as error:
             message = f"This is not valid JSON. {self._explain(error)}"
             raise unreadable(self._at(error.pos), message, "invalid_json") from None
@@ -49,6 +48,9 @@ class JsonText:
         except ValueError:
             digits = re.search(r"\d{640}", text)
             raise unreadable(self._at(digits.start() if digits else 0), "The number is too long.") from None
+        if _NESTED.search(text):
+            self._refuse_nesting_and_repeats()
+        return document
 
     def place(self, fault: Fault) -> str:
         """The line of a fault's cell, or else of its row or table."""

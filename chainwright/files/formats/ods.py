@@ -2,9 +2,9 @@
 
 from datetime import datetime
 
-from chainwright.files.formats.archive import Archive, Attributes
+from chainwright.files.formats.archive import MOST_MEMBERS, Archive, Attributes
 from chainwright.files.formats.number_formats import TIME_OF_DAY, padded
-from chainwright.files.sheet import LONGEST_CELL, UNSAVED_FORMULA, Broken, Cell, Cells, Percentage, Sheet
+from chainwright.files.sheet import LONGEST_CELL, UNSAVED_FORMULA, Broken, Cell, Cells, Percentage, Sheet, unreadable
 
 CONTENT = "content.xml"
 _CELL_TAGS = ("table-cell", "covered-table-cell")
@@ -33,6 +33,8 @@ class _Reader:
 
     def start(self, tag: str, attributes: Attributes) -> None:
         if tag == "table":
+            if len(self.sheets) == MOST_MEMBERS:
+                raise unreadable(self._source, f"It has more than {MOST_MEMBERS:,} sheets.", "limit_exceeded")
             name = attributes.get("table:name", "")[:100]
             self.sheets.append(Sheet(name, f"{self._source}, sheet {name}"))
             self._row, self._merged = 0, []

@@ -25,6 +25,7 @@ def read_xlsx(archive: Archive) -> list[Sheet]:
     strings = _shared_strings(archive, by_role.get("sharedStrings"))
     formats = _number_formats(archive, by_role.get("styles"))
     from_1904 = any(found.get("date1904") in ("1", "true") for found in archive.find(WORKBOOK, "workbookPr"))
+    uncalculated = any(found.get("fullCalcOnLoad") in ("1", "true") for found in archive.find(WORKBOOK, "calcPr"))
 
     sheets = []
     for entry in archive.find(WORKBOOK, "sheet"):
@@ -34,6 +35,10 @@ def read_xlsx(archive: Archive) -> list[Sheet]:
         if link_id in parts:
             reader = _SheetReader(sheet, strings, formats, EPOCH_1904 if from_1904 else EPOCH_1900)
             archive.parse(parts[link_id], reader.start, reader.end, reader.text.add)
+            # Programs that write formulas without calculating them save a 0 for each.
+            if uncalculated and all(sheet.rows.get(row, {}).get(column) == 0 for row, column in reader.formulas):
+                for row, column in reader.formulas:
+                    sheet.put(row, column, UNSAVED_FORMULA)
             archive.allowance.take_cells(sum(map(len, sheet.rows.values())), sheet.source)
             sheet.finish(reader.merged, archive.allowance)
         sheets.append(sheet)
@@ -114,6 +119,7 @@ class _SheetReader:
         self._cell: Attributes = {}
         self._has_formula = False
         self.text = _Text()
+        self.formulas: list[tuple[int, int]] = []
         self.merged: list[tuple[int, int, int, int]] = []
 
     def start(self, tag: str, attributes: Attributes) -> None:
@@ -125,6 +131,7 @@ class _SheetReader:
             self._row, self._column = int(attributes["r"][:9]) - 1 if "r" in attributes else self._row + 1, -1
         elif tag == "f":
             self._has_formula = True
+            self.formulas.append((self._row, self._column))
         elif tag == "mergeCell":
             first, _, last = attributes["ref"].partition(":")
             self.merged.append((*_position(first), *_position(last or first)))
