@@ -31,7 +31,7 @@ ROOT = Path(__file__).parents[1]
 PAGE = ROOT / "docs" / "benchmarks" / "service.md"
 POLL_SECONDS, POLL_CONNECTIONS = 8, 8
 CHAOS_JOBS, CHAOS_SECONDS = 200, 150
-SMALL = ("small/site-capacity-1", "small/expansion-bound-trap", "small/superset-cut-trap")
+SMALL = ("small/site-capacity-1", "small/site-capacity-2", "small/batch-design-1", "small/process-expansion-2")
 EXAMPLE = "papers/terrazas-2011-example-1"
 Row = tuple[str, str, str]
 """What is measured, the figure, and its target."""
@@ -127,7 +127,7 @@ def chaos(deployment: Deployment, client: Client, broker: OwnRedis) -> Iterator[
     workers = [deployment.worker(lease_seconds=3) for _ in range(2)]
 
     def kill_at_random() -> None:
-        while not done.wait(dice.uniform(1.5, 4.5)):
+        while not done.wait(dice.uniform(1, 4)):
             if (victim := dice.randrange(3)) < len(workers):
                 workers[victim].kill()
                 workers[victim] = deployment.worker(lease_seconds=3)

@@ -109,7 +109,8 @@ def _check_shape(body: bytearray, limits: Limits) -> None:
             message = f"The JSON's nesting is over the limit of {MOST_DEPTH} levels of depth."
             raise InvalidInputError([Fault(code="limit_exceeded", message=message)])
         depth += int(steps.sum(dtype=np.int32))
-        values += int(np.count_nonzero(steps > 0) + np.count_nonzero(marks == ord(",")))
+        filled = (steps[:-1] > 0) & (steps[1:] >= 0)
+        values += int(np.count_nonzero(filled) + np.count_nonzero(marks == ord(",")))
         named += int(np.count_nonzero(marks == ord(":")))
     # A value without a name is an item of a list, which in a scenario is a row with at least one named value.
     rows = values - named

@@ -10,6 +10,7 @@ from typing import Annotated, TypeVar, cast
 from anyio import CapacityLimiter, to_thread
 from fastapi import Depends, Request
 
+from chainwright.app.polling import Polls
 from chainwright.app.problems import too_large
 from chainwright.faults import Fault
 from chainwright.jobs.backend import Backend
@@ -44,6 +45,7 @@ class Gateway:
     def __init__(self, backend: Backend, limits: Limits) -> None:
         self.backend, self.limits = backend, limits
         self.closing = False
+        self.polls = Polls(backend.database)
         self.children = Children(backend.settings.max_memory_bytes)
         # Two lanes, so that a small request never waits behind large ones.
         self._light, self._heavy = CapacityLimiter(2), CapacityLimiter(2)

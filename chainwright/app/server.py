@@ -16,7 +16,7 @@ from chainwright.app.access import Access, RefuseForeignRequests, is_loopback
 from chainwright.app.gateway import Gateway
 from chainwright.app.metrics import JobMetrics
 from chainwright.app.observing import Observe
-from chainwright.app.routes import api
+from chainwright.app.routes import ROUTERS
 from chainwright.app.spec import build_spec
 from chainwright.jobs.backend import Backend
 from chainwright.jobs.crew import Crew
@@ -44,9 +44,9 @@ def create_app(gateway: Gateway, access: Access) -> FastAPI:
         ],
     )
     app.state.gateway, app.state.access, app.state.registry = gateway, access, registry
-    app.include_router(api)
+    for router in (*ROUTERS, web.router):
+        app.include_router(router)
     app.add_api_route("/openapi.json", _get_spec)
-    app.include_router(web.router)
     return app
 
 

@@ -5,6 +5,7 @@ from functools import cache
 from importlib.metadata import version
 from typing import Any, get_args
 
+from fastapi import APIRouter
 from fastapi.openapi.utils import get_openapi
 from pydantic import BaseModel, TypeAdapter
 from pydantic.json_schema import models_json_schema
@@ -12,7 +13,7 @@ from pydantic.json_schema import models_json_schema
 from chainwright.app.intake import JobRequest
 from chainwright.app.problems import Problem
 from chainwright.app.references import PLACEHOLDER
-from chainwright.app.routes import api
+from chainwright.app.routes import ROUTERS
 from chainwright.app.uploads import ImportedScenario
 from chainwright.app.variants import VariantsRequest
 from chainwright.files.reading import DateOrder, DecimalMark
@@ -92,6 +93,9 @@ def _tidied(node: Any) -> Any:
 
 @cache
 def build_spec() -> dict[str, Any]:
+    api = APIRouter(generate_unique_id_function=lambda route: route.name)
+    for router in ROUTERS:
+        api.include_router(router)
     spec = get_openapi(
         title="Chainwright",
         version=version("chainwright"),

@@ -2,7 +2,7 @@
 
 import re
 import uuid
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from typing import Any
@@ -12,12 +12,14 @@ from sqlalchemy import ColumnElement, Connection, bindparam, func, select, updat
 from chainwright.faults import InvalidInputError, over_limit
 from chainwright.jobs import logs
 from chainwright.jobs.backend import Backend, LockedJob, NoSuchJobError, read_document
+from chainwright.jobs.database import Database
 from chainwright.jobs.job import UNFINISHED, JobRow, JobState, NewJob
 from chainwright.jobs.keys import add_tenant
 from chainwright.jobs.results import StoredResult
 from chainwright.jobs.schema import documents, jobs, tenants, trace_points
 
 JOB_ID = re.compile(r"[0-9a-f-]{36}")
+_SOME_JOBS = select(jobs).where(jobs.c.id.in_(bindparam("ids", expanding=True)))
 _ONE_JOB = select(jobs).where(jobs.c.id == bindparam("id"), jobs.c.tenant == bindparam("tenant"))
 
 
@@ -43,6 +45,13 @@ def _checked(job_id: str) -> str:
     if not JOB_ID.fullmatch(job_id):
         raise NoSuchJobError
     return job_id
+
+
+def find_jobs(database: Database, job_ids: Iterable[str]) -> dict[tuple[str, str], JobRow]:
+    """By tenant and id, so that a job is found only under its own tenant."""
+    with database.reading() as connection:
+        rows = connection.execute(_SOME_JOBS, {"ids": list(filter(JOB_ID.fullmatch, job_ids))})
+        return {(row.tenant, row.id): row for row in rows}
 
 
 class TenantJobs:

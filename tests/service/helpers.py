@@ -3,19 +3,26 @@
 import itertools
 import json
 from contextlib import suppress
+from pathlib import Path
 
 import psutil
 from prometheus_client.parser import text_string_to_metric_families
 
-from chainwright.kinds import get_kind
 from tests.support.scenarios import load
 from tests.support.servers import is_running, until
 
 TINY = load("small/expansion-bound-trap")
 TINY_OPTIMUM = 75
 EXAMPLE = "terrazas-2011-example-1"
-HARD = get_kind("line_scheduling").generate(1, products=14, periods=10, sites=2, markets=3)
-ENDLESS = {"algorithm": "full_space", "solver": "highs", "threads": 1, "gap": 0, "time_limit": 3000, "explain": False}
+HARD = json.loads((Path(__file__).parents[2] / "benchmarks/scenarios/process-expansion-38x10.json").read_bytes())
+ENDLESS = {
+    "algorithm": "full_space",
+    "formulation": "published",
+    "solver": "highs",
+    "threads": 1,
+    "gap": 0,
+    "time_limit": 3000,
+}
 """With these options `HARD` soon has a plan and a bound, and runs until it is told to end."""
 
 

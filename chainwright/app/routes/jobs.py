@@ -106,7 +106,7 @@ async def get_job(
     gateway, deadline = request.app.state.gateway, time.monotonic() + min(wait, _LONGEST_WAIT_SECONDS)
     with gateway.watching(job_id) as watch:
         while True:
-            job = await to_thread.run_sync(own.get, job_id)
+            job = await gateway.polls.get(own, job_id)
             left = deadline - time.monotonic()
             if job.state not in UNFINISHED or left <= 0 or gateway.closing or await request.is_disconnected():
                 return _reply(job)

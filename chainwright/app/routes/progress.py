@@ -14,13 +14,14 @@ from sse_starlette import EventSourceResponse
 from chainwright.app.access import OwnJobs
 from chainwright.app.gateway import Gateway, TheGateway
 from chainwright.app.problems import refusals
-from chainwright.app.references import file_of
 from chainwright.jobs.backend import NoSuchJobError
 from chainwright.jobs.job import UNFINISHED, Job
 from chainwright.jobs.store import TenantJobs
 from chainwright.result import TracePoint
 
 router = APIRouter(prefix="/v1/jobs/{job_id}", tags=["jobs"], responses=refusals(401, 403, 404, 422, 503))
+# OpenAPI 3.1 cannot type a stream's events, and tools read a schema here in different ways.
+_STREAM = {"description": "The stream.", "content": {"text/event-stream": {"schema": {}}}}
 _After = Annotated[int, Query(ge=0, description="Only the points whose `sequence` is above this.")]
 
 
@@ -36,7 +37,7 @@ def get_trace(job_id: str, own: OwnJobs, after: _After = 0) -> Response:
     return Response(orjson.dumps({"items": own.trace(own.get(job_id), after)}), media_type="application/json")
 
 
-@router.get("/events", response_class=Response, responses={200: file_of("text/event-stream", "The stream.")})
+@router.get("/events", response_class=Response, responses={200: _STREAM})
 async def stream_events(
     job_id: str,
     gateway: TheGateway,
@@ -48,7 +49,7 @@ async def stream_events(
 
     Each `progress` event holds a trace point, and has its `sequence` as id. One `end` event holds the finished job.
     """
-    await to_thread.run_sync(own.get, job_id)
+    await gateway.polls.get(own, job_id)
     return EventSourceResponse(_events(gateway, own, job_id, max(after, last_event_id)), sep="\n")
 
 
@@ -57,7 +58,7 @@ async def _events(gateway: Gateway, own: TenantJobs, job_id: str, after: int) ->
         while True:
             # The stream outlasts a restart of the database.
             with suppress(SQLAlchemyError):
-                job = await to_thread.run_sync(own.get, job_id)
+                job = await gateway.polls.get(own, job_id)
                 for point in await to_thread.run_sync(own.trace, job, after):
                     after = point["sequence"]
                     yield {"event": "progress", "id": str(after), "data": orjson.dumps(point).decode()}
