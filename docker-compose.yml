@@ -1,16 +1,13 @@
 # cp .env.example .env, fill in the two passwords, then:
 #   docker compose up --detach
 #   docker compose exec api chainwright keys create TENANT
-name: chainwright
 
 x-chainwright: &chainwright
   build: .
   init: true
   restart: unless-stopped
   stop_grace_period: 30s
-  env_file:
-    - path: .env
-      required: false
+  env_file: .env
   environment:
     CHAINWRIGHT_DATABASE_URL: postgresql://chainwright:${POSTGRES_PASSWORD:?set it in .env}@postgres/chainwright
     CHAINWRIGHT_REDIS_URL: redis://:${REDIS_PASSWORD:?set it in .env}@redis:6379/0

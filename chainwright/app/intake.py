@@ -113,7 +113,12 @@ def _field_fault(error: Any, model: type[Envelope]) -> Fault:
     if len(error["loc"]) == 1 and error["type"] in ("extra_forbidden", "missing"):
         return describe(error, list(model.model_fields), "field")
     place = ".".join(str(part)[:80] for part in error["loc"])
-    return Fault(code="invalid_value", message=f"{error['msg']}.", column=place)
+    return Fault(code="invalid_value", message=in_words(error), column=place)
+
+
+def in_words(error: Mapping[str, Any]) -> str:
+    """A Pydantic error's message, as a sentence."""
+    return f"{error['msg'].removeprefix('Value error, ')}."
 
 
 def split_options(given: object, faults: list[Fault]) -> tuple[dict[str, Any], str | None]:

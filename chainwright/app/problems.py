@@ -11,6 +11,7 @@ from pydantic import BaseModel, Field
 from sqlalchemy import exc as database_errors
 from starlette.exceptions import HTTPException
 
+from chainwright.app.intake import in_words
 from chainwright.app.references import reference
 from chainwright.faults import MOST_FAULTS, Fault, InvalidInputError
 from chainwright.jobs import logs
@@ -88,7 +89,7 @@ def _invalid(faults: list[Fault]) -> ProblemError:
 
 def _bad_parameter(error: Mapping[str, Any]) -> Fault:
     name = next((str(part) for part in reversed(error["loc"]) if isinstance(part, str)), None)
-    return Fault(code="invalid_parameter", message=f"{error['msg']}.", column=name)
+    return Fault(code="invalid_parameter", message=in_words(error), column=name)
 
 
 def _problem(error: Exception) -> ProblemError:

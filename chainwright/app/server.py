@@ -6,7 +6,8 @@ import socket
 
 import orjson
 import uvicorn
-from fastapi import FastAPI, Response
+from fastapi import FastAPI, Request, Response
+from fastapi.routing import APIRoute
 from prometheus_client import CollectorRegistry
 from starlette.middleware import Middleware
 from starlette.middleware.gzip import GZipMiddleware
@@ -30,13 +31,24 @@ def _get_spec() -> Response:
     return Response(orjson.dumps(build_spec()), media_type="application/json")
 
 
+async def _refuse_method(request: Request, _error: Exception) -> Response:
+    """Starlette's own reply allows only the methods of the first route with this path."""
+    routes = (route for router in ROUTERS for route in router.routes if isinstance(route, APIRoute))
+    methods = {
+        method for route in routes if route.path_regex.match(request.scope["path"]) for method in route.methods or ()
+    }
+    allowed = ", ".join(sorted(methods)) or "GET"
+    refusal = problems.ProblemError(405, "method_not_allowed", f"Use {allowed}.", headers={"Allow": allowed})
+    return refusal.response()
+
+
 def create_app(gateway: Gateway, access: Access) -> FastAPI:
     registry = CollectorRegistry()
     registry.register(JobMetrics(gateway.backend.database))
     app = FastAPI(
         openapi_url=None,
         redirect_slashes=False,
-        exception_handlers=problems.HANDLERS,
+        exception_handlers=problems.HANDLERS | {405: _refuse_method},
         middleware=[
             Middleware(Observe, registry),
             Middleware(RefuseForeignRequests, access),

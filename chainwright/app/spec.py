@@ -113,6 +113,9 @@ def build_spec() -> dict[str, Any]:
             if "application/json" in responses.get("422", {}).get("content", {}):
                 del responses["422"]
             operation["responses"] = dict(sorted(responses.items()))
+            if "security" in operation:
+                # On loopback the service may run without keys.
+                operation["security"].append({})
     spec["components"]["schemas"] = dict(sorted((_tidied(schemas) | _SHARED).items()))
     spec["paths"] = _tidied(spec["paths"])
     return spec

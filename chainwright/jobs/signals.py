@@ -24,6 +24,7 @@ class Signals:
         self._on_change: Callable[[str], None] = lambda job_id: None
 
     def call_when_queued(self, wake: Callable[[], None]) -> None:
+        """Replaces the earlier call: a gateway that solves its own jobs leaves no messages for nobody to take."""
         self._on_queued = wake
 
     def call_when_changed(self, notify: Callable[[str], None]) -> None:
@@ -61,15 +62,12 @@ class RedisSignals(Signals):
             broker_transport_options={**_TIMEOUTS, "socket_timeout": 10, "max_retries": 0},
         )
         self._outbox: queue.Queue[Callable[[], object]] = queue.Queue(maxsize=1000)
+        self.call_when_queued(partial(self._post, partial(self.celery.send_task, WAKE_TASK, ignore_result=True)))
         threading.Thread(target=self._send, name="signals", daemon=True).start()
 
     def call_when_changed(self, notify: Callable[[str], None]) -> None:
         super().call_when_changed(notify)
         threading.Thread(target=self._listen, name="events", daemon=True).start()
-
-    def job_queued(self) -> None:
-        super().job_queued()
-        self._post(partial(self.celery.send_task, WAKE_TASK, ignore_result=True))
 
     def job_changed(self, job_id: str, event: str, data: Mapping[str, Any]) -> None:
         super().job_changed(job_id, event, data)

@@ -3,6 +3,7 @@
 import logging
 import os
 import sys
+from typing import Any
 
 from celery import signals
 
@@ -12,6 +13,12 @@ from chainwright.jobs.signals import WAKE_TASK, RedisSignals
 from chainwright.jobs.sweeper import Sweeper
 
 _log = logging.getLogger(__name__)
+
+
+def _on_ready(sender: Any, **_: object) -> None:
+    # Celery's loop sleeps up to a second between timers, and until it wakes does not see that a thread is free.
+    sender.timer.call_repeatedly(0.1, lambda: None)
+    _log.info("worker ready")
 
 
 def run_worker(backend: Backend, broker: RedisSignals) -> None:
@@ -34,7 +41,7 @@ def run_worker(backend: Backend, broker: RedisSignals) -> None:
     # With a receiver connected, Celery leaves the logging as it is.
     signals.setup_logging.connect(lambda **_: None, weak=False)
     signals.worker_shutting_down.connect(lambda **_: crew.hand_back(), weak=False)
-    signals.worker_ready.connect(lambda **_: _log.info("worker ready"), weak=False)
+    signals.worker_ready.connect(_on_ready)
     worker = broker.celery.Worker(
         pool="threads",
         concurrency=backend.settings.concurrency,

@@ -85,10 +85,11 @@ def test_schemathesis_finds_no_500_and_no_reply_outside_the_spec(keyed, tmp_path
         exclude-method = "DELETE"
         parameters = {{ job_id = "{job_id}" }}
     """)
-    checks = "not_a_server_error,status_code_conformance,content_type_conformance,response_headers_conformance"
+    # A scenario can fit its schema and name an undeclared product; and null, outside the schema, is an empty table.
+    left_out = "positive_data_acceptance,negative_data_rejection"
     output = run(
         *("schemathesis", "run", f"{server.url}/openapi.json", "--header", f"Authorization: Bearer {key}"),
-        *("--checks", f"{checks},response_schema_conformance", "--phases", "examples,fuzzing"),
+        *("--exclude-checks", left_out, "--phases", "examples,coverage,fuzzing"),
         *("--seed", "1", "--max-examples", "12", "--generation-database", "none"),
         *("--suppress-health-check", "all", "--request-timeout", "120"),
         cwd=tmp_path,

@@ -2,6 +2,7 @@
 
 import json
 import signal
+import time
 from contextlib import suppress
 
 import psutil
@@ -171,7 +172,9 @@ def test_a_solve_goes_on_while_postgres_and_then_the_gateway_restart(tmp_path, r
     need(OwnPostgres.programs, "the Postgres server's programs are not installed")
     with (
         OwnPostgres() as postgres,
-        Deployment(tmp_path, database_url=postgres.url, redis_url=redis_url, lease_seconds=600).migrated() as stack,
+        Deployment(
+            tmp_path, database_url=postgres.url, redis_url=redis_url, lease_seconds=SHORT_LEASE
+        ).migrated() as stack,
     ):
         worker, gateway = stack.worker(), stack.gateway()
         client = gateway.client
@@ -182,8 +185,10 @@ def test_a_solve_goes_on_while_postgres_and_then_the_gateway_restart(tmp_path, r
         assert "database" in problem(client.get("/readyz"), 503)["detail"]
         assert (client.get("/healthz").status_code, metric(client, "database_up")) == (200, 0)
         worker.await_message("the database is unreachable")
+        # The outage outlasts the lease, which must not count against the worker.
+        time.sleep(SHORT_LEASE)
         postgres.start()
-        assert client.job(job_id)["state"] == "running"
+        until(lambda: client.job(job_id)["progress"]["seconds"] > before["seconds"] + SHORT_LEASE, "more progress")
 
         helpers = gateway.descendants()
         gateway.kill()
