@@ -5,6 +5,7 @@ from chainwright.kinds.kind import Kind
 from chainwright.kinds.process_expansion import checks, explain
 from chainwright.kinds.process_expansion.audit import audit
 from chainwright.kinds.process_expansion.data import Data
+from chainwright.kinds.process_expansion.decomposition import flows_then_lots, select_then_time
 from chainwright.kinds.process_expansion.formulations import count_columns, formulate
 from chainwright.kinds.process_expansion.generate import generate
 from chainwright.kinds.process_expansion.plan import ProcessExpansionPlan, ProcessExpansionResult
@@ -27,6 +28,8 @@ KIND: Kind[Data, ProcessExpansionPlan] = Kind(
     algorithms={
         "auto": lambda data, run: full_space(formulate(data, run.options.formulation, run), run),
         "full_space": lambda data, run: full_space(formulate(data, run.options.formulation, run), run),
+        "bilevel": select_then_time,
+        "benders": flows_then_lots,
     },
     audit=audit,
     levered=explain.levered,

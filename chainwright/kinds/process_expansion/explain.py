@@ -3,7 +3,6 @@
 import numpy as np
 from scipy.sparse import csr_array
 
-from chainwright.algorithms.formulation import Formulation
 from chainwright.arrays import Bools, Floats
 from chainwright.kinds.auditing import TOLERANCE, Auditor
 from chainwright.kinds.levers import Levers
@@ -22,11 +21,11 @@ from chainwright.kinds.process_expansion.investments import (
 from chainwright.kinds.process_expansion.plan import ProcessExpansionPlan
 from chainwright.kinds.process_expansion.published import accumulate_capacity, limit_production
 from chainwright.kinds.process_expansion.reach import Reach
-from chainwright.kinds.process_expansion.writing import as_formulation, expansions_of
+from chainwright.kinds.process_expansion.writing import ExpansionModel, as_formulation, expansions_of
 from chainwright.result import UnmetDemand
 
 
-def levered(data: Data, levers: Levers, plan: ProcessExpansionPlan | None) -> Formulation[ProcessExpansionPlan]:
+def levered(data: Data, levers: Levers, plan: ProcessExpansionPlan | None) -> ExpansionModel:
     """With every minimum lowered and every pin waived, doing nothing is a plan: so those are what a diagnosis moves."""
     model = levers.model
     flows = add_flows(model, data, limited=False)

@@ -2,13 +2,11 @@
 
 import numpy as np
 
-from chainwright.algorithms.formulation import Formulation
 from chainwright.kinds.process_expansion.data import Data
 from chainwright.kinds.process_expansion.flows import Flows, add_flows
 from chainwright.kinds.process_expansion.investments import Investments, add_investments
-from chainwright.kinds.process_expansion.plan import ProcessExpansionPlan
 from chainwright.kinds.process_expansion.reach import Reach
-from chainwright.kinds.process_expansion.writing import as_formulation
+from chainwright.kinds.process_expansion.writing import ExpansionModel, as_formulation
 from chainwright.milp.expression import Expression, Operand, Variables
 from chainwright.milp.model import Model
 
@@ -16,7 +14,7 @@ from chainwright.milp.model import Model
 _LOOSEST = 100.0
 
 
-def formulate(data: Data) -> Formulation[ProcessExpansionPlan]:
+def formulate(data: Data) -> ExpansionModel:
     model = Model()
     flows = add_flows(model, data)
     useful = np.maximum(Reach.of(data).largest_size, data.size)

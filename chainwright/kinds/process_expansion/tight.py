@@ -2,16 +2,14 @@
 
 import numpy as np
 
-from chainwright.algorithms.formulation import Formulation
 from chainwright.kinds.process_expansion.flows import Flows, add_flows
 from chainwright.kinds.process_expansion.investments import Investments, add_investments
-from chainwright.kinds.process_expansion.plan import ProcessExpansionPlan
 from chainwright.kinds.process_expansion.reach import Reach
-from chainwright.kinds.process_expansion.writing import as_formulation
+from chainwright.kinds.process_expansion.writing import ExpansionModel, as_formulation
 from chainwright.milp.model import Model
 
 
-def formulate(reach: Reach) -> Formulation[ProcessExpansionPlan]:
+def formulate(reach: Reach) -> ExpansionModel:
     model, data = Model(), reach.data
     flows = add_flows(model, data)
     investments = add_investments(model, data, reach.largest_size)

@@ -1,5 +1,7 @@
 """Between a model's solutions and plans."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from chainwright.algorithms.formulation import Formulation
@@ -19,9 +21,18 @@ from chainwright.kinds.process_expansion.plan import (
 from chainwright.milp.model import Model
 
 
-def as_formulation(
-    model: Model, data: Data, flows: Flows, investments: Investments
-) -> Formulation[ProcessExpansionPlan]:
+@dataclass(frozen=True, eq=False)
+class ExpansionModel(Formulation[ProcessExpansionPlan]):
+    """A formulation, with the variables that all of this kind's have."""
+
+    data: Data
+    flows: Flows
+    investments: Investments
+
+
+def as_formulation(model: Model, data: Data, flows: Flows, investments: Investments) -> ExpansionModel:
+    problem = model.build()
+
     def read(values: Floats) -> ProcessExpansionPlan:
         chosen = investments.expands.chosen(values)
         size = denoise(investments.size.at(values) * chosen, data.size)
@@ -30,11 +41,11 @@ def as_formulation(
         return _write(data, chosen & ((size > 0) | data.forced), size, *(denoise(q, data.quantity) for q in quantities))
 
     def choices(plan: ProcessExpansionPlan) -> Floats:
-        values = model.blank()
+        values = np.full(problem.column_count, np.nan)
         investments.expands.assign(values, expansions_of(data, plan))
         return values
 
-    return Formulation(model, model.build(), read, choices)
+    return ExpansionModel(model, problem, read, choices, data, flows, investments)
 
 
 def expansions_of(data: Data, plan: ProcessExpansionPlan) -> Bools:
