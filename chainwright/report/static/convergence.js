@@ -18,7 +18,7 @@ export function convergence() {
       ["Bound", BOUND, "dashes"],
     ]),
   );
-  const empty = nothing("No plan and no bound.");
+  const empty = nothing("Nothing is found or proved yet.");
   const element = h("div", {}, figure, empty);
 
   function show(trace, seconds) {

@@ -21,7 +21,7 @@ export function diagnosisCard(changes) {
     { label: "By", numeric: true, cell: (change) => (change.column === null ? "remove" : number(change.amount)) },
     { label: "New value", numeric: true, cell: (change) => number(change.value) },
   ];
-  const caption = "A smallest set of changes that, made together, lets a plan exist.";
+  const caption = "Made together, these changes let a plan exist.";
   return card("Diagnosis", caption, grid("Diagnosis", columns).show(changes));
 }
 

@@ -1,13 +1,12 @@
 // A whole result, as the report and the job's page both show it.
 
-import { tabs } from "./controls.js";
 import { convergence } from "./convergence.js";
 import { card, h, stack } from "./dom.js";
 import { bottlenecksCard, diagnosisCard, warningsCard } from "./findings.js";
-import { number, words } from "./format.js";
+
 import { kindOf } from "./kinds/index.js";
 import { figures, verdict } from "./summary.js";
-import { dataTable } from "./table.js";
+import { tableTabs } from "./table.js";
 import { waterfall } from "./waterfall.js";
 
 export function resultView(result, scenario) {
@@ -35,7 +34,7 @@ export function planCards(result, scenario) {
   return kindOf(result.kind).draw(result.plan, scenario);
 }
 
-export function breakdownCard(result) {
+function breakdownCard(result) {
   const { objective } = kindOf(result.kind);
   return card("Breakdown", `What the ${objective.toLowerCase()} is made of.`, waterfall(result, objective));
 }
@@ -54,14 +53,10 @@ function tablesCard({ plan, breakdown, explanation, transfer_prices }) {
     ...Object.entries({ ...plan, breakdown }),
     ...Object.entries(extras).filter(([, rows]) => rows?.length),
   ];
-  const entries = tables.map(([name, rows]) => ({
-    label: words(name),
-    badge: number(rows.length),
-    build: () => dataTable(words(name), rows),
-  }));
+
   return card(
     "Plan tables",
     "Choose a heading to sort by it. Rows of zero are left out.",
-    tabs("Plan tables", entries),
+    tableTabs("Plan tables", tables),
   );
 }

@@ -1,6 +1,6 @@
 // Tables: a plain one, and one that sorts, filters and pages through any number of rows.
 
-import { pager } from "./controls.js";
+import { pager, tabs } from "./controls.js";
 import { button, fill, h, nothing } from "./dom.js";
 import { aligned, number, place, share, words } from "./format.js";
 
@@ -69,6 +69,16 @@ export function dataTable(label, rows) {
   show();
   const tools = h("div", { class: "tools", hidden: rows.length <= PAGE }, filter, pages.element);
   return h("div", {}, tools, table.element, noMatch);
+}
+
+/** A tab for each `[name, rows]`. */
+export function tableTabs(label, tables) {
+  const entries = tables.map(([name, rows]) => ({
+    label: words(name),
+    badge: number(rows.length),
+    build: () => dataTable(words(name), rows),
+  }));
+  return tabs(label, entries);
 }
 
 /** A function from a row to the text of its cell in this column. */

@@ -4,26 +4,36 @@ import { h } from "../report/dom.js";
 import { askForKey, authorization } from "./key.js";
 
 /** A refusal, with the faults of its problem document. The status is 0 when the service did not answer. */
-export class Problem extends Error {
+class Problem extends Error {
   constructor(status, detail, faults = []) {
     super(detail);
     Object.assign(this, { status, faults });
   }
 }
 
-/** The response, if it is a success. A 401 asks for a key and tries again. */
+/** The whole answer, so that a connection that breaks halfway counts as no answer. */
+async function exchange(path, options) {
+  try {
+    const response = await fetch(`v1/${path}`, options);
+    const content = await response.blob();
+    const json = async () => JSON.parse(await content.text());
+    return { ok: response.ok, status: response.status, headers: response.headers, content, json };
+  } catch (error) {
+    throw options.signal?.aborted ? error : new Problem(0, "The service does not answer.");
+  }
+}
+
+/** The answer, if it is a success. A 401 asks for a key and tries again. */
 export async function request(path, { headers, ...options } = {}) {
   for (;;) {
     const key = authorization();
-    const response = await fetch(`v1/${path}`, { ...options, headers: { ...headers, ...key } }).catch((error) => {
-      throw options.signal?.aborted ? error : new Problem(0, "The service does not answer.");
-    });
-    if (response.ok) return response;
+    const answer = await exchange(path, { ...options, headers: { ...headers, ...key } });
+    if (answer.ok) return answer;
     const reason = key.Authorization ? "That key is unknown or revoked." : "This service needs a key.";
-    if (response.status === 401 && (await askForKey(reason))) continue;
+    if (answer.status === 401 && (await askForKey(reason))) continue;
     // A proxy's error page is no problem document.
-    const { detail, errors } = await response.json().catch(() => ({}));
-    throw new Problem(response.status, detail ?? `The service answered ${response.status}.`, errors);
+    const { detail, errors } = await answer.json().catch(() => ({}));
+    throw new Problem(answer.status, detail ?? `The service answered ${answer.status}.`, errors);
   }
 }
 
@@ -48,7 +58,7 @@ export function resultOf(id, signal) {
 
 /** Saves a route's answer as a file. A plain link could not carry the key. */
 export async function download(path, filename) {
-  const content = await (await request(path)).blob();
+  const { content } = await request(path);
   const href = URL.createObjectURL(content.slice(0, content.size, "application/octet-stream"));
   h("a", { href, download: filename }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
@@ -68,8 +78,7 @@ export async function persist(ask, signal, onlost) {
       onlost(false);
       return answer;
     } catch (error) {
-      // A TypeError is how fetch reports a connection that broke in the middle of an answer.
-      if (!(error.status === 0 || error.status >= 500 || error instanceof TypeError)) throw error;
+      if (!(error.status === 0 || error.status >= 500)) throw error;
       onlost(true);
       await pause(1, signal);
     }

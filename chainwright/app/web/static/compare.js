@@ -1,12 +1,13 @@
 // Two jobs side by side: A is the baseline, and B is set against it.
 
 import { card, fill, h, nothing, notice, stack } from "../report/dom.js";
-import { number, place, signed, words } from "../report/format.js";
+import { aligned, signed, words } from "../report/format.js";
 import { kindOf } from "../report/kinds/index.js";
-import { breakdownCard, planCards } from "../report/result.js";
+import { planCards } from "../report/result.js";
 import { diagnosisCard } from "../report/findings.js";
+import { groups } from "../report/rows.js";
 import { figures, method } from "../report/summary.js";
-import { dataTable, grid } from "../report/table.js";
+import { grid, tableTabs } from "../report/table.js";
 import { get, jobPath } from "./api.js";
 import { badge, heading, jobLink } from "./parts.js";
 
@@ -32,10 +33,9 @@ export async function compareView(root, signal, ...ids) {
     root,
     h("div", { class: "tools top" }, heading("Comparison"), swap),
     notice(...VERDICTS[difference.verdict], reasoning(difference, objective)),
-    h("div", { class: "pair" }, sides.map(summary)),
+    h("div", { class: "pair" }, sides.map(sideView)),
     difference.objective_difference !== null &&
       h("div", { class: "pair" }, breakdownChanges(difference, sides, objective), decisionChanges(difference)),
-    h("div", { class: "pair" }, sides.map(drawing)),
   );
 }
 
@@ -47,18 +47,14 @@ function reasoning({ objective_difference, verdict }, objective) {
     : `${change}.`;
 }
 
-function title({ letter, job }) {
-  return h("h2", { class: "heading" }, h("span", { class: "letter" }, letter), jobLink(job), badge(job));
-}
-
-function summary(side) {
-  return stack(h("div", {}, title(side), h("p", { class: "muted" }, method(side.result))), figures(side.result));
-}
-
-function drawing(side) {
-  const { result, scenario } = side;
-  const without = result.diagnosis.length ? diagnosisCard(result.diagnosis) : nothing("No plan.");
-  return stack(title(side), result.plan ? [planCards(result, scenario), breakdownCard(result)] : without);
+function sideView({ letter, job, result, scenario }) {
+  const title = h("h2", { class: "heading" }, h("span", { class: "letter" }, letter), jobLink(job), badge(job));
+  return stack(
+    h("div", {}, title, h("p", { class: "muted" }, method(result))),
+    figures(result),
+    result.plan && planCards(result, scenario),
+    result.diagnosis.length > 0 && diagnosisCard(result.diagnosis),
+  );
 }
 
 function breakdownChanges({ breakdown, objective_difference }, [a, b], objective) {
@@ -68,25 +64,23 @@ function breakdownChanges({ breakdown, objective_difference }, [a, b], objective
     value: b.result.objective,
     difference: objective_difference,
   };
+  const rows = [...breakdown, total];
+  const money = aligned(rows.flatMap((row) => [row.baseline, row.value]));
   const cell = (row, text) => (row === total ? h("strong", {}, text) : text);
   const columns = [
     { label: "Item", cell: (row) => cell(row, words(row.item)) },
-    { label: "A", numeric: true, cell: (row) => cell(row, number(row.baseline)) },
-    { label: "B", numeric: true, cell: (row) => cell(row, number(row.value)) },
-    { label: "B − A", numeric: true, cell: (row) => cell(row, signed(row.difference)) },
+    { label: "A", numeric: true, cell: (row) => cell(row, money(row.baseline)) },
+    { label: "B", numeric: true, cell: (row) => cell(row, money(row.value)) },
+    { label: "B − A", numeric: true, cell: (row) => cell(row, signed(row.difference, money)) },
   ];
-  return card("What changes in value", null, grid("What changes in value", columns).show([...breakdown, total]));
+  return card("What changes in value", null, grid("What changes in value", columns).show(rows));
 }
 
 function decisionChanges({ decisions }) {
-  const rows = decisions.map(({ table, change, decision }) => ({
-    only_in: change === "added" ? "B" : "A",
-    table: words(table),
-    decision: place(decision),
-  }));
-  return card(
-    "Decisions that differ",
-    null,
-    rows.length ? dataTable("Decisions that differ", rows) : nothing("Both plans take the same decisions."),
-  );
+  const tables = groups(decisions, "table").map((same) => [
+    same[0].table,
+    same.map(({ change, decision }) => ({ only_in: change === "added" ? "B" : "A", ...decision })),
+  ]);
+  const title = "Decisions that differ";
+  return card(title, null, tables.length ? tableTabs(title, tables) : nothing("Both plans take the same decisions."));
 }
