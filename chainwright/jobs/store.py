@@ -82,6 +82,16 @@ class TenantJobs:
         with self._database.reading() as connection:
             return self._earlier(connection, once)
 
+    def refuse_if_full(self, key: str | None) -> None:
+        """Spares a request its validation when it is sure to be refused. A retry under a known key needs no room."""
+        known = select(jobs.c.id).where(jobs.c.tenant == self.tenant, jobs.c.idempotency_key == key).limit(1)
+        with self._database.reading() as connection:
+            try:
+                self._check_room(connection, 1)
+            except QueueFullError:
+                if key is None or connection.scalar(known) is None:
+                    raise
+
     def get(self, job_id: str) -> JobRow:
         with self._database.reading() as connection:
             row = connection.execute(_ONE_JOB, {"id": _checked(job_id), "tenant": self.tenant}).first()

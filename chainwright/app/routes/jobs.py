@@ -57,6 +57,7 @@ async def submit_job(
     request: Request, gateway: TheGateway, own: OwnJobs, idempotency_key: IdempotencyKey = None
 ) -> Response:
     """Validate a scenario and queue it. From this reply on, the job survives any crash."""
+    await to_thread.run_sync(own.refuse_if_full, idempotency_key)
     body = await read_json_body(request, gateway.limits)
     prepared = await gateway.compute(len(body), intake.prepare_job, body, gateway.limits)
     (job,) = await to_thread.run_sync(submit, gateway, own, prepared, idempotency_key)
