@@ -1,8 +1,9 @@
 """What each line runs, in which order, and where it ships: Terrazas-Moreno and Grossmann (2011)."""
 
 from chainwright.kinds.kind import Kind
-from chainwright.kinds.line_scheduling import checks, explain, formulations
+from chainwright.kinds.line_scheduling import checks, decomposition, explain, formulations
 from chainwright.kinds.line_scheduling.audit import audit
+from chainwright.kinds.line_scheduling.auto import auto
 from chainwright.kinds.line_scheduling.data import LineData
 from chainwright.kinds.line_scheduling.generate import generate
 from chainwright.kinds.line_scheduling.plan import LineSchedulingPlan, LineSchedulingResult
@@ -22,7 +23,12 @@ KIND = Kind(
     warnings=checks.warnings,
     count_columns=formulations.count_columns,
     formulate=formulations.formulate,
-    algorithms={"auto": formulations.solve_whole, "full_space": formulations.solve_whole},
+    algorithms={
+        "auto": auto,
+        "full_space": formulations.solve_whole,
+        "bilevel": decomposition.solve_bilevel,
+        "hybrid": decomposition.solve_hybrid,
+    },
     audit=audit,
     levered=explain.levered,
     unmet_demand=explain.unmet_demand,

@@ -117,8 +117,8 @@ class LineData:
         return np.minimum(self.lanes["capacity"], self.most_sold)
 
     @cached_property
-    def most_made(self) -> Floats:
-        """By run, a quantity that some best plan does not pass.
+    def most_hours(self) -> Floats:
+        """By run, a length that some best plan does not pass.
 
         A run cannot make more than fits its period, or than its site can ship and store. Beyond its least length, it
         need not make what can never be sold, unless making it earns money.
@@ -130,7 +130,8 @@ class LineData:
         useful = np.maximum(useful, rate * self.rates["min_run"][:, :, None])
         useful[self.rates["unit_cost"] < 0] = np.inf
         room = (shipped + self.storage["capacity"])[self.site_of]
-        return np.asarray(np.minimum(np.minimum(useful, room), rate * self.length))
+        hours = np.minimum(useful, room) / np.where(rate > 0, rate, 1.0)
+        return np.minimum(np.where(rate > 0, hours, self.rates["min_run"][:, :, None]), self.length)
 
     @cached_property
     def quantity_unit(self) -> Floats:

@@ -45,11 +45,16 @@ class Flows:
     hours: Variables
     stock: Variables
     shipped: Variables
+    owed: Variables
 
     @property
     def made(self) -> Expression:
         """made = rate × hours (7)."""
         return self.hours * self.data.rates["rate"][:, :, None]
+
+    def opening_stock(self, initial: Operand) -> Expression:
+        """The stock at the start of each period."""
+        return self.stock.shift(2) + Expression.of(initial)[:, :, None] * (np.arange(len(self.data.periods)) == 0)
 
     def plan(self, schedule: Schedule, values: Floats) -> LineSchedulingPlan:
         return write_plan(schedule, self.hours.at(values), self.shipped.at(values), self.stock.at(values))
@@ -59,7 +64,7 @@ def add_flows(model: Model, data: LineData, can_run: Bools, limits: Allowances |
     """The sites' and the markets' sides together."""
     limits = limits or Allowances.of(data)
     flows = add_sites(model, data, can_run, limits)
-    add_markets(model, data, flows.shipped, limits)
+    add_markets(model, flows, flows.shipped, limits)
     return flows
 
 
@@ -74,6 +79,7 @@ def add_sites(model: Model, data: LineData, can_run: Bools, limits: Allowances) 
         hours=model.continuous("hours", can_run, unit=np.where(rate > 0, hours_for_unit, data.hour_unit)),
         stock=model.continuous("stock", data.storage.exists & on_hand, unit=unit),
         shipped=model.continuous("shipped", data.can_ship & on_hand[:, None], unit=unit),
+        owed=model.continuous("owed", data.backlogged, unit=unit),
     )
     model.pay(flows.made * data.rates["unit_cost"][:, :, None])
     model.pay(flows.stock * data.storage["holding_cost"])
@@ -82,9 +88,9 @@ def add_sites(model: Model, data: LineData, can_run: Bools, limits: Allowances) 
     return flows
 
 
-def add_markets(model: Model, data: LineData, shipped: Variables, limits: Allowances) -> None:
+def add_markets(model: Model, flows: Flows, shipped: Variables, limits: Allowances) -> None:
     """Sales and backlog, with the revenue and the costs of shipping and owing (1)."""
-    owed = model.continuous("owed", data.backlogged, unit=data.quantity_unit)
+    data, owed = flows.data, flows.owed
     model.earn(shipped * (data.demand["price"] - data.lanes["unit_cost"]))
     model.pay(owed * data.demand["backlog_cost"])
     serve_demand(model, data, shipped.sum(axis=0), owed, limits)
@@ -93,8 +99,7 @@ def add_markets(model: Model, data: LineData, shipped: Variables, limits: Allowa
 def balance_stock(model: Model, flows: Flows, limits: Allowances) -> None:
     """stock[t − 1] + Σ made = Σ shipped + stock[t] (2, 3)."""
     data = flows.data
-    opening = Expression.of(limits.initial_stock)[:, :, None] * (np.arange(len(data.periods)) == 0)
-    on_hand = opening + flows.stock.shift(2) + flows.made.group(0, data.site_of, len(data.sites))
+    on_hand = flows.opening_stock(limits.initial_stock) + flows.made.group(0, data.site_of, len(data.sites))
     model.require("balance_stock", on_hand.equals(flows.shipped.sum(axis=1) + flows.stock))
 
 

@@ -3,10 +3,16 @@
 from chainwright.algorithms.formulation import Formulation
 from chainwright.algorithms.full_space import full_space
 from chainwright.algorithms.run import Run
+from chainwright.kinds.line_scheduling.cuts import tighten
 from chainwright.kinds.line_scheduling.data import LineData
 from chainwright.kinds.line_scheduling.plan import LineSchedulingPlan
-from chainwright.kinds.line_scheduling.tight import path_model
+from chainwright.kinds.line_scheduling.published import slot_model
+from chainwright.kinds.line_scheduling.tight import order_runs, path_model
 from chainwright.options import FormulationName
+
+_LARGE = 20_000
+_CUT_SECONDS = 20.0
+_CUT_SHARE = 0.2
 
 
 def count_columns(data: LineData, name: FormulationName) -> int:
@@ -16,8 +22,19 @@ def count_columns(data: LineData, name: FormulationName) -> int:
     return int(sequencing.sum() * len(data.periods) + flows)
 
 
+def is_large(data: LineData) -> bool:
+    """Whether the path model's LP alone takes many seconds."""
+    return count_columns(data, "tight") > _LARGE
+
+
 def formulate(data: LineData, name: FormulationName, run: Run[LineSchedulingPlan]) -> Formulation[LineSchedulingPlan]:
-    return path_model(data).formulation()
+    if name == "published":
+        return slot_model(data, data.can_run)
+    paths = path_model(data, ordered=False)
+    if not is_large(data):
+        tighten(paths, run.within(_CUT_SECONDS, share=_CUT_SHARE))
+    order_runs(paths)
+    return paths.formulation()
 
 
 def solve_whole(data: LineData, run: Run[LineSchedulingPlan]) -> None:

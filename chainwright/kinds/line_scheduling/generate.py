@@ -21,7 +21,7 @@ def generate(
     lines_per_site: int = 1,
     extras: bool = False,
 ) -> dict[str, Any]:
-    """A scenario that always has a plan. With `extras` it uses the optional columns, and some changeovers are missing."""
+    """A scenario that always has a plan. With `extras` it uses the optional columns and lacks some changeovers."""
     random = np.random.default_rng(seed)
 
     def draw(low: float, high: float) -> float:

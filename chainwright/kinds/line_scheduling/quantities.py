@@ -1,15 +1,30 @@
 """The best quantities for a given schedule: a linear programme."""
 
+import math
+
 from chainwright.algorithms.formulation import Formulation
+from chainwright.algorithms.run import Run
 from chainwright.kinds.line_scheduling.flows import Allowances, Flows, add_flows, hold_min_run, limit_line_hours
 from chainwright.kinds.line_scheduling.plan import LineSchedulingPlan
 from chainwright.kinds.line_scheduling.schedule import Schedule
 from chainwright.milp.model import Model
 
 
-def fixed_schedule(schedule: Schedule) -> Formulation[LineSchedulingPlan]:
+def fixed_schedule(schedule: Schedule) -> tuple[Flows, Formulation[LineSchedulingPlan]]:
     model, limits = Model(), Allowances.of(schedule.data)
-    return follow_schedule(model, add_flows(model, schedule.data, schedule.runs), schedule, limits)
+    flows = add_flows(model, schedule.data, schedule.runs)
+    return flows, follow_schedule(model, flows, schedule, limits)
+
+
+def offer_schedule(schedule: Schedule | None, run: Run[LineSchedulingPlan], source: str) -> float:
+    """Returns the profit of the schedule's best plan, or minus infinity if it has none."""
+    if schedule is None or not schedule.is_allowed or run.over:
+        return -math.inf
+    _, formulation = fixed_schedule(schedule)
+    outcome = run.solve(formulation.problem)
+    if outcome.values is not None and outcome.value > run.ledger.value:
+        return run.offer_solution(formulation, outcome.values, source)
+    return outcome.value
 
 
 def follow_schedule(

@@ -102,7 +102,7 @@ class LineDemandRow(Row):
 
 
 class LinePinRow(Row):
-    """A run that must, or must not, be in the plan. A blank key is any one in a `force`, and every one in a `forbid`."""
+    """A run that must, or must not, be in the plan. A blank key is any one in a `force`, every one in a `forbid`."""
 
     pin: PinChoice = Field(description="`force` asks for such a run, of at least `min_run` hours; `forbid` bars it.")
     line: Name | None = key("lines", "The line.")

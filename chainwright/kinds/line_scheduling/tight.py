@@ -50,6 +50,12 @@ class Paths:
     def data(self) -> LineData:
         return self.flows.data
 
+    @property
+    def starts(self) -> Expression:
+        """The runs that do not carry on from the period before."""
+        same = np.arange(len(self.data.products))
+        return self.runs - self.enters[:, same, same]
+
     def schedule(self, values: Floats) -> Schedule:
         """Follow each path from its first product. Runs that it does not reach, as on a subtour, are left out."""
         follows, reached = self.follows.chosen(values), self.first.chosen(values)
@@ -90,7 +96,7 @@ def path_model(data: LineData, choices: Choices | None = None, *, ordered: bool 
 
 
 def add_paths(model: Model, flows: Flows, choices: Choices, limits: Allowances) -> Paths:
-    """The sequencing of the lines that have runs to choose from, with its hours and costs."""
+    """The lines' sequencing, with its hours and costs."""
     data = flows.data
     opens = np.arange(len(data.periods)) == 0
     paths = Paths(
@@ -102,43 +108,45 @@ def add_paths(model: Model, flows: Flows, choices: Choices, limits: Allowances) 
         follows=model.binary("follows", choices.inside),
         enters=model.continuous("enters", choices.entering, upper=1.0),
     )
-
-    def entering(by_pair: Floats, from_initial: Floats) -> Expression:
-        opening = paths.first * (from_initial[:, :, None] * opens)
-        return (paths.enters * by_pair[..., None]).sum(axis=(1, 2)) + opening.sum(axis=1)
-
     trace_paths(paths)
-    link_periods(paths)
+    link_periods(model, paths.enters, paths.first, paths.last)
     run_only_if_set_up(model, flows, paths.runs)
     hold_min_run(model, flows, paths.runs, limits)
     inside = (paths.follows * data.change_time[..., None]).sum(axis=(1, 2))
-    limit_line_hours(model, flows, inside, entering(data.change_time, data.opening_time), limits)
+    limit_line_hours(model, flows, inside, pay_for_entering(model, data, paths.enters, paths.first), limits)
     model.pay(paths.follows * data.change_cost[..., None])
-    model.pay(entering(data.change_cost, data.opening_cost))
     return paths
+
+
+def pay_for_entering(model: Model, data: LineData, enters: Variables, first: Expression) -> Expression:
+    """Charge the changeover into each period, the one from the initial product too. Returns its hours."""
+
+    def total(by_pair: Floats, from_initial: Floats) -> Expression:
+        opening = first * (from_initial[:, :, None] * (np.arange(len(data.periods)) == 0))
+        return (enters * by_pair[..., None]).sum(axis=(1, 2)) + opening.sum(axis=1)
+
+    model.pay(total(data.change_cost, data.opening_cost))
+    return total(data.change_time, data.opening_time)
 
 
 def trace_paths(paths: Paths) -> None:
     """Σ first = 1; first + Σ follows into a product = runs = last + Σ follows out of it."""
-    model, scheduled = paths.model, (paths.runs.index >= 0).any(axis=(1, 2))
-    model.require("start_once", paths.first.sum(axis=1).equals(1.0), where=scheduled[:, None])
+    model = paths.model
+    model.require("start_once", paths.first.sum(axis=1).equals(1.0), where=paths.data.working[:, None])
     model.require("enter_runs", (paths.first + paths.follows.sum(axis=1)).equals(paths.runs))
     model.require("leave_runs", (paths.last + paths.follows.sum(axis=2)).equals(paths.runs))
 
 
-def link_periods(paths: Paths) -> None:
-    """Σ enters from a product = last[t − 1]; Σ enters into a product = first[t] (42, 43)."""
-    later = np.arange(len(paths.data.periods)) > 0
-    paths.model.require("leave_period", paths.enters.sum(axis=2).equals(paths.last.shift(2)), where=later)
-    paths.model.require("enter_period", paths.enters.sum(axis=1).equals(paths.first), where=later)
+def link_periods(model: Model, enters: Variables, first: Expression, last: Expression) -> None:
+    """Σ enters from a product = last[t − 1]; Σ enters into a product = first[t] (15, 16, 42, 43)."""
+    later = np.arange(enters.shape[-1]) > 0
+    model.require("leave_period", enters.sum(axis=2).equals(last.shift(2)), where=later)
+    model.require("enter_period", enters.sum(axis=1).equals(first), where=later)
 
 
 def run_only_if_set_up(model: Model, flows: Flows, runs: Expression) -> None:
     """hours ≤ most hours × runs (29), with the most that the period, the demand and the storage leave room for."""
-    data = flows.data
-    rate, min_run = data.rates["rate"][:, :, None], data.rates["min_run"][:, :, None]
-    most = np.where(rate > 0, data.most_made / np.where(rate > 0, rate, 1.0), min_run)
-    model.require("run_only_if_set_up", flows.hours <= runs * most)
+    model.require("run_only_if_set_up", flows.hours <= runs * flows.data.most_hours)
 
 
 def order_runs(paths: Paths) -> None:

@@ -1,0 +1,114 @@
+"""Moves the prices until the lines, each planning for itself, together ask for no more than there is."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from chainwright.arrays import Bools, Floats, typical
+from chainwright.kinds.line_scheduling.data import LineData
+from chainwright.kinds.line_scheduling.pricing.labelling import search
+from chainwright.kinds.line_scheduling.pricing.orders import Orders
+from chainwright.kinds.line_scheduling.pricing.sequences import Boundaries, Pool, Sequences, rank_within
+from chainwright.kinds.line_scheduling.pricing.worth import Earnings, Worth, sell_initial_stock
+from chainwright.kinds.line_scheduling.schedule import Schedule
+
+_RUNGS = 24
+_FINE_RUNGS = 48
+_POOL_SIZE = 100
+_MOMENTUM = 0.7
+
+
+class Descent:
+    """Gradient steps on the Lagrangean, smoothed by letting each line mix the schedules that are nearly its best."""
+
+    def __init__(self, data: LineData, allowed: Bools) -> None:
+        self.data, self._allowed = data, allowed
+        self._orders = Orders(data)
+        self.prices = np.zeros(len(self._orders.limit))
+        self._boundary = np.zeros((len(data.lines), len(data.periods)))
+        self._pin_prices = np.zeros(len(data.pins))
+        self.bonus = np.zeros(data.shape)
+        """Paid for each run, to steer the lines towards one plan. While it is not zero, nothing is proved."""
+        self.runs = np.zeros(data.shape)
+        """Each run's share in its line's latest mix."""
+        self._velocity = np.zeros(len(self.prices))
+        self._choose_outlets()
+        self._boundary[:, 1:] = 0.5 * self._ladder[:, 1:, -1]
+        changes = data.change_cost + data.change_time * self._boundary.mean(axis=1)[:, None, None]
+        cheapest = np.where(data.can_change & (changes > 0), changes, np.inf).min(axis=2)
+        self.changeover = typical(cheapest) if np.isfinite(cheapest).any() else 0.05 * typical(self._worth().run)
+        """What a good changeover costs, its hours included: the scale of the differences between sequences."""
+        edges = Boundaries(data)
+        self._singles = Sequences.singles(data, allowed, len(edges.spans))
+        self.pool = Pool(data, edges, Sequences.join([self._singles]))
+
+    def renew(self, over: Callable[[], bool], *, slack: float, width: int, fine: bool = False) -> float:
+        """Choose the outlets and the pool for the present prices. Returns the Lagrangean's value, or more."""
+        self._choose_outlets()
+        worth, edges = self._worth(_FINE_RUNGS if fine else 0), self.pool.boundaries
+        lines, found = search(self.pool, worth, self._allowed, slack=slack * self.changeover, width=width, over=over)
+        pool = Pool(self.data, edges, Sequences.join([self._singles, self.pool.sequences, *found]))
+        through = pool.sweep(pool.values(worth)[0], edges.values(worth)).through
+        self.pool = Pool(self.data, edges, pool.sequences[(rank_within(pool.block, through) < _POOL_SIZE)])
+        stock, _ = sell_initial_stock(self.data, self._margins(), self._outlets.quantity)
+        limits = float(self.prices @ self._orders.limit - self._pin_prices.sum())
+        return lines + stock + limits + self._orders.constant
+
+    def step(self, size: float, temperature: float) -> None:
+        """`size` is a share of each price's usual size, and `temperature` of a changeover's cost."""
+        data, pool, orders, margins = self.data, self.pool, self._orders, self._margins()
+        earnings = Earnings(data, margins, self._outlets.quantity)
+        earned, place = earnings.by_run(self._ladder)
+        worth = Worth(self._ladder, earned + self._rewards(), self._boundary)
+        values, rung = pool.values(worth)
+        share, crossing = pool.shares(values, pool.boundaries.values(worth), temperature * self.changeover)
+
+        counts, rungs = np.diff(pool.members.indptr), self._ladder.shape[-1]
+        cells = pool.members.indices * rungs + np.repeat(rung, counts)
+        shares = np.bincount(cells, np.repeat(share, counts), earned.size).reshape(earned.shape)
+        self.runs = shares.sum(axis=-1)
+        sent = earnings.sent(shares, place)
+        if data.initial_stock.exists.any():
+            sent[:, :, 0] += sell_initial_stock(data, margins, self._outlets.quantity)[1]
+        excess = orders.used(self._outlets, sent) / np.where(orders.limit > 0, orders.limit, 1.0) - 1.0
+        self._velocity = _MOMENTUM * self._velocity + (1 - _MOMENTUM) * np.minimum(excess, 3.0)
+        self.prices = np.maximum(self.prices + size * orders.step * self._velocity, orders.lowest)
+
+        sequences, spans, at = pool.sequences, pool.boundaries.spans, pool.block * rungs + rung
+        before, after = (
+            np.bincount(pool.block, share * spans[span] * (lent.ravel()[at] > 0), crossing.size).reshape(crossing.shape)
+            for span, lent in ((sequences.span_before, worth.lent_before), (sequences.span_after, worth.lent_after))
+        )
+        uncovered = (crossing - before - np.roll(after, 1, axis=1)) / typical(spans[:2])
+        self._boundary = np.maximum(self._boundary + size * self._ladder[..., -1] * uncovered.clip(-1, 1), 0.0)
+        for pin in np.flatnonzero(data.forced):
+            missing = max(1.0 - self.runs[data.pinned(pin)].sum(), -1.0)
+            self._pin_prices[pin] = max(self._pin_prices[pin] + 10 * size * self.changeover * missing, 0.0)
+
+    def schedule(self) -> Schedule | None:
+        """Each line's best schedule in the pool."""
+        worth = self._worth()
+        chosen = self.pool.best(self.pool.values(worth)[0], self.pool.boundaries.values(worth))
+        if chosen is None:
+            return None
+        sequences = self.pool.sequences[chosen[np.argsort(self.pool.block[chosen])]]
+        row, place = np.nonzero(sequences.products >= 0)
+        return Schedule(self.data, sequences.line[row], sequences.products[row, place], sequences.period[row])
+
+    def _margins(self) -> Floats:
+        return self._orders.margins(self._outlets, self.prices)
+
+    def _choose_outlets(self) -> None:
+        self._outlets = self._orders.outlets(self.prices)
+        self._ladder = Earnings(self.data, self._margins(), self._outlets.quantity).ladder(_RUNGS)
+
+    def _rewards(self) -> Floats:
+        rewards = self.bonus.copy()
+        for pin in np.flatnonzero(self._pin_prices):
+            rewards[self.data.pinned(pin)] += self._pin_prices[pin]
+        return rewards[..., None]
+
+    def _worth(self, rungs: int = 0) -> Worth:
+        earnings = Earnings(self.data, self._margins(), self._outlets.quantity)
+        ladder = earnings.ladder(rungs) if rungs else self._ladder
+        return Worth(ladder, earnings.by_run(ladder)[0] + self._rewards(), self._boundary)

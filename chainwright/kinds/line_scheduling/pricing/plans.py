@@ -1,0 +1,65 @@
+"""From the prices to bounds and schedules."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from chainwright.algorithms.run import Run
+from chainwright.arrays import Bools, Floats
+from chainwright.kinds.line_scheduling.data import LineData
+from chainwright.kinds.line_scheduling.plan import LineSchedulingPlan
+from chainwright.kinds.line_scheduling.pricing.descent import Descent
+from chainwright.kinds.line_scheduling.quantities import offer_schedule
+from chainwright.kinds.line_scheduling.schedule import Schedule
+
+_STEPS_BETWEEN_RENEWALS = 60
+_HOLD = 3.0
+
+
+def quick_plan(
+    data: LineData, allowed: Bools, run: Run[LineSchedulingPlan], source: str, *, proves: bool = False
+) -> float:
+    """A plan of the allowed runs from roughly settled prices. Set `proves` only if no pin-abiding run is left out."""
+    descent = Descent(data, allowed)
+    bound = settle(descent, run.within(share=0.3), range(5))
+    if proves:
+        run.ledger.prove(bound, source)
+    return offer_schedule(anneal(descent, run.within(share=0.4), 100), run, source)
+
+
+def settle(descent: Descent, run: Run[Any], rounds: range) -> float:
+    """Later rounds take more and smaller steps at a lower temperature. Returns the least bound seen."""
+    bound = math.inf
+    for number in rounds:
+        # The first pool is worth its time in any case: without it there is neither bound nor schedule.
+        bound = min(bound, descent.renew(lambda: number > 0 and run.over, slack=0.5, width=200))  # noqa: B023
+        for _ in range(10 + 3 * number):
+            if run.over:
+                return bound
+            descent.step(max(0.06 * 0.8**number, 0.001), max(0.3 * 0.8**number, 0.02))
+    return bound
+
+
+def anneal(descent: Descent, run: Run[Any], steps: int, *, held: Floats | None = None) -> Schedule | None:
+    """Pay each line more and more for the runs that it already leans to, until it mixes no longer.
+
+    The prices follow meanwhile, so the other lines fill the gaps. `held` is 1 for runs to keep, 0 for those to avoid,
+    and NaN for the open ones. If time is short, it hurries.
+    """
+    seconds, leaning = run.remaining, descent.runs.copy()
+    jitter = 0.1 * run.random.standard_normal(leaning.shape)
+    kept = np.full(leaning.shape, np.nan) if held is None else _HOLD * (2 * held - 1)
+    for step in range(steps):
+        if run.over:
+            break
+        progress = max(step / steps, 1 - run.remaining / seconds)
+        push = 0.6 + 2.4 * progress
+        descent.bonus = descent.changeover * np.where(
+            np.isnan(kept), push * (leaning - 0.5) + jitter * (1 - progress), kept
+        )
+        if step % _STEPS_BETWEEN_RENEWALS == 0:
+            descent.renew(lambda: run.over, slack=0.5, width=200)
+        descent.step(0.015, 0.4 - 0.1 * progress)
+        leaning += 0.2 * (descent.runs - leaning)
+    return descent.schedule()
