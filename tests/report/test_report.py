@@ -189,10 +189,17 @@ def test_unknown_marginal_values_are_not_shown_as_zero(page, show):
 
 
 @pytest.mark.parametrize("name", CARDS)
-def test_a_plan_that_does_nothing_is_drawn_too(page, show, name):
+def test_an_empty_plan_of_a_scenario_that_leaves_its_tables_out_is_drawn_too(page, show, name):
     result, scenario = solved(name, hostile=True)
-    show(result | {"plan": {table: [] for table in result["plan"]}}, scenario)
+    show(result | {"plan": {table: [] for table in result["plan"]}}, {"periods": scenario.get("periods")})
     expect(card(page, CARDS[name][0])).to_be_visible()
+
+
+def test_a_name_cannot_turn_the_figure_beside_it_back_to_front(page, show):
+    result, scenario = solved(TERRAZAS)
+    result["explanation"]["bottlenecks"][0]["message"] = "Line \u202e1 is worth 123."
+    show(result, scenario)
+    assert column(card(page, "Bottlenecks"), "Limit")[0] == "Line \ufffd1 is worth 123."
 
 
 def test_a_script_added_to_the_report_does_not_run(browser):

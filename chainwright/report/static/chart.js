@@ -2,7 +2,7 @@
 
 import { INK, MUTED, RULE } from "./colours.js";
 import { h } from "./dom.js";
-import { tick } from "./format.js";
+import { plain, tick } from "./format.js";
 
 export const FONT = getComputedStyle(document.documentElement).getPropertyValue("--font");
 
@@ -78,7 +78,7 @@ export function valueAxis(extra = {}) {
 export function nameAxis(labels, extra = {}) {
   return {
     type: "category",
-    data: labels,
+    data: labels.map(plain),
     axisLine: { lineStyle: { color: RULE } },
     axisTick: { show: false },
     ...extra,

@@ -1,5 +1,7 @@
 // Elements. Strings become text nodes and nothing is ever parsed as HTML, so no name can turn into markup.
 
+import { plain } from "./format.js";
+
 /** An element. `on…` properties are listeners, `style` is an object, and null or false leaves an attribute out. */
 export function h(tag, properties = {}, ...children) {
   const element = document.createElement(tag);
@@ -14,7 +16,8 @@ export function h(tag, properties = {}, ...children) {
 
 /** Replaces an element's children, skipping null and false. */
 export function fill(element, ...children) {
-  element.replaceChildren(...children.flat(Infinity).filter((child) => child != null && child !== false));
+  const shown = children.flat(Infinity).filter((child) => child != null && child !== false);
+  element.replaceChildren(...shown.map((child) => (typeof child === "string" ? plain(child) : child)));
   return element;
 }
 

@@ -46,6 +46,11 @@ export function duration(seconds) {
   return `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
 }
 
+/** Text on one line, less the controls with which a name could turn the figure beside it back to front. */
+export function plain(text) {
+  return text.replace(/[\u202a-\u202e\u2066-\u2069]/g, "\ufffd").replace(/[\r\n]+/g, " ");
+}
+
 /** A field's or table's identifier as a heading. Not for users' names. */
 export function words(identifier) {
   return identifier.charAt(0).toUpperCase() + identifier.slice(1).replaceAll("_", " ");

@@ -2,6 +2,7 @@
 
 import { FONT } from "./chart.js";
 import { INK, MUTED } from "./colours.js";
+import { plain } from "./format.js";
 
 const NARROWEST_LABEL = 14;
 
@@ -16,7 +17,16 @@ function label(text, box, { align = "center", fill = INK } = {}) {
   const room = box.width - (align === "center" ? 4 : 10);
   if (room < 48 && echarts.format.getTextRect(text, font).width > room) return [];
   const x = box.x + (align === "center" ? box.width / 2 : 6);
-  const style = { text, font, fill, align, verticalAlign: "middle", width: room, overflow: "truncate", ellipsis: "…" };
+  const style = {
+    text: plain(text),
+    font,
+    fill,
+    align,
+    verticalAlign: "middle",
+    width: room,
+    overflow: "truncate",
+    ellipsis: "…",
+  };
   return [{ type: "text", silent: true, z2: 10, style: { ...style, x, y: box.y + box.height / 2 + 0.5 } }];
 }
 

@@ -31,7 +31,9 @@ export function resultView(result, scenario) {
 }
 
 export function planCards(result, scenario) {
-  return kindOf(result.kind).draw(result.plan, scenario);
+  // A table that is left out is empty.
+  const tables = new Proxy(scenario, { get: (given, table) => given[table] ?? [] });
+  return kindOf(result.kind).draw(result.plan, tables);
 }
 
 function breakdownCard(result) {

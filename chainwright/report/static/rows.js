@@ -1,7 +1,7 @@
 // Sums and groups over flat rows. Names are keys of Maps, never of objects, where `__proto__` would be special.
 
 export function names(entities) {
-  return (entities ?? []).map((entity) => entity.name);
+  return entities.map((entity) => entity.name);
 }
 
 export function sum(rows, column) {

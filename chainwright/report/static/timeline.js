@@ -3,8 +3,8 @@
 import { FONT, chart, legend, nameAxis, tooltip, valueAxis } from "./chart.js";
 import { INK } from "./colours.js";
 import { pager, picker, spotlight } from "./controls.js";
-import { button, h } from "./dom.js";
-import { number } from "./format.js";
+import { button, h, nothing } from "./dom.js";
+import { number, plain } from "./format.js";
 import { SHAPES } from "./marks.js";
 import { finder, groups, most, sum } from "./rows.js";
 
@@ -20,6 +20,7 @@ const DIMMED = 0.15;
  * - `totals`: `{title, rows, group, value}`, where the last two name columns of the rows, which also have a `period`.
  */
 export function timeline({ label, periods, lanes, colours, key, totals }) {
+  if (!periods.size || !lanes.length) return nothing("There is nothing to draw.");
   const all = [...periods.values()];
   const view = { from: 0, to: readableSpan(all, lanes) - 1, lanes: [], group: null };
   const margins = { left: labelWidth(lanes) + 14, right: 4, outerBoundsMode: "none" };
@@ -92,7 +93,7 @@ function periodRange(periods, view, draw) {
 
 /** Time, ruled at the periods' ends and named at their middles. */
 function timeAxis(periods, position) {
-  const middles = new Map(periods.map(({ name, start, end }) => [(start + end) / 2, name]));
+  const middles = new Map(periods.map(({ name, start, end }) => [(start + end) / 2, plain(name)]));
   return valueAxis({
     position,
     min: periods[0].start,

@@ -4,7 +4,7 @@ import { chart, legend, tooltip } from "../chart.js";
 import { INK, palette } from "../colours.js";
 import { spotlight } from "../controls.js";
 import { card, h, nothing } from "../dom.js";
-import { compact, number, share } from "../format.js";
+import { compact, number, plain, share } from "../format.js";
 import { finder, groups, most, names, sum } from "../rows.js";
 
 const TIERS = ["supplier", "plant", "warehouse", "customer"];
@@ -13,7 +13,7 @@ const MOST_DRAWN_UNITS = 6;
 
 export function batchDesign(plan, scenario) {
   const colours = palette(names(scenario.products));
-  const opened = (table) => `${number(plan[table].length)} of ${number(scenario[table]?.length ?? 0)} ${table}`;
+  const opened = (table) => `${number(plan[table].length)} of ${number(scenario[table].length)} ${table}`;
   const largest = most([...plan.stages.map((row) => row.unit_size), ...plan.tanks.map((row) => row.size)]);
   return [
     card(
@@ -100,7 +100,7 @@ function network(plan, colours) {
         overflow: "truncate",
         textBorderColor: "#fff",
         textBorderWidth: 2.5,
-        formatter: ({ dataIndex }) => places[dataIndex].title,
+        formatter: ({ dataIndex }) => plain(places[dataIndex].title),
       },
       data: places.map(({ name, tier }) => ({
         name,
