@@ -1,9 +1,8 @@
 """What each line runs, in which order, and where it ships: Terrazas-Moreno and Grossmann (2011)."""
 
 from chainwright.kinds.kind import Kind
-from chainwright.kinds.line_scheduling import checks, decomposition, explain, formulations
+from chainwright.kinds.line_scheduling import auto, checks, decomposition, explain, formulations
 from chainwright.kinds.line_scheduling.audit import audit
-from chainwright.kinds.line_scheduling.auto import auto
 from chainwright.kinds.line_scheduling.data import LineData
 from chainwright.kinds.line_scheduling.generate import generate
 from chainwright.kinds.line_scheduling.plan import LineSchedulingPlan, LineSchedulingResult
@@ -24,7 +23,7 @@ KIND = Kind(
     count_columns=formulations.count_columns,
     formulate=formulations.formulate,
     algorithms={
-        "auto": auto,
+        "auto": auto.solve_fast,
         "full_space": formulations.solve_whole,
         "bilevel": decomposition.solve_bilevel,
         "hybrid": decomposition.solve_hybrid,

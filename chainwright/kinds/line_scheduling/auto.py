@@ -4,10 +4,11 @@ import math
 
 from chainwright.algorithms.run import Run
 from chainwright.arrays import Floats
+from chainwright.kinds.line_scheduling.branching import Branching
 from chainwright.kinds.line_scheduling.cuts import tighten
 from chainwright.kinds.line_scheduling.data import LineData
 from chainwright.kinds.line_scheduling.flows import Allowances, add_flows, limit_line_hours
-from chainwright.kinds.line_scheduling.formulations import count_columns, formulate, is_large, solve_whole
+from chainwright.kinds.line_scheduling.formulations import count_columns, is_large, solve_whole
 from chainwright.kinds.line_scheduling.improving import WindowSolver, anneal_windows
 from chainwright.kinds.line_scheduling.plan import LineSchedulingPlan
 from chainwright.kinds.line_scheduling.pricing.descent import Descent
@@ -17,34 +18,40 @@ from chainwright.kinds.line_scheduling.tight import path_model
 from chainwright.milp.model import Model
 
 _TINY = 1_000
-_TINY_SECONDS = 3.0
+_FIRST_TRY_SECONDS = 3.0
 _MOST_COLUMNS_TO_SOLVE = 300_000
 _POOR_GAP = 0.06
 _SOURCE = "line_prices"
 
 
-def auto(data: LineData, run: Run[LineSchedulingPlan]) -> None:
+def solve_fast(data: LineData, run: Run[LineSchedulingPlan]) -> None:
     if run.options.formulation == "published" or not data.can_run.any():
         solve_whole(data, run)
         return
-    if count_columns(data, "tight") <= _TINY:
-        _branch(data, run.within(_TINY_SECONDS, share=0.5))
+    if is_large(data):
+        _solve_large(data, run)
+    else:
+        _solve_small(data, run)
+
+
+def _solve_small(data: LineData, run: Run[LineSchedulingPlan]) -> None:
+    branching = Branching(data, run)
+    if run.threads == 1 or count_columns(data, "tight") <= _TINY:
+        branching.search(run.within(_FIRST_TRY_SECONDS, share=0.4))
     if run.over:
         return
+
+    def find_plans(lane: Run[LineSchedulingPlan]) -> None:
+        prices, alone = _Prices(data), run.threads == 1
+        prices.start(lane)
+        prices.improve(lane, patience=10 if alone else math.inf)
+
+    run.together(find_plans, branching.search)
+
+
+def _solve_large(data: LineData, run: Run[LineSchedulingPlan]) -> None:
     prices = _Prices(data)
-    if is_large(data):
-        _solve_large(prices, run)
-    elif run.threads == 1:
-        prices.start(run.within(share=0.3))
-        prices.improve(run.within(share=0.3), patience=10)
-        _branch(data, run)
-    else:
-        run.together(lambda lane: _branch(data, lane), lambda lane: (prices.start(lane), prices.improve(lane)))
-
-
-def _solve_large(prices: "_Prices", run: Run[LineSchedulingPlan]) -> None:
-    data = prices.data
-    prices.start(run.within(share=0.85 if run.threads == 1 else 1.0))
+    prices.start(run)
     if not run.ledger.best:
         _bound_by_hours(data, run)
     if run.over:
@@ -53,7 +60,7 @@ def _solve_large(prices: "_Prices", run: Run[LineSchedulingPlan]) -> None:
     if not run.ledger.best:
         prices.insist(run.within(share=0.5 if fits else 1.0))
     if not run.ledger.best:
-        _branch(data, run)
+        Branching(data, run).search(run)
     elif run.threads == 1:
         prices.improve(run)
     else:
@@ -65,11 +72,6 @@ def _assist(prices: "_Prices", run: Run[LineSchedulingPlan], *, fits: bool) -> N
     if fits and run.ledger.gap > _POOR_GAP:
         run.ledger.prove(tighten(path_model(prices.data, ordered=False), run.within(share=0.6)).bound, "path_lp")
     run.map(lambda _: prices.improve(run, reanneal=False), range(run.threads))
-
-
-def _branch(data: LineData, run: Run[LineSchedulingPlan]) -> None:
-    formulation = formulate(data, "tight", run)
-    run.search(formulation, "path_model", proves=True, start=run.start_for(formulation))
 
 
 def _bound_by_hours(data: LineData, run: Run[LineSchedulingPlan]) -> None:

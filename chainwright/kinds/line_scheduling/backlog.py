@@ -8,7 +8,7 @@ from chainwright.arrays import Floats, Ints
 from chainwright.kinds.line_scheduling.tight import Paths
 from chainwright.milp.expression import Variables
 
-_REACH = 3
+_REACH = 2
 _VIOLATION = 0.01
 
 

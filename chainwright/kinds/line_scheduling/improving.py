@@ -10,6 +10,7 @@ from scipy.ndimage import label
 from chainwright.algorithms.run import Run
 from chainwright.arrays import Bools, Floats
 from chainwright.kinds.auditing import Auditor
+from chainwright.kinds.line_scheduling.branching import BRANCH_ONLY
 from chainwright.kinds.line_scheduling.data import LineData
 from chainwright.kinds.line_scheduling.flows import Flows
 from chainwright.kinds.line_scheduling.plan import LineSchedulingPlan
@@ -18,22 +19,11 @@ from chainwright.kinds.line_scheduling.pricing.plans import anneal
 from chainwright.kinds.line_scheduling.quantities import fixed_schedule, offer_schedule
 from chainwright.kinds.line_scheduling.schedule import Schedule
 from chainwright.kinds.line_scheduling.tight import Choices, path_model
-from chainwright.milp.messages import Parameters
 from chainwright.milp.problem import Problem
 
 _MARGIN = 2
 _PROMISING = 0.03
 _WINDOW_SECONDS = 1.5
-# A window starts from a good plan and is nearly always proved by branching alone.
-_BRANCH_ONLY: Parameters = {
-    "mip_heuristic_effort": 0.0,
-    "mip_heuristic_run_rins": False,
-    "mip_heuristic_run_rens": False,
-    "mip_heuristic_run_root_reduced_cost": False,
-    "mip_heuristic_run_feasibility_jump": False,
-    "mip_allow_restart": False,
-    "mip_pscost_minreliable": 0,
-}
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,7 +106,7 @@ class WindowSolver:
             settled = part.index[(part.index >= 0) & ~free[:, None]]
             problem = problem.fixed(settled, start[settled])
         outcome = run.within(_WINDOW_SECONDS).solve(
-            problem, start=start, gap=min(run.ledger.gap / 500, 3e-5), parameters={"highs": _BRANCH_ONLY}
+            problem, start=start, gap=min(run.ledger.gap / 500, 3e-5), parameters={"highs": BRANCH_ONLY}
         )
         self._cells = max(1.0, self._cells * (1.04 if outcome.finished else 0.85))
         if outcome.values is not None and outcome.value > best.value + 1e-7 * abs(best.value):

@@ -1,0 +1,83 @@
+"""The decomposition by line, on scenarios small enough to check against the path model."""
+
+import numpy as np
+import pytest
+
+from chainwright import solve
+from chainwright.kinds.line_scheduling import KIND, auto, formulations
+from chainwright.kinds.line_scheduling.pricing.descent import Descent
+from chainwright.solving.validation import validate
+from tests.support.kind_contract import assert_brackets, close_to, exactly
+from tests.support.line_scheduling import two_products
+
+
+def never():
+    return False
+
+
+def awkward(seed):
+    """Every optional column, and in turn what else could make a bound false."""
+    scenario = KIND.generate(seed, products=3, periods=3, sites=1, lines_per_site=1 + (seed == 1), extras=True)
+    random = np.random.default_rng(seed)
+    if seed % 4 == 0:
+        scenario["rates"][1]["unit_cost"] = -6
+        scenario["demand"][0]["price"] = -3
+    if seed % 4 == 1:
+        scenario["pins"] = [
+            {"pin": "force", "product": "P3", "period": "W2"},
+            {"pin": "forbid", "product": "P2", "period": "W3"},
+        ]
+    if seed % 4 == 2:
+        scenario["demand"] = [row | {"backlog_cost": 1.5} for row in scenario["demand"]]
+        scenario["storage"] = scenario["storage"][::2]
+    if seed % 4 == 3:
+        scenario["changeovers"] = [row | {"time": random.uniform(0, 120)} for row in scenario["changeovers"]]
+    return scenario
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_any_prices_and_any_width_give_a_true_bound_and_settled_prices_a_close_one(seed):
+    scenario = awkward(seed)
+    optimum, data = exactly(scenario).objective, validate(scenario).data
+    descent, bounds = Descent(data, data.allowed), []
+    for number in range(14):
+        bounds.append(descent.renew(never, slack=0.5 * (number % 2), width=1 if number % 3 == 0 else 100))
+        for _ in range(20):
+            descent.step(0.1 * 0.8**number, 0.1)
+    assert optimum * (1 - 1e-9) <= min(bounds) <= optimum * 1.08
+
+
+def test_the_search_finds_the_best_sequence_when_only_the_order_matters():
+    scenario = KIND.generate(3, products=6, periods=1, sites=1, markets=1)
+    scenario["periods"][0]["length"] = 10_000
+    data = validate(scenario).data
+    assert Descent(data, data.allowed).renew(never, slack=0.1, width=1000) == close_to(exactly(scenario).objective)
+
+
+@pytest.fixture
+def treated_as_large(monkeypatch):
+    monkeypatch.setattr(formulations, "_LARGE", 0)
+    monkeypatch.setattr(auto, "_TINY", 0)
+
+
+@pytest.mark.usefixtures("treated_as_large")
+@pytest.mark.parametrize(("seed", "threads"), [(0, 1), (1, 2), (2, 2)])
+def test_the_way_for_large_scenarios_finds_a_good_plan(seed, threads):
+    scenario = awkward(seed)
+    result = solve(scenario, {"gap": 0.08, "threads": threads, "explain": False})
+    assert result.status == "optimal"
+    assert_brackets(result, exactly(scenario).objective)
+
+
+@pytest.mark.usefixtures("treated_as_large")
+@pytest.mark.parametrize("algorithm", ["bilevel", "hybrid"])
+def test_the_decompositions_get_a_head_start_on_large_scenarios(algorithm):
+    result = solve(awkward(2), {"algorithm": algorithm, "max_iterations": 1, "explain": False})
+    assert next(point.source for point in result.trace if point.objective is not None) == "head_start"
+    assert_brackets(result, exactly(awkward(2)).objective)
+
+
+@pytest.mark.usefixtures("treated_as_large")
+def test_the_way_for_large_scenarios_proves_infeasibility():
+    scenario = two_products(demand=[{"price": 10, "maximum": 60, "minimum": 60}])
+    assert solve(scenario, {"explain": False}).status == "infeasible"
