@@ -3,7 +3,9 @@
 from chainwright.kinds.kind import Kind
 from chainwright.kinds.process_operations import checks, explain, models
 from chainwright.kinds.process_operations.audit import audit
+from chainwright.kinds.process_operations.auto import solve_auto
 from chainwright.kinds.process_operations.data import Data
+from chainwright.kinds.process_operations.decomposition import solve_bilevel
 from chainwright.kinds.process_operations.generate import generate
 from chainwright.kinds.process_operations.plan import ProcessOperationsPlan, ProcessOperationsResult
 from chainwright.kinds.process_operations.scenario import ProcessOperationsScenario
@@ -22,7 +24,7 @@ KIND = Kind(
     warnings=checks.warnings,
     count_columns=models.count_columns,
     formulate=models.formulate,
-    algorithms={"auto": models.solve_whole, "full_space": models.solve_whole},
+    algorithms={"auto": solve_auto, "full_space": models.solve_whole, "bilevel": solve_bilevel},
     audit=audit,
     levered=explain.levered,
     unmet_demand=explain.unmet_demand,

@@ -57,6 +57,11 @@ def ceilings(data: Data) -> Ceilings:
     return Ceilings(output, purchase)
 
 
+def load_limits(data: Data, most: Ceilings) -> Floats:
+    """By mode, market, site, chemical and period: the most that one delivery brings."""
+    return np.minimum(data.deliveries["capacity"][:, :, :, None], most.purchase[None, :, None])
+
+
 def _per_unit(amounts: Floats, recipe: Floats, combine: np.ufunc, neutral: float) -> Floats:
     """By setup, the output that matches each amount of the chemicals in its recipe, combined into one."""
     setup, chemical = np.nonzero(recipe)

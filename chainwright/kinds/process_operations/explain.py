@@ -9,7 +9,6 @@ from chainwright.arrays import Bools, Floats, typical
 from chainwright.kinds.auditing import Auditor
 from chainwright.kinds.levers import Levers
 from chainwright.kinds.plan_rows import unmet_rows
-from chainwright.kinds.process_operations.ceilings import ceilings
 from chainwright.kinds.process_operations.data import Data
 from chainwright.kinds.process_operations.network import Network, Terms, add_network, limit_output
 from chainwright.kinds.process_operations.plan import ProcessOperationsPlan
@@ -43,9 +42,8 @@ def levered(data: Data, levers: Levers, plan: ProcessOperationsPlan | None) -> F
     model.require("storage_capacity", network.stock <= room)
     phrase = "transfer capacity for {chemical} from {from_site} to {to_site} in {period}"
     model.require("transfer_capacity", network.moved <= levers.maximum(data.transfers, "capacity", phrase, unit=unit))
-    most = ceilings(data)
-    _lever_processes(network, levers, _HEADROOM * (most.output + data.output_unit))
-    _lever_deliveries(network, levers, _HEADROOM * (most.purchase + unit))
+    _lever_processes(network, levers, _HEADROOM * (network.most.output + data.output_unit))
+    _lever_deliveries(network, levers, _HEADROOM * (network.most.purchase + unit))
     formulation = as_formulation(network)
     return formulation.restricted(formulation.problem.with_choices(formulation.choices(plan))) if plan else formulation
 

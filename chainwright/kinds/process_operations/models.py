@@ -7,9 +7,13 @@ from chainwright.algorithms.full_space import full_space
 from chainwright.algorithms.run import Run
 from chainwright.kinds.process_operations import published, tight
 from chainwright.kinds.process_operations.data import Data
+from chainwright.kinds.process_operations.drafting import draft
+from chainwright.kinds.process_operations.network import Network
 from chainwright.kinds.process_operations.plan import ProcessOperationsPlan
 from chainwright.kinds.process_operations.writing import as_formulation
 from chainwright.options import FormulationName
+
+_DRAFT_SHARE, _CUT_SHARE = 0.6, 0.3
 
 
 def count_columns(data: Data, name: FormulationName) -> int:
@@ -21,8 +25,21 @@ def count_columns(data: Data, name: FormulationName) -> int:
 
 
 def formulate(data: Data, name: FormulationName, run: Run[ProcessOperationsPlan]) -> Formulation[ProcessOperationsPlan]:
-    return as_formulation(tight.build(data) if name == "tight" else published.build(data))
+    if name == "published":
+        return as_formulation(published.build(data))
+    model = tight.build(data)
+    tight.add_spells(model, run.within(share=_CUT_SHARE))
+    return as_formulation(model.network)
+
+
+def prepare_tight(data: Data, run: Run[ProcessOperationsPlan]) -> Network:
+    """The tight model, with a first plan and bound in the ledger in case the solver is slow to find its own."""
+    model = tight.build(data)
+    draft(model, run.within(share=_DRAFT_SHARE))
+    tight.add_spells(model, run.within(share=_CUT_SHARE))
+    return model.network
 
 
 def solve_whole(data: Data, run: Run[ProcessOperationsPlan]) -> None:
-    full_space(formulate(data, run.options.formulation, run), run)
+    network = prepare_tight(data, run) if run.options.formulation == "tight" else published.build(data)
+    full_space(as_formulation(network), run)

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from chainwright.arrays import Floats, Ints
-from chainwright.kinds.process_operations.ceilings import Ceilings
+from chainwright.kinds.process_operations.ceilings import Ceilings, ceilings, load_limits
 from chainwright.kinds.process_operations.data import Data
 from chainwright.milp.expression import Expression, Operand, Variables
 from chainwright.milp.model import Model
@@ -38,6 +38,7 @@ class Terms:
 class Network:
     data: Data
     model: Model
+    most: Ceilings
     runs: Variables
     """By setup and period: the process is set to the scheme."""
     arrives: Variables
@@ -50,6 +51,10 @@ class Network:
     moved: Variables
     stock: Variables
     owed: Variables
+
+    @property
+    def flows(self) -> tuple[Variables, ...]:
+        return self.output, self.bought, self.sold, self.moved, self.stock, self.owed
 
 
 def add_network(model: Model, data: Data, terms: Terms, *, capped: bool = True) -> Network:
@@ -65,6 +70,7 @@ def add_network(model: Model, data: Data, terms: Terms, *, capped: bool = True) 
     network = Network(
         data,
         model,
+        ceilings(data),
         runs=model.binary("runs", data.reached, lower=choices[process] == 1),
         arrives=model.binary("arrives", data.deliveries.exists),
         output=model.continuous("output", data.reached, unit=data.output_unit),
@@ -168,13 +174,8 @@ def limit_output(network: Network, most: Floats) -> None:
     network.model.require("scheme_output", network.output <= network.runs * most)
 
 
-def load_limits(data: Data, most: Ceilings) -> Floats:
-    """By mode, market, site, chemical and period: the most that one delivery brings."""
-    return np.minimum(data.deliveries["capacity"][:, :, :, None], most.purchase[None, :, None])
-
-
-def buy_on_delivery(network: Network, most: Ceilings) -> None:
+def buy_on_delivery(network: Network) -> None:
     """bought ≤ Σ over modes of min(capacity, maximum) × arrives, where a market and site have deliveries (10)."""
     data = network.data
-    carried = (network.arrives[:, :, :, None] * load_limits(data, most)).sum(0)
+    carried = (network.arrives[:, :, :, None] * load_limits(data, network.most)).sum(0)
     network.model.require("delivery_load", network.bought <= carried, data.can_buy & data.delivered[:, :, None, None])

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from chainwright.kinds.process_operations.ceilings import ceilings
 from chainwright.kinds.process_operations.data import Data
 from chainwright.kinds.process_operations.network import Network, Terms, add_network, buy_on_delivery, limit_output
 from chainwright.milp.model import Model
@@ -10,9 +9,8 @@ from chainwright.milp.model import Model
 
 def build_without_changeovers(data: Data) -> Network:
     network = add_network(Model(), data, Terms.of(data))
-    most = ceilings(data)
-    limit_output(network, most.output)
-    buy_on_delivery(network, most)
+    limit_output(network, network.most.output)
+    buy_on_delivery(network)
     return network
 
 

@@ -1,17 +1,56 @@
-"""The tight model: each process is a path through its schemes."""
+"""The tight model: each process is a path through its schemes, and spell inequalities are added where they bite."""
+
+from collections import deque
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
+from chainwright.algorithms.run import Run
+from chainwright.arrays import Ints
 from chainwright.kinds.process_operations.data import Data
 from chainwright.kinds.process_operations.network import Network
+from chainwright.kinds.process_operations.plan import ProcessOperationsPlan
+from chainwright.kinds.process_operations.pools import find_pools
 from chainwright.kinds.process_operations.published import build_without_changeovers
-from chainwright.milp.expression import Variables
+from chainwright.kinds.process_operations.spells import violated_spells
+from chainwright.milp.expression import Expression, Variables
+from chainwright.milp.messages import Basis, Parameters
+from chainwright.milp.problem import Outcome, Problem
+
+_MOST_ROUNDS = 25
+# A round adds this many cuts for each row of the model.
+_CUTS_PER_ROW = 0.08
+_LEAST_CUTS = 200
+# The rounds end when one gains less than this share of what all have gained.
+_LEAST_GAIN = 0.01
+# Beyond this many columns the interior point method solves the first LP sooner than the simplex method.
+_INTERIOR_COLUMNS = 50_000
+# Steepest-edge weights take longer to rebuild from a basis than Devex takes to finish.
+_WARM_START: Parameters = {"simplex_dual_edge_weight_strategy": 1}
 
 
-def build(data: Data) -> Network:
+@dataclass(frozen=True, eq=False)
+class Tight:
+    network: Network
+    moves: Variables
+    plain: Problem
+    """Without spell inequalities."""
+
+    @cached_property
+    def period(self) -> Ints:
+        """By column."""
+        period = np.zeros(self.plain.column_count, dtype=np.int64)
+        for family in (self.network.runs, self.network.arrives, self.moves, *self.network.flows):
+            period[family.columns] = family.cells % family.shape[-1]
+        return period
+
+
+def build(data: Data) -> Tight:
     network = build_without_changeovers(data)
-    link_periods(network)
-    return network
+    moves = link_periods(network)
+    return Tight(network, moves, network.model.build())
 
 
 def link_periods(network: Network) -> Variables:
@@ -31,3 +70,41 @@ def link_periods(network: Network) -> Variables:
     model.require("enter_scheme", moves.group(0, target, setups).equals(network.runs), linked)
     model.pay(moves * cost[:, None])
     return moves
+
+
+def cut_rounds(tight: Tight, run: Run[ProcessOperationsPlan]) -> Iterator[tuple[Problem, Outcome]]:
+    """Solve the LP, prove its bound, add the spell inequalities that it breaks, and repeat.
+
+    Yields each round's problem, less the cuts that are slack, and its LP solution.
+    """
+    problem, base = tight.plain, tight.plain.row_count
+    outcome = run.solve(problem.relaxed(), method="interior" if problem.column_count > _INTERIOR_COLUMNS else None)
+    run.ledger.prove(outcome.bound, "relaxation")
+    first, before = outcome.bound, np.inf
+    for _ in range(_MOST_ROUNDS):
+        if outcome.values is None or not outcome.finished:
+            return
+        values = outcome.values
+        terms = abs(problem.matrix) @ np.abs(values)
+        binding = problem.row_upper - problem.matrix @ values <= 1e-6 * terms
+        kept = np.flatnonzero(binding | (np.arange(problem.row_count) < base))
+        problem = replace(problem.part(kept, np.arange(problem.column_count)), offset=problem.offset)
+        yield problem, outcome
+        if run.over or before - outcome.bound < _LEAST_GAIN * (first - outcome.bound):
+            return
+        pools = find_pools(tight.network, tight.moves, values)
+        cuts = violated_spells(pools, values, max(_LEAST_CUTS, int(_CUTS_PER_ROW * base)), lambda: run.over)
+        if cuts is None:
+            return
+        problem, before = problem.with_rows(cuts), outcome.bound
+        basis = outcome.basis and Basis(outcome.basis.columns, outcome.basis.rows[kept])
+        outcome = run.solve(problem.relaxed(), basis=basis, parameters={"highs": _WARM_START})
+        run.ledger.prove(outcome.bound, "spell_cuts")
+
+
+def add_spells(tight: Tight, run: Run[ProcessOperationsPlan]) -> None:
+    """Put into the model the spell inequalities that bind its LP after the last round."""
+    last = deque(cut_rounds(tight, run), maxlen=1)
+    problem, base = last[0][0] if last else tight.plain, tight.plain.row_count
+    cuts, sides = problem.matrix[base:].tocoo(), problem.row_upper[base:]
+    tight.network.model.require("spell", Expression(np.zeros(len(sides)), cuts.row, cuts.col, cuts.data) <= sides)

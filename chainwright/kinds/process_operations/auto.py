@@ -1,0 +1,109 @@
+"""The default algorithm: one core tightens the model and branches on it, while the others improve the plan."""
+
+import math
+import time
+from collections.abc import Callable
+
+from chainwright.algorithms.run import Run
+from chainwright.kinds.process_operations import tight
+from chainwright.kinds.process_operations.data import Data
+from chainwright.kinds.process_operations.drafting import bound_by_income, draft
+from chainwright.kinds.process_operations.improving import PLAIN_SEARCH, Improver
+from chainwright.kinds.process_operations.models import solve_whole
+from chainwright.kinds.process_operations.plan import ProcessOperationsPlan
+from chainwright.kinds.process_operations.writing import as_formulation
+
+Lane = Run[ProcessOperationsPlan]
+_SOURCE = "branching"
+# A model this small is usually proved within the head start, before a search for plans would be of any use.
+_SMALL_COLUMNS, _HEAD_START_SECONDS = 2000, 1.5
+_CUT_SHARE = 0.75
+# Branching starts again from a plan that has closed this share of the gap, since the solver prunes by its start.
+_FRESH_START = 0.4
+_LEAST_PATIENCE_SECONDS = 10.0
+_POLL_SECONDS = 0.02
+
+
+def solve_auto(data: Data, run: Lane) -> None:
+    if run.options.formulation == "published":
+        solve_whole(data, run)
+    else:
+        _Auto(tight.build(data)).solve(run)
+
+
+class _Auto:
+    def __init__(self, model: tight.Tight) -> None:
+        self._model, self._improver = model, Improver(model)
+        self._formulation = as_formulation(model.network)
+        self._small = model.plain.column_count <= _SMALL_COLUMNS
+        self._ended = False
+
+    def solve(self, run: Lane) -> None:
+        run.ledger.prove(bound_by_income(self._model.network), "income")
+        if run.threads == 1 and not self._small:
+            self._draft(run.within(share=0.5))
+        helpers = [self._draft_and_improve, *[self._improve] * run.threads][: run.threads - 1]
+        run.within(until=lambda: self._ended).together(self._prove, *helpers)
+
+    def _draft(self, run: Lane) -> None:
+        if (values := draft(self._model, run)) is not None:
+            self._improver.adopt(values)
+
+    def _draft_and_improve(self, run: Lane) -> None:
+        self._give_head_start(run)
+        self._draft(run)
+        self._improve(run)
+
+    def _improve(self, run: Lane) -> None:
+        self._give_head_start(run)
+        while not run.over:
+            self._improver.improve(run)
+            time.sleep(_POLL_SECONDS)
+
+    def _give_head_start(self, run: Lane) -> None:
+        while self._small and not run.over and run.options.time_limit - run.remaining < _HEAD_START_SECONDS:
+            time.sleep(_POLL_SECONDS)
+
+    def _prove(self, run: Lane) -> None:
+        """Give the core to whichever of the plan and the bound is moving, and to the bound once neither is."""
+        for problem, outcome in tight.cut_rounds(self._model, run.within(share=_CUT_SHARE)):
+            self._formulation = self._formulation.restricted(problem)
+            self._improver.guide(problem, outcome.values)
+        if not self._small:
+            patience = max(_LEAST_PATIENCE_SECONDS, 0.1 * run.options.time_limit)
+            self._improver.improve(run.within(share=0.4), _stalled(run, 1.5, 0.1))
+            self._branch(run, _stalled(run, patience, 0.05))
+            self._improver.improve(run, _stalled(run, 2 * patience, 0.002))
+        self._branch(run, lambda: False)
+        self._ended = True
+
+    def _branch(self, run: Lane, enough: Callable[[], bool]) -> None:
+        """Search the whole model from the best plan, and again whenever a much better one has come from elsewhere."""
+        ledger = run.ledger
+        while not run.over and not enough():
+            start = self._improver.best(run)
+
+            def outdated(known: float = ledger.value) -> bool:
+                gained = self._improver.value - known
+                return not self._small and known > -math.inf and gained > _FRESH_START * (ledger.bound - known)
+
+            part = run.within(until=lambda: outdated() or (ledger.best is not None and enough()))
+            parameters = PLAIN_SEARCH if self._small or start is not None else {}
+            outcome, _ = part.search(
+                self._formulation, _SOURCE, proves=True, start=start, parameters={"highs": parameters}
+            )
+            if outcome.finished or not part.over:
+                return
+
+
+def _stalled(run: Lane, seconds: float, share: float) -> Callable[[], bool]:
+    """Becomes true once `seconds` pass in which the gap falls by less than this `share`."""
+    since, gap = time.monotonic(), run.ledger.gap
+
+    def stalled() -> bool:
+        nonlocal since, gap
+        if run.ledger.gap < (1 - share) * gap:
+            since, gap = time.monotonic(), run.ledger.gap
+        return time.monotonic() - since > seconds
+
+    return stalled
