@@ -1,12 +1,13 @@
 """Which production trains to build, convert or shut down: You, Grossmann and Wassick (2011)."""
 
-from chainwright.algorithms.full_space import full_space
 from chainwright.kinds.kind import Kind
 from chainwright.kinds.site_capacity import checks, explain
 from chainwright.kinds.site_capacity.audit import audit
+from chainwright.kinds.site_capacity.auto.strategy import auto
 from chainwright.kinds.site_capacity.data import SiteData
+from chainwright.kinds.site_capacity.decomposition import solve_bilevel, solve_lagrangean
 from chainwright.kinds.site_capacity.generate import generate
-from chainwright.kinds.site_capacity.models import formulate
+from chainwright.kinds.site_capacity.models import formulate, solve_whole
 from chainwright.kinds.site_capacity.plan import SiteCapacityPlan, SiteCapacityResult
 from chainwright.kinds.site_capacity.scenario import SiteCapacityScenario
 
@@ -28,10 +29,7 @@ KIND: Kind[SiteData, SiteCapacityPlan] = Kind(
     warnings=checks.warnings,
     count_columns=checks.count_columns,
     formulate=formulate,
-    algorithms={
-        "auto": lambda data, run: full_space(formulate(data, run.options.formulation, run), run),
-        "full_space": lambda data, run: full_space(formulate(data, run.options.formulation, run), run),
-    },
+    algorithms={"auto": auto, "full_space": solve_whole, "bilevel": solve_bilevel, "lagrangean": solve_lagrangean},
     audit=audit,
     levered=explain.levered,
     unmet_demand=explain.unmet_demand,

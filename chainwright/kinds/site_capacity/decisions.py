@@ -6,7 +6,7 @@ from typing import Generic, TypeVar
 import numpy as np
 
 from chainwright.arrays import Bools, Floats
-from chainwright.kinds.site_capacity.data import SiteData, by_level
+from chainwright.kinds.site_capacity.data import Pin, SiteData, by_level
 from chainwright.kinds.site_capacity.plan import SiteCapacityPlan
 from chainwright.milp.expression import Expression, Operand
 from chainwright.milp.model import Model
@@ -87,6 +87,13 @@ def implied_by(data: SiteData, runs: Bools) -> Decisions[Bools]:
     return made
 
 
+def existence(data: SiteData, installs: Bools, shutdowns: Bools) -> Bools:
+    """[train, period]: where a train exists."""
+    ready = np.where(installs.any(axis=1), data.ready, len(data.periods)).min(axis=1)
+    arrived = data.existing[:, None] | (ready[:, None] <= np.arange(len(data.periods)))
+    return np.asarray(arrived & (shutdowns.any(axis=1).cumsum(axis=1) == 0))
+
+
 def runs_of(data: SiteData, plan: SiteCapacityPlan) -> Bools:
     """A plan's runs, less those with a name that this scenario lacks."""
     runs = np.zeros(data.shape, dtype=bool)
@@ -99,10 +106,12 @@ def runs_of(data: SiteData, plan: SiteCapacityPlan) -> Bools:
     return runs
 
 
-def obey_pins(model: Model, data: SiteData, decisions: Decisions[Expression], waived: Operand = 0.0) -> None:
+def obey_pins(
+    model: Model, data: SiteData, decisions: Decisions[Expression], pins: list[Pin], waived: Operand = 0.0
+) -> None:
     """Σ matching decisions ≥ 1 for a `force`, and ≤ 0 for a `forbid`, unless the pin is waived."""
     waivers = Expression.of(waived).broadcast_to((len(data.pins),))
-    for pin in data.pin_list:
+    for pin in pins:
         taken, waiver = decisions.of(pin.decision)[pin.cells].sum(), waivers[pin.row]
         most = len(data.trains) * len(data.periods)
         model.require("obey_pins", taken + waiver >= 1 if pin.forced else taken <= most * waiver)

@@ -17,7 +17,7 @@ from chainwright.kinds.site_capacity.flows import (
     usable_capacity,
 )
 from chainwright.kinds.site_capacity.plan import SiteCapacityPlan
-from chainwright.kinds.site_capacity.tight import add_paths, path_formulation
+from chainwright.kinds.site_capacity.tight import add_paths, path_model
 from chainwright.result import UnmetDemand
 
 
@@ -37,8 +37,8 @@ def levered(data: SiteData, levers: Levers, plan: SiteCapacityPlan | None) -> Fo
     limit_production(model, data, flows, capacity.sum(axis=1))
     limit_sales(model, flows, maximum)
     meet_orders(model, data, flows, minimum)
-    obey_pins(model, data, paths.decisions, levers.waived(data.pins))
-    formulation = path_formulation(model, data, paths, flows)
+    obey_pins(model, data, paths.decisions, data.pin_list, levers.waived(data.pins))
+    formulation = path_model(model, data, paths, flows).formulation()
     return formulation if plan is None else formulation.restricted(formulation.problem.fixed(paths.runs.columns, 1.0))
 
 

@@ -52,10 +52,10 @@ def balance_sites(model: Model, data: SiteData, flows: Flows) -> None:
     model.require("balance_sites", made.equals(flows.shipped.sum(axis=1)))
 
 
-def limit_production(model: Model, data: SiteData, flows: Flows, capacity: Operand) -> None:
+def limit_production(model: Model, data: SiteData, flows: Flows, capacity: Operand) -> Ints:
     """(28): Σ made / relative_rate ≤ the capacity [train, family, period] that the train has for the family."""
     used = (flows.made / data.family_products["relative_rate"][..., None]).sum(axis=2)
-    model.require("limit_production", used <= capacity, (flows.made.index >= 0).any(axis=2))
+    return model.require("limit_production", used <= capacity, (flows.made.index >= 0).any(axis=2))
 
 
 def limit_sales(model: Model, flows: Flows, maximum: Operand) -> Ints:

@@ -1,5 +1,23 @@
+"""The choice between the two formulations."""
+
+from chainwright.algorithms.formulation import Formulation
+from chainwright.algorithms.full_space import full_space
+from chainwright.algorithms.run import Run
+from chainwright.kinds.site_capacity.data import SiteData
+from chainwright.kinds.site_capacity.plan import SiteCapacityPlan
+from chainwright.kinds.site_capacity.published import published
 from chainwright.kinds.site_capacity.tight import tight
+from chainwright.kinds.site_capacity.train_model import TrainModel
+from chainwright.options import FormulationName
 
 
-def formulate(data, name, run):
-    return tight(data)
+def train_model(data: SiteData, name: FormulationName) -> TrainModel:
+    return published(data) if name == "published" else tight(data)
+
+
+def formulate(data: SiteData, name: FormulationName, _: Run[SiteCapacityPlan]) -> Formulation[SiteCapacityPlan]:
+    return train_model(data, name).with_markets()
+
+
+def solve_whole(data: SiteData, run: Run[SiteCapacityPlan]) -> None:
+    full_space(formulate(data, run.options.formulation, run), run)

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from chainwright.algorithms.formulation import Formulation
 from chainwright.arrays import Bools, Floats
 from chainwright.kinds.site_capacity.data import SiteData
 from chainwright.kinds.site_capacity.decisions import (
@@ -19,12 +18,11 @@ from chainwright.kinds.site_capacity.flows import (
     Flows,
     add_flows,
     limit_production,
-    serve_demand,
     tie_shipments,
     usable_capacity,
 )
 from chainwright.kinds.site_capacity.plan import SiteCapacityPlan
-from chainwright.kinds.site_capacity.writing import write_plan
+from chainwright.kinds.site_capacity.train_model import TrainModel
 from chainwright.milp.expression import Expression, Variables
 from chainwright.milp.model import Model
 
@@ -45,26 +43,24 @@ class Paths:
         return Decisions(self.runs, self.starts.sum(axis=2), self.converts, self.stops.sum(axis=2))
 
 
-def tight(data: SiteData, allowed: Decisions[Bools] | None = None) -> Formulation[SiteCapacityPlan]:
-    """The whole model, or the part of it that takes only `allowed` decisions."""
+def tight(data: SiteData, allowed: Decisions[Bools] | None = None) -> TrainModel:
+    """With every decision, or with only the `allowed` ones."""
     model = Model()
     paths = add_paths(model, data, allowed or possible(data))
-    flows = add_operations(model, data, paths.runs)
-    serve_demand(model, data, flows)
-    obey_pins(model, data, paths.decisions)
-    return path_formulation(model, data, paths, flows)
+    flows = add_flows(model, data, (paths.runs.index >= 0).any(axis=1), data.can_ship)
+    limit_production(model, data, flows, (paths.runs * usable_capacity(data)).sum(axis=1))
+    tie_shipments(model, data, flows, paths.runs.sum(axis=1))
+    obey_pins(model, data, paths.decisions, data.pin_list)
+    return path_model(model, data, paths, flows)
 
 
-def path_formulation(model: Model, data: SiteData, paths: Paths, flows: Flows) -> Formulation[SiteCapacityPlan]:
-    def read(values: Floats) -> SiteCapacityPlan:
-        return write_plan(data, paths.runs.chosen(values), flows, values)
-
+def path_model(model: Model, data: SiteData, paths: Paths, flows: Flows) -> TrainModel:
     def choices(plan: SiteCapacityPlan) -> Floats:
         values = model.blank()
         paths.runs.assign(values, runs_of(data, plan))
         return values
 
-    return Formulation(model, model.build(), read, choices)
+    return TrainModel(data, model, paths.decisions, flows, choices)
 
 
 def add_paths(model: Model, data: SiteData, allowed: Decisions[Bools]) -> Paths:
@@ -90,14 +86,6 @@ def add_paths(model: Model, data: SiteData, allowed: Decisions[Bools]) -> Paths:
     model.earn(taken.shutdowns * values.shutdowns)
     model.earn(existing_salvage(data))
     return paths
-
-
-def add_operations(model: Model, data: SiteData, runs: Variables) -> Flows:
-    """The flows that `runs` make possible, as yet with no limit on a market's total."""
-    flows = add_flows(model, data, (runs.index >= 0).any(axis=1), data.can_ship)
-    limit_production(model, data, flows, (runs * usable_capacity(data)).sum(axis=1))
-    tie_shipments(model, data, flows, runs.sum(axis=1))
-    return flows
 
 
 def install_once(model: Model, paths: Paths) -> None:

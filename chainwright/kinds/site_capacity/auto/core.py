@@ -1,0 +1,94 @@
+"""The solver's part: a strong model of only those decisions that are still promising."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from chainwright.algorithms.run import Run
+from chainwright.arrays import Bools, Floats
+from chainwright.kinds.site_capacity.auto.network import BARRED, routes_of, states_on
+from chainwright.kinds.site_capacity.auto.planner import Planner
+from chainwright.kinds.site_capacity.auto.relaxation import Relaxation
+from chainwright.kinds.site_capacity.decisions import Decisions, obey_pins, possible
+from chainwright.kinds.site_capacity.plan import SiteCapacityPlan
+from chainwright.kinds.site_capacity.tight import add_paths
+from chainwright.milp.expression import Variables
+from chainwright.milp.model import Model
+
+_HOPELESS = 0.35
+
+
+def survivors(root: Relaxation, value: float) -> Decisions[Bools]:
+    """The decisions of every plan that is worth more than `value`.
+
+    A plan is worth at most the bound less the regret of any one of its arcs.
+    """
+    network, stage, _ = root.priced()
+    bound = root.value(network, stage)
+    room = min(bound - value + 1e-7 * (abs(bound) + root.offers.usual_profit.max()), -BARRED / 2)
+    arcs, states = network.regrets(stage)
+    return network.decisions(root.data, arcs <= room, states <= room)
+
+
+def prove(planner: Planner, run: Run[SiteCapacityPlan]) -> None:
+    """Solve all that could beat the best plan."""
+    root, value = planner.root, run.ledger.value
+    model = Model()
+    runs = _add_core(model, root, survivors(root, value), root.offers.margin > BARRED)
+    outcome = run.solve(
+        model.build(),
+        cutoff=value,
+        threads=run.threads,
+        on_solution=lambda values: _offer(planner, runs, values, run, "core"),
+        on_bound=lambda bound: run.ledger.prove(max(bound, value), "core"),
+    )
+    if outcome.values is not None:
+        _offer(planner, runs, outcome.values, run, "core")
+    run.ledger.prove(max(outcome.bound, value), "core")
+
+
+def recombine(planner: Planner, states: Bools, run: Run[SiteCapacityPlan]) -> bool:
+    """Look for a better plan among these states and the best schedule's. Returns whether the search was complete."""
+    root, best = planner.root, planner.elite[0]
+    own = np.moveaxis(states_on(best.routes, root.network.shape), 1, 3)
+    allowed, offers = possible(root.data), root.offers
+    allowed = replace(allowed, runs=allowed.runs & (own | np.moveaxis(states, 1, 3)))
+    model = Model()
+    runs = _add_core(model, root, allowed, offers.margin > BARRED)
+    start = model.blank()
+    runs.assign(start, own)
+    outcome = run.solve(
+        model.build(), start=start, gap=min(run.ledger.gap / 30, 3e-4), seed=int(run.random.integers(2**30))
+    )
+    if outcome.values is not None and outcome.value > best.value:
+        _offer(planner, runs, outcome.values, run, "recombine")
+    return outcome.finished
+
+
+def _offer(planner: Planner, runs: Variables, values: Floats, run: Run[SiteCapacityPlan], source: str) -> None:
+    planner.offer(routes_of(runs.chosen(values)), run, source)
+
+
+def _add_core(model: Model, root: Relaxation, allowed: Decisions[Bools], outlets: Bools) -> Variables:
+    """Paths, with each train's sales kept apart and tied to its runs, and the cuts that have a price."""
+    data, offers, cuts = root.data, root.offers, root.cuts
+    paths = add_paths(model, data, allowed)
+    obey_pins(model, data, paths.decisions, data.pin_list)
+    runs = paths.runs.transpose(3, 2, 0, 1)
+    useful = (offers.size > 0)[:, :, None] & ((offers.margin > 0) | (offers.firm > 0)[:, :, None])
+    outlets = outlets & useful & allowed.runs.any(axis=1).T[..., None]
+    spent = model.continuous("spent", outlets, unit=data.quantity_unit)
+    model.earn(spent * offers.margin)
+    model.require("limit_production", spent.sum(axis=3) <= (runs * offers.capacity[:, :, None]).sum(axis=3))
+    small = outlets & (offers.size < offers.capacity.max(axis=2, keepdims=True))[:, :, None]
+    model.require("tie_sales", spent <= runs.sum(axis=3)[..., None] * (offers.size[:, :, None] * small), small)
+    by_family = spent.sum(axis=2)
+    sold = (by_family * offers.rate).collect(offers.cell, data.demand.shape)
+    model.require("limit_sales", sold <= data.demand["maximum"])
+    model.require("meet_orders", sold >= data.demand["minimum"], data.demand["minimum"] > 0)
+    period, family, _ = priced = np.nonzero(root.prices.cuts > 0)
+    credit = (runs.sum(axis=2)[period, family] * cuts.credit[priced]).sum(axis=1)
+    model.require(
+        "round_demand", (by_family[period, family] * cuts.outlets[priced]).sum(axis=1) <= credit + cuts.limit[priced]
+    )
+    return paths.runs

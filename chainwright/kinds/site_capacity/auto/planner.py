@@ -1,0 +1,104 @@
+"""Turns schedules into audited plans, improves them, and remembers the good ones."""
+
+import math
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from chainwright.algorithms.run import Run
+from chainwright.arrays import Floats, Ints
+from chainwright.kinds.site_capacity.auto.annealing import Annealer
+from chainwright.kinds.site_capacity.auto.diving import dive
+from chainwright.kinds.site_capacity.auto.network import build_network, states_on
+from chainwright.kinds.site_capacity.auto.offers import Offers, count_offers
+from chainwright.kinds.site_capacity.auto.relaxation import Relaxation
+from chainwright.kinds.site_capacity.auto.sharing import Earnings, Rivals
+from chainwright.kinds.site_capacity.data import SiteData
+from chainwright.kinds.site_capacity.operating import operate
+from chainwright.kinds.site_capacity.plan import SiteCapacityPlan
+
+_MOST_LOADS = 25_000_000
+_ELITE = 12
+_ROUNDS = 6
+_HEAT = 0.15
+
+
+@dataclass(frozen=True, eq=False)
+class Schedule:
+    routes: Ints
+    value: float
+    rivals: Rivals
+
+
+class Planner:
+    """Two threads may share it: its attributes are replaced, never changed in place."""
+
+    def __init__(self, data: SiteData) -> None:
+        self.root = Relaxation.start(data, Offers(data), build_network(data))
+        """The relaxation of the whole scenario, at the best prices so far."""
+        self.elite: list[Schedule] = []
+        """The best schedules so far, the best first."""
+        self._data = data
+
+    @classmethod
+    def of(cls, data: SiteData) -> Self | None:
+        """None if there is nothing to sell, or if the arrays would not fit in memory."""
+        return cls(data) if 0 < count_offers(data) * len(data.levels) <= _MOST_LOADS else None
+
+    def begin(self, run: Run[SiteCapacityPlan]) -> None:
+        """A first bound and a first plan."""
+        self.tighten(run.within(share=0.3), 60, 0.12, 0.02, cutting=False)
+        self.offer(dive(self.root, run.within(min(2.0, run.remaining / 3)), rounds=4), run, "dive")
+
+    def tighten(
+        self, run: Run[SiteCapacityPlan], steps: int, first: float, last: float, *, cutting: bool = True
+    ) -> None:
+        self.root = self.root.descend(run, steps, first, last, cutting=cutting)
+        run.ledger.prove(max(self.root.bound, run.ledger.value), "prices")
+
+    def nearest(self, runs: Floats) -> Ints:
+        """The routes that agree most with fractional runs [train, level, family, period]."""
+        network, use = self.root.network, np.moveaxis(runs, 3, 1)
+        agreement = use - np.maximum(1 - use.sum(axis=(2, 3), keepdims=True), 0.0)
+        stage = 1e6 * self.root.offers.usual_profit.max() * agreement
+        return np.array([network.of(train).best_path(stage[train, None])[0] for train in range(len(use))])
+
+    def offer(self, routes: Ints, run: Run[SiteCapacityPlan], source: str) -> float:
+        """The profit of a schedule's best plan, or minus infinity."""
+        schedule = self._operate(routes, run, source)
+        return schedule.value if schedule else -math.inf
+
+    def improve(self, routes: Ints, run: Run[SiteCapacityPlan], source: str, *, moves: int = 0) -> float:
+        """Search from a schedule, which need not be feasible, for as long as its plans confirm the estimated gains."""
+        root, best = self.root, self._operate(routes, run, source)
+        network, stage, _ = root.priced()
+        regret = network.regrets(stage)[1]
+        for _ in range(_ROUNDS):
+            if run.over:
+                break
+            reach = max(0.5 * (root.bound - best.value), 0.3 * root.offers.usual_profit.mean()) if best else math.inf
+            allowed = (regret < min(reach, 1e100)) | states_on(routes, network.shape)
+            nobody = Rivals(np.zeros(root.offers.size.shape), np.zeros(root.offers.size.shape))
+            search = Annealer(root, Earnings(root.offers, best.rivals if best else nobody), allowed, routes)
+            # Part of the time is kept for the flows of what the search finds.
+            part = run.within(share=0.7)
+            search.anneal(part, moves, _HEAT)
+            search.settle(part)
+            found = self._operate(search.best_routes, run, source)
+            if found is None or (best and found.value <= best.value):
+                break
+            best, routes, moves = found, found.routes, 0
+        return best.value if best else -math.inf
+
+    def _operate(self, routes: Ints, run: Run[SiteCapacityPlan], source: str) -> Schedule | None:
+        for known in self.elite:
+            if np.array_equal(known.routes, routes):
+                return known
+        operated = operate(self._data, np.moveaxis(states_on(routes, self.root.network.shape), 1, 3), run, source)
+        if operated is None or operated.value == -math.inf:
+            return None
+        rivals = Rivals.in_plan(self.root.offers, routes, operated.rents, operated.sold)
+        schedule = Schedule(routes, operated.value, rivals)
+        self.elite = sorted([*self.elite, schedule], key=lambda each: -each.value)[:_ELITE]
+        return schedule

@@ -1,0 +1,116 @@
+"""The paper's two decompositions: bi-level (AP, DP), and Lagrangean between sites and markets."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from chainwright.algorithms.bilevel import bilevel
+from chainwright.algorithms.formulation import Formulation
+from chainwright.algorithms.lagrangean import Links, Split, lagrangean
+from chainwright.algorithms.run import Run
+from chainwright.algorithms.two_levels import TwoLevels
+from chainwright.arrays import Bools, Floats
+from chainwright.kinds.site_capacity.aggregated import aggregated
+from chainwright.kinds.site_capacity.auto.planner import Planner
+from chainwright.kinds.site_capacity.data import SiteData
+from chainwright.kinds.site_capacity.decisions import existence, implied_by, possible, runs_of
+from chainwright.kinds.site_capacity.flows import Flows, netback, serve_demand
+from chainwright.kinds.site_capacity.models import formulate, train_model
+from chainwright.kinds.site_capacity.plan import SiteCapacityPlan
+from chainwright.kinds.site_capacity.published import published
+from chainwright.kinds.site_capacity.tight import tight
+from chainwright.milp.expression import Constraint, Variables
+
+# From this many states on, a master or the first LP may outlast a short time limit.
+_MANY_STATES = 600
+
+
+def _planner(data: SiteData, run: Run[SiteCapacityPlan]) -> Planner | None:
+    planner = Planner.of(data)
+    if planner and math.prod(data.shape) >= _MANY_STATES:
+        planner.begin(run.within(share=0.25))
+    return planner
+
+
+def solve_bilevel(data: SiteData, run: Run[SiteCapacityPlan]) -> None:
+    planner, master = _planner(data, run), aggregated(data, run.options.formulation)
+    lives = master.lives
+    choices = np.concatenate([lives.installs.columns, lives.exists.columns])
+    last_flows = master.flows
+
+    def detailed(chosen: Bools) -> Formulation[SiteCapacityPlan]:
+        """(DP): the whole model, with the master's installs and shutdowns."""
+        nonlocal last_flows
+        values = np.zeros(master.model.column_count)
+        values[choices] = chosen
+        installs, exists = lives.installs.chosen(values), lives.exists.chosen(values)
+        shuts = np.column_stack([data.existing, exists])[:, :-1] & ~exists
+        if run.options.formulation == "published":
+            sites = published(data)
+        else:
+            allowed = possible(data)
+            stands = (installs.any(axis=2) | data.initial.any(axis=2))[..., None] & exists[:, None]
+            sites = tight(data, replace(allowed, runs=allowed.runs & stands[:, :, None], installs=installs))
+        whole, taken, last_flows = sites.with_markets(), sites.decisions, sites.flows
+        fixed = (taken.installs.sum(axis=1).equals(installs.any(axis=1)), taken.shutdowns.sum(axis=1).equals(shuts))
+        return whole.restricted(
+            whole.problem.with_rows(*fixed, taken.installs.sum(axis=2).equals(installs.any(axis=2)))
+        )
+
+    def draft(values: Floats, part: Run[SiteCapacityPlan]) -> float:
+        return planner.offer(planner.nearest(master.shares.at(values)), part, "bilevel") if planner else -math.inf
+
+    def master_start(plan: SiteCapacityPlan) -> Floats:
+        values, taken = master.model.blank(), implied_by(data, runs_of(data, plan))
+        lives.installs.assign(values, taken.installs)
+        lives.exists.assign(values, existence(data, taken.installs, taken.shutdowns))
+        return values
+
+    def heuristic_cuts(values: Floats, detail: Floats | None) -> list[Constraint]:
+        """(48), summed by period, and the superset and subset cuts (49) and (50)."""
+        if detail is None:
+            return []
+        chosen = values[choices] > 0.5
+        kept, added = Variables(choices[chosen]), Variables(choices[~chosen])
+        same = kept.sum() - added.sum() - (chosen.sum() - 1)
+        made = master.flows.made.sum(axis=(0, 1, 2)) >= same * last_flows.made.sum(axis=(0, 1, 2)).at(detail)
+        return [made, kept.sum() + added <= chosen.sum(), added.sum() + kept >= 1]
+
+    levels = TwoLevels(
+        master=master.model.build(),
+        choices=choices,
+        subproblem=detailed,
+        may_drop=False,
+        draft=draft,
+        master_start=master_start,
+        heuristic_cuts=heuristic_cuts,
+    )
+    bilevel(levels, run)
+
+
+def solve_lagrangean(data: SiteData, run: Run[SiteCapacityPlan]) -> None:
+    """(51) to (55): the markets get their own copy of the shipments, and buy it from the sites at the factory gate."""
+    planner, sites = _planner(data, run), train_model(data, run.options.formulation)
+    model, shipped = sites.model, sites.flows.shipped
+    lanes = shipped.index >= 0
+    bought = model.continuous("bought", lanes, unit=data.quantity_unit)
+    model.earn((bought - shipped) * netback(data))
+    serve_demand(model, data, Flows(sites.flows.made, bought))
+    rows = model.require("trade", bought.equals(shipped))[lanes]
+
+    def repair(values: Floats, part: Run[SiteCapacityPlan]) -> float:
+        """Keep the sites' schedules as the paper does, then move trains that stand in each other's way."""
+        value = (
+            planner.improve(planner.nearest(sites.decisions.runs.at(values)), part, "lagrangean")
+            if planner
+            else -math.inf
+        )
+        if not run.ledger.best:
+            return part.within(until=lambda: run.ledger.best is not None).search(
+                formulate(data, "tight", part), "repair"
+            )[1]
+        return value
+
+    links = Links(rows, [data.lanes.keys_of(cell) for cell in np.argwhere(lanes).tolist()])
+    lagrangean(Split(problem=model.build(), links=links, repair=repair), run)
