@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: install run test lint benchmark
+.PHONY: install run test lint generate benchmark
 
 install: .venv/.installed
 
@@ -18,13 +18,17 @@ run: install
 	$(BIN)/chainwright serve
 
 test: .venv/.installed-dev
-	$(BIN)/pytest --numprocesses 2 --dist worksteal
+	$(BIN)/pytest --numprocesses 2 --dist loadfile
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+generate: install
+	$(BIN)/python -m chainwright.app.spec > openapi/openapi.json
+	$(BIN)/python -m docs.reference.generate
 
 benchmark: .venv/.installed-dev
 	$(BIN)/python -m benchmarks.solvers

@@ -10,7 +10,9 @@ import numpy as np
 from chainwright.algorithms.formulation import Formulation
 from chainwright.algorithms.run import Run
 from chainwright.arrays import Floats, Ints
+from chainwright.milp.messages import Parameters
 from chainwright.milp.problem import Outcome
+from chainwright.options import SolverName
 from chainwright.result import P
 
 Neighbourhood = Callable[[Floats, float, np.random.Generator], Ints]
@@ -65,6 +67,7 @@ def fix_and_optimise(
     size: float = 0.1,
     seconds: float = 2.0,
     patience: float = math.inf,
+    parameters: Mapping[SolverName, Parameters] | None = None,
 ) -> None:
     """Improve the ledger's plan by solving again a part of it at a time, until `patience` tries in a row fail.
 
@@ -83,6 +86,7 @@ def fix_and_optimise(
             formulation.restricted(part),
             name,
             start=start,
+            parameters=parameters or {},
             gap=max(run.options.gap / 10, min(run.ledger.gap / 200, 1e-4)),
             seed=int(run.random.integers(2**30)),
         )

@@ -32,7 +32,7 @@ def run(task: Task, report: Report, stopped: Stopped) -> Answer:
         task = _with_whole_start(task, task.start, report, stopped)
     highs = _load(task)
     if task.integer.any():
-        _follow(highs, report, stopped)
+        _follow(highs, task.cutoff, report, stopped)
     highs.run()
     if highs.getModelStatus() in (_Status.kUnknown, _Status.kNotset, _Status.kSolveError) and not task.integer.any():
         # A warm start or an interior point can end in numerical doubt that a plain solve does not have.
@@ -106,7 +106,7 @@ def _load(task: Task) -> Any:
     return highs
 
 
-def _follow(highs: Any, report: Report, stopped: Stopped) -> None:
+def _follow(highs: Any, cutoff: float, report: Report, stopped: Stopped) -> None:
     bound = -math.inf
 
     def on_poll(event: Any) -> None:
@@ -114,7 +114,8 @@ def _follow(highs: Any, report: Report, stopped: Stopped) -> None:
         if bound < event.data_out.mip_dual_bound < math.inf:
             bound = event.data_out.mip_dual_bound
             report(Progress(bound))
-        event.interrupt(stopped())
+        # HiGHS 1.16 can drop its `objective_bound`, and would then search on past the cutoff.
+        event.interrupt(stopped() or bound >= cutoff)
 
     highs.cbMipInterrupt += on_poll
     highs.cbMipImprovingSolution += lambda event: report(Progress(values=np.array(event.data_out.mip_solution)))
@@ -133,7 +134,7 @@ def _answer(highs: Any, task: Task) -> Answer:
     values = np.array(solution.col_value) if feasible else None
     if task.integer.any():
         bound = info.mip_dual_bound if math.isfinite(info.mip_dual_bound) else -math.inf
-        return Answer("optimal" if status == _Status.kOptimal else "stopped", values, bound)
+        return Answer("optimal" if status == _Status.kOptimal or bound >= task.cutoff else "stopped", values, bound)
     if status != _Status.kOptimal:
         return Answer("stopped", values)
     found = highs.getBasis()

@@ -111,7 +111,7 @@ class _Call:
         bound = self._bound(answer.bound if finished else max(answer.bound, self._known.bound))
         found = answer.values if answer.values is not None else self._known.values
         if found is None:
-            return Outcome(bound=bound)
+            return Outcome(bound=bound, finished=finished)
         values = scaled.values(found)
         value = problem.value(values)
         outcome = Outcome(values, value, bound if bound > value + 1e-7 * scaled.money else value, finished)
