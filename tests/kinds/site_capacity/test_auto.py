@@ -1,0 +1,112 @@
+"""Each part of `auto` that proves something, against brute force or the solver."""
+
+import math
+import time
+from functools import partial
+from itertools import product
+
+import numpy as np
+import pytest
+from scipy.optimize import linprog
+
+from chainwright import solve
+from chainwright.algorithms.ledger import Ledger
+from chainwright.algorithms.run import Run
+from chainwright.kinds.site_capacity import KIND
+from chainwright.kinds.site_capacity.auto.core import recombine, survivors
+from chainwright.kinds.site_capacity.auto.network import IDLE
+from chainwright.kinds.site_capacity.auto.planner import Planner
+from chainwright.kinds.site_capacity.auto.sharing import shared_profit
+from chainwright.kinds.site_capacity.auto.tree import Tree
+from chainwright.kinds.site_capacity.decisions import implied_by, runs_of
+from chainwright.solving.validation import validate
+from tests.kinds.site_capacity.cases import BruteForce, two_trains, with_every_column
+from tests.support.kind_contract import exactly
+from tests.support.scenarios import OPTIMA, load
+
+
+def prepared(scenario):
+    checked = validate(scenario, {"gap": 0.0, "threads": 1})
+    ledger = Ledger(partial(KIND.audit, checked.data), sense="maximize", target_gap=0.0, clock=time.monotonic)
+    return Planner(checked.data), Run(checked.options, ledger, deadline=math.inf)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_longest_path_is_the_best_of_all_lives(seed):
+    scenario = with_every_column(seed, sites=3, trains_per_site=1, periods=4)
+    network, lives = prepared(scenario)[0].root.network, BruteForce(scenario).lives
+    stage = np.random.default_rng(seed).normal(30, 60, (3, *network.shape))
+    best = [
+        max(
+            money + sum(stage[number, t, int(on[0][1:]) - 1, int(on[1][1:]) - 1] for t, on in enumerate(states) if on)
+            for money, states in lives(train)
+        )
+        for number, train in enumerate(scenario["trains"])
+    ]
+    assert network.longest(stage).sum() + network.constant == pytest.approx(sum(best))
+
+
+@pytest.mark.parametrize("name", ["small/site-capacity-1", "small/site-capacity-2"])
+def test_cuts_and_branching_lower_the_bound_but_never_below_the_optimum(name):
+    planner, run = prepared(load(name))
+    planner.tighten(run, 300, 0.12, 0.002, cutting=False)
+    uncut = run.ledger.bound
+    planner.tighten(run, 300, 0.04, 0.002)
+    cut, tree = run.ledger.bound, Tree(planner.root)
+    for _ in range(8):
+        tree.grow(run)
+    assert uncut > cut >= run.ledger.bound >= OPTIMA[name] - 1e-3
+    assert run.ledger.bound < 1.02 * OPTIMA[name]
+
+
+def test_no_whole_number_of_trains_breaks_a_cut():
+    planner, run = prepared(with_every_column(1, sites=3, levels=3))
+    planner.tighten(run, 200, 0.12, 0.01)
+    cuts, offers = planner.root.cuts, planner.root.offers
+    demand = (cuts.outlets * offers.size[:, :, None]).sum(axis=3)
+    assert demand.any()
+    for trains in product(range(5), repeat=3):
+        most_spent = np.minimum(demand, (offers.capacity @ trains)[..., None])
+        assert (most_spent <= cuts.credit @ trains + cuts.limit + 1e-9).all()
+
+
+def test_the_core_drops_decisions_but_none_of_the_best_plan():
+    scenario = load("small/site-capacity-1")
+    result, (planner, run) = exactly(scenario), prepared(scenario)
+    planner.tighten(run, 300, 0.12, 0.002)
+    data = planner.root.data
+    kept, taken = survivors(planner.root, result.objective - 1e-6), implied_by(data, runs_of(data, result.plan))
+    assert kept.runs.mean() < 0.5
+    for sort in ("runs", "installs", "conversions", "shutdowns"):
+        assert not (getattr(taken, sort) & ~getattr(kept, sort)).any()
+
+
+def test_estimates_of_shared_profit_are_just_above_the_linear_programme():
+    random = np.random.default_rng(0)
+    margin, capacity, size = random.normal(1, 0.3, (9, 3, 20)), random.random((9, 3)), random.random((9, 20)) / 5
+    rows = np.vstack([np.kron(np.eye(3), np.ones(20)), np.kron(np.ones(3), np.eye(20))])
+    exact = [-linprog(-m.ravel(), rows, [*c, *s]).fun for m, c, s in zip(margin, capacity, size, strict=True)]
+    ratio = shared_profit(margin, capacity, size) / exact
+    assert ((ratio > 1 - 1e-9) & (ratio < 1.005)).all()
+
+
+def test_local_search_repairs_a_schedule_that_misses_orders_and_pins():
+    scenario = two_trains(
+        pins=[{"pin": "force", "decision": "conversion", "from_family": "B"}],
+        demand=[*two_trains()["demand"], {"product": "a", "period": "Y4", "price": 0, "maximum": 30, "minimum": 30}],
+    )
+    planner, run = prepared(scenario)
+    assert planner.offer(np.full((2, 4), IDLE), run, "test") == -math.inf
+    assert planner.improve(np.full((2, 4), IDLE), run, "test", moves=20) == pytest.approx(exactly(scenario).objective)
+
+
+def test_recombining_all_states_finds_the_optimum_and_proves_nothing():
+    planner, run = prepared(two_trains())
+    planner.offer(np.full((2, 4), IDLE), run, "test")
+    assert recombine(planner, np.ones(planner.root.use.shape, dtype=bool), run)
+    assert (run.ledger.value, run.ledger.bound) == (pytest.approx(380), math.inf)
+
+
+def test_the_papers_largest_size_is_proved_to_within_three_percent():
+    sizes = {"sites": 6, "trains_per_site": 3, "products": 36, "families": 6, "levels": 4, "markets": 6, "periods": 10}
+    assert solve(KIND.generate(1, **sizes), {"gap": 0.03, "time_limit": 250, "explain": False}).status == "optimal"
