@@ -112,10 +112,10 @@ def _check_shape(body: bytearray, limits: Limits) -> None:
         filled = (steps[:-1] > 0) & (steps[1:] >= 0)
         values += int(np.count_nonzero(filled) + np.count_nonzero(marks == ord(",")))
         named += int(np.count_nonzero(marks == ord(":")))
-    # A value without a name is an item of a list, which in a scenario is a row with at least one named value.
-    rows = values - named
-    if rows > limits.max_cells + _MOST_BARE_VALUES:
-        raise InvalidInputError([over_limit("Rows", rows, "max_cells", limits.max_cells)])
-    if rows > named + _MOST_BARE_VALUES:
-        message = f"Empty rows and bare values in lists are over the limit of {_MOST_BARE_VALUES:,}."
-        raise InvalidInputError([Fault(code="limit_exceeded", message=message)])
+        # A value without a name is an item of a list, which in a scenario is a row with at least one named value.
+        rows = values - named
+        if rows > limits.max_cells + _MOST_BARE_VALUES:
+            raise InvalidInputError([over_limit("Rows so far", rows, "max_cells", limits.max_cells)])
+        if rows > named + _MOST_BARE_VALUES:
+            message = f"Empty rows and bare values in lists are over the limit of {_MOST_BARE_VALUES:,}."
+            raise InvalidInputError([Fault(code="limit_exceeded", message=message)])
