@@ -1,9 +1,10 @@
 """Supply chain and batch plant design, after Corsano, Guillén-Gosálbez and Montagna (2014)."""
 
-from chainwright.algorithms.full_space import full_space
 from chainwright.kinds.batch_design.audit import audit
+from chainwright.kinds.batch_design.auto import solve_auto
 from chainwright.kinds.batch_design.checks import errors, warnings
 from chainwright.kinds.batch_design.data import BatchData
+from chainwright.kinds.batch_design.decomposition import solve_bilevel, solve_full_space, solve_hybrid, solve_lagrangean
 from chainwright.kinds.batch_design.explain import levered, unmet_demand
 from chainwright.kinds.batch_design.generate import generate
 from chainwright.kinds.batch_design.network import count_columns, formulate
@@ -31,8 +32,11 @@ KIND: Kind[BatchData, BatchDesignPlan] = Kind(
     count_columns=count_columns,
     formulate=formulate,
     algorithms={
-        "auto": lambda data, run: full_space(formulate(data, run.options.formulation, run), run),
-        "full_space": lambda data, run: full_space(formulate(data, run.options.formulation, run), run),
+        "auto": solve_auto,
+        "full_space": solve_full_space,
+        "bilevel": solve_bilevel,
+        "lagrangean": solve_lagrangean,
+        "hybrid": solve_hybrid,
     },
     audit=audit,
     levered=levered,

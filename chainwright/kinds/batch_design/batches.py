@@ -52,7 +52,7 @@ def _most_batches(data: BatchData) -> Floats:
     asked = np.maximum(ratio(data.size_factor, smallest_unit), ratio(2 * data.tank_size_factor, smallest_tank))
     most = asked.max(axis=2, keepdims=True, initial=0.0) * data.most_made[..., None]
     time_for = data.limits.horizon[:, None, None] * np.maximum(data.plant_stages["max_out_of_phase"], 1)[:, None, :]
-    return np.where(data.time > 0, np.minimum(most, ratio(time_for, data.time)), most)
+    return np.asarray(np.where(data.time > 0, np.minimum(most, ratio(time_for, data.time)), most))
 
 
 def fit_tanks(model: Model, data: BatchData, batches: Batches, side: PlantSide) -> None:

@@ -32,7 +32,7 @@ def errors(data: BatchData) -> Iterator[Fault]:
 def warnings(data: BatchData) -> Iterator[Fault]:
     stages, production = data.plant_stages, data.production
     message = "{name} has no rows in plant_stages, so it cannot open."
-    yield from data.plants.faults(~stages.exists.any(axis=1), "plant_without_stages", message)
+    yield from data.plants.faults(stages.exists.sum(axis=1) == 0, "plant_without_stages", message)
     message = "{stage} at {plant} has no unit size, so the plant cannot open."
     yield from stages.faults(stages.exists & ~data.unit_sizes.exists.any(axis=2), "stage_without_sizes", message)
     message = (
@@ -42,10 +42,10 @@ def warnings(data: BatchData) -> Iterator[Fault]:
     incomplete = production.exists & data.buildable[:, None] & ~data.can_make
     yield from production.faults(incomplete, "missing_operation", message)
     message = "No supplier can send {material} to {plant}, so {product} cannot be made there."
-    lacking = (data.recipes["consumed"] > 0) & data.can_make[..., None] & ~data.can_buy.any(axis=0)[:, None, :]
+    lacking = data.lacks_material & data.can_make[..., None]
     yield from data.recipes.faults(lacking, "material_without_supply", message)
     message = "No plant that can make {product} has a way to {customer}, so no plan can meet this demand."
-    reached = (data.can_deliver & data.can_ship.any(axis=0)[:, None, :]).any(axis=0)
+    reached = (data.can_deliver & np.expand_dims(data.can_ship.any(axis=0), 1)).any(axis=0)
     yield from data.demand.faults((data.demand["quantity"] > 0) & ~reached, "unreachable_demand", message)
     if data.max_batch_ratio == 1 and data.tank_places.any():
         message = "With max_batch_ratio 1 a tank does not let batch counts differ, so none is worth building."

@@ -108,15 +108,19 @@ class BatchData:
         return self.supplier_lanes.exists & self.supply.exists[:, None, :]
 
     @cached_property
+    def lacks_material(self) -> Bools:
+        """By plant, product and material, where it is needed and no supplier can send it."""
+        return (self.recipes["consumed"] > 0) & ~np.expand_dims(self.can_buy.any(axis=0), 1)
+
+    @cached_property
     def can_deliver(self) -> Bools:
         return self.customer_lanes.exists & (self.demand["quantity"] > 0)
 
     @cached_property
     def makes(self) -> Bools:
         """By plant and product, where it can be made, its materials can be bought, and a customer can be reached."""
-        lacking = (self.recipes["consumed"] > 0) & ~self.can_buy.any(axis=0)[:, None, :]
         outlet = (self.plant_lanes.exists & self.can_deliver.any(axis=1)).any(axis=1)
-        return np.asarray(self.can_make & ~lacking.any(axis=2) & outlet)
+        return np.asarray(self.can_make & ~self.lacks_material.any(axis=2) & outlet)
 
     @cached_property
     def can_ship(self) -> Bools:
@@ -179,6 +183,11 @@ class BatchData:
         size = np.roll(_packed(self.tank_sizes, self.tank_places), 1, axis=2)
         cost = self._price(size, self.plant_stages["tank_cost_coefficient"], self.plant_stages["tank_cost_exponent"])
         return TankOptions(size > 0, size, cost)
+
+    def material_costs(self, offers: Floats) -> Floats:
+        """By plant and product, for one unit, at the cheapest of `offers` by supplier, plant and material."""
+        cheapest = np.nan_to_num(offers.min(axis=0, where=self.can_buy, initial=np.inf), posinf=0.0)
+        return np.asarray(np.einsum("lir,lr->li", self.recipes["consumed"], cheapest))
 
     def _where_made(self, factors: Floats) -> Floats:
         return np.where(self.makes[:, :, None] & self.equipped[:, None, :], factors, 0.0)

@@ -13,7 +13,7 @@ from chainwright.kinds.batch_design.data import BatchData
 def ratio(top: Any, bottom: Any) -> Floats:
     """`top / bottom`, and 0 where the bottom is 0: equipment that is not there asks for nothing."""
     tops, bottoms = np.broadcast_arrays(np.asarray(top, dtype=float), np.asarray(bottom, dtype=float))
-    return np.divide(tops, bottoms, out=np.zeros(tops.shape), where=bottoms != 0)
+    return np.asarray(np.divide(tops, bottoms, out=np.zeros(tops.shape), where=bottoms != 0))
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +49,12 @@ class Designs:
     def __getitem__(self, which: Any) -> Self:
         return type(self)(*(getattr(self, field.name)[which] for field in fields(self)))
 
+    def distinct(self) -> Self:
+        """The first of each design, in the same order."""
+        return self[
+            np.sort(np.unique(np.column_stack([self.plant, self.units, self.tanks]), axis=0, return_index=True)[1])
+        ]
+
     def most_made(self, data: BatchData) -> Floats:
         """By design and product, the most that can be made; 0 where that is below the minimum."""
         in_time = np.where(self.hours > 0, ratio(data.limits.horizon[self.plant, None], self.hours), np.inf)
@@ -74,3 +80,11 @@ def least_batches(data: BatchData, plant: Ints, units: Ints, tanks: Ints) -> Flo
     for stage in reversed(links):
         batches[..., stage] = np.maximum(batches[..., stage], batches[..., stage + 1] * passed[..., stage])
     return np.asarray(batches)
+
+
+def largest_designs(data: BatchData) -> Designs:
+    """For each plant, the most and largest units, without tanks and with the largest in every place."""
+    plants = np.flatnonzero(data.buildable)
+    units = (data.units.exists * np.arange(data.units.exists.shape[2])).max(axis=2)[plants]
+    tanks = data.tanks.exists.sum(axis=2)[plants]
+    return Designs.joined(data, [Designs.of(data, plants, units, each) for each in (0 * tanks, tanks)]).distinct()

@@ -10,8 +10,8 @@ _MEMBER = np.packbits(np.eye(_BLOCK, dtype=bool), axis=1).view(np.uint64)
 _EARLIER = np.packbits(np.tri(_BLOCK, k=-1, dtype=bool), axis=1).view(np.uint64)
 
 
-def undominated(cost: Floats, needs: Floats, most: float = np.inf) -> Ints | None:
-    """The points, cheapest first, for which no other costs and needs as little; None if they are more than `most`.
+def undominated(cost: Floats, needs: Floats, most: float = np.inf) -> Ints:
+    """The points, cheapest first, for which no other costs and needs as little. It gives up past `most`.
 
     `needs` has a row for each point and no negative entry. Points are taken a block at a time. For each need, a table
     holds the block's members that need at most so much as bits, so one AND compares a point with 64 of them.
@@ -32,7 +32,7 @@ def undominated(cost: Floats, needs: Floats, most: float = np.inf) -> Ints | Non
         unbeaten = np.bitwise_or.reduce(beaten_by.T.copy()) == 0
         kept = np.concatenate([kept, block[unbeaten[:_BLOCK]]])
         waiting = waiting[_BLOCK:][unbeaten[_BLOCK:]]
-    return kept if kept.size <= most else None
+    return kept
 
 
 def _at_most(ranks: Ints, count: int) -> NDArray[np.uint64]:

@@ -12,7 +12,7 @@ from chainwright.kinds.batch_design.designs import Designs, ratio
 from chainwright.kinds.batch_design.dominance import undominated
 
 # Beginnings × options × products that one step may hold.
-_MOST_CELLS = 4_000_000
+MOST_CELLS = 4_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -141,9 +141,9 @@ def _undominated_designs(steps: list[Step], most: int) -> Beginnings | None:
     for position, step in enumerate(steps):
         later = steps[position + 1 :]
         beginnings = beginnings.extended(step)
-        room = _MOST_CELLS // (len(later[0].option) * max(products, 1)) if later else most
-        kept = undominated(beginnings.cost, beginnings.needs(later), min(room, 8 * most))
-        if kept is None:
+        room = min(MOST_CELLS // (len(later[0].option) * max(products, 1)), 4 * most) if later else most
+        kept = undominated(beginnings.cost, beginnings.needs(later), room)
+        if len(kept) > room:
             return None
         beginnings = beginnings[kept]
     return beginnings

@@ -2,7 +2,7 @@
 
 from typing import Protocol
 
-from chainwright.arrays import Floats
+from chainwright.arrays import Floats, Ints
 from chainwright.kinds.batch_design.designs import Designs
 from chainwright.milp.expression import Expression
 
@@ -13,6 +13,10 @@ class Equipment(Protocol):
     @property
     def hours(self) -> Expression:
         """By plant, the hours in use."""
+
+    @property
+    def sizes(self) -> Ints:
+        """The columns that choose sizes of units and tanks, which a bi-level master relaxes."""
 
     def read(self, values: Floats) -> Designs:
         """The designs of the plants that a solution opens."""

@@ -8,7 +8,7 @@ from chainwright.algorithms.formulation import Formulation
 from chainwright.arrays import typical
 from chainwright.kinds.batch_design import flows
 from chainwright.kinds.batch_design.data import BatchData, Limits
-from chainwright.kinds.batch_design.network import Catalogue, Network, add_plants, whole_catalogue
+from chainwright.kinds.batch_design.network import Catalogue, Network, add_plants, fastest_catalogue
 from chainwright.kinds.batch_design.plan import BatchDesignPlan
 from chainwright.kinds.batch_design.writing import Decisions
 from chainwright.kinds.levers import Levers
@@ -18,12 +18,8 @@ from chainwright.result import UnmetDemand
 def levered(data: BatchData, levers: Levers, plan: BatchDesignPlan | None) -> Formulation[BatchDesignPlan]:
     """The model of the same scenario without limits, and then each limit as a row of its own."""
     model, limits = levers.model, data.limits
-    if plan is None:
-        # With equipment free of charge, only the few fastest designs are undominated.
-        catalogue = whole_catalogue(replace(data, capital_charge_factor=0.0, limits=_without_maxima(limits, 0.0)))
-    else:
-        catalogue = Catalogue(Decisions.of(data, plan).designs, data.buildable)
-    free = replace(data, limits=_without_maxima(limits, np.inf))
+    catalogue = Catalogue(Decisions.of(data, plan).designs, data.buildable) if plan else fastest_catalogue(data)
+    free = replace(data, limits=_unlimited(limits))
     plants, equipment = add_plants(model, free, catalogue)
     demand = levers.minimum(data.demand, "quantity", "demand for {product} at {customer}", unit=data.quantity_unit)
     warehouses = flows.add_warehouse_side(model, free, plants.ships, demand)
@@ -38,9 +34,9 @@ def levered(data: BatchData, levers: Levers, plan: BatchDesignPlan | None) -> Fo
     return formulation.restricted(formulation.problem.with_choices(network.choices(plan)))
 
 
-def _without_maxima(limits: Limits, horizon: float) -> Limits:
+def _unlimited(limits: Limits) -> Limits:
     return Limits(
-        horizon=np.full(limits.horizon.shape, horizon),
+        horizon=np.full(limits.horizon.shape, np.inf),
         throughput=np.full(limits.throughput.shape, np.inf),
         supply=np.full(limits.supply.shape, np.inf),
         least_made=np.zeros(limits.least_made.shape),

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from chainwright.arrays import typical
+from chainwright.arrays import Ints, typical
 from chainwright.kinds.batch_design.data import BatchData
 from chainwright.milp.expression import Expression, Operand, Variables
 from chainwright.milp.model import Model
@@ -19,12 +19,15 @@ class PlantSide:
     buys: Expression
     """By supplier, plant and material."""
     ships: Variables
+    supply_rows: Ints
 
 
 @dataclass(frozen=True, eq=False)
 class WarehouseSide:
     opens: Variables
     delivers: Variables
+    balance_rows: Ints
+    demand_rows: Ints
 
 
 def add_shipments(model: Model, data: BatchData, name: str = "ships") -> Variables:
@@ -32,14 +35,12 @@ def add_shipments(model: Model, data: BatchData, name: str = "ships") -> Variabl
 
 
 def add_plant_side(model: Model, data: BatchData, *, published: bool = False) -> PlantSide:
-    """Openings, purchases and production, with their costs. The plants' equipment is added apart."""
+    """Openings, purchases and production, with their costs. What ties production to openings is added apart."""
     opens = model.binary("opens_plant", data.buildable)
     selects = model.binary("selects", data.makes & (published | (data.production["minimum"] > 0)))
     makes = model.continuous("makes", data.makes, unit=data.quantity_unit)
     buys = buy_by_product(model, data, makes, selects) if published else buy_materials(model, data, makes)
-    side = PlantSide(opens, selects, makes, buys, add_shipments(model, data))
-    limit_production(model, data, side)
-    limit_supply(model, data, buys)
+    side = PlantSide(opens, selects, makes, buys, add_shipments(model, data), limit_supply(model, data, buys))
     ship_production(model, side)
     model.pay(opens * (data.capital_charge_factor * data.plants["install_cost"]))
     model.pay(makes * data.production["unit_cost"])
@@ -51,10 +52,11 @@ def add_warehouse_side(model: Model, data: BatchData, arrives: Expression, deman
     """Openings and deliveries, with their costs and those of carrying and handling what `arrives`."""
     opens = model.binary("opens_warehouse", data.warehouses.exists)
     unit = np.where(data.demand["quantity"] > 0, data.demand["quantity"], 1.0)
-    side = WarehouseSide(opens, model.continuous("delivers", data.can_deliver, unit=unit))
+    delivers = model.continuous("delivers", data.can_deliver, unit=unit)
+    side = WarehouseSide(
+        opens, delivers, balance_warehouses(model, arrives, delivers), meet_demand(model, delivers, demand)
+    )
     limit_throughput(model, data, side)
-    balance_warehouses(model, side, arrives)
-    meet_demand(model, side, demand)
     model.pay(opens * (data.capital_charge_factor * data.warehouses["install_cost"]))
     model.pay(arrives * (data.plant_lanes["unit_cost"] + data.handling["unit_cost"]))
     model.pay(side.delivers * data.customer_lanes["unit_cost"])
@@ -91,9 +93,9 @@ def limit_production(model: Model, data: BatchData, side: PlantSide) -> None:
     model.require("select_in_open_plants", side.selects <= side.opens[:, None], where=selective)
 
 
-def limit_supply(model: Model, data: BatchData, buys: Expression) -> None:
+def limit_supply(model: Model, data: BatchData, buys: Expression) -> Ints:
     """Σ_plant buys ≤ maximum (A.2)."""
-    model.require("limit_supply", buys.sum(1) <= data.limits.supply)
+    return model.require("limit_supply", buys.sum(1) <= data.limits.supply)
 
 
 def ship_production(model: Model, side: PlantSide) -> None:
@@ -106,20 +108,20 @@ def limit_throughput(model: Model, data: BatchData, side: WarehouseSide) -> None
     model.require("limit_throughput", side.delivers.sum((1, 2)) <= side.opens * data.most_throughput)
 
 
-def balance_warehouses(model: Model, side: WarehouseSide, arrives: Expression) -> None:
+def balance_warehouses(model: Model, arrives: Expression, delivers: Variables) -> Ints:
     """Σ_plant ships = Σ_customer delivers (A.8)."""
-    model.require("balance_warehouses", arrives.sum(0).equals(side.delivers.sum(1)))
+    return model.require("balance_warehouses", arrives.sum(0).equals(delivers.sum(1)))
 
 
-def meet_demand(model: Model, side: WarehouseSide, demand: Operand) -> None:
+def meet_demand(model: Model, delivers: Variables, demand: Operand) -> Ints:
     """Σ_warehouse delivers = quantity (A.10)."""
-    model.require("meet_demand", side.delivers.sum(0).equals(demand))
+    return model.require("meet_demand", delivers.sum(0).equals(demand))
 
 
 def deliver_from_open(model: Model, data: BatchData, side: WarehouseSide) -> None:
     """Σ_product delivers ≤ the customer's demand × opens: a warehouse that is half open serves half of a customer."""
     wanted = np.minimum((data.can_deliver * data.demand["quantity"]).sum(axis=2), data.most_throughput[:, None])
-    model.require("deliver_from_open", side.delivers.sum(2) <= side.opens[:, None] * wanted, where=wanted > 0)
+    model.require("deliver_from_open", side.delivers.sum(2) <= side.opens[:, None] * wanted, wanted > 0)
 
 
 def hold_pins(model: Model, data: BatchData, opens: Variables, key: str, waived: Operand = 0.0) -> None:

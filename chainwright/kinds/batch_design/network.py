@@ -2,7 +2,9 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+
+import numpy as np
 
 from chainwright.algorithms.formulation import Formulation
 from chainwright.algorithms.run import Run
@@ -17,11 +19,12 @@ from chainwright.kinds.batch_design.published import equip_as_published
 from chainwright.kinds.batch_design.stagewise import equip_by_stage
 from chainwright.kinds.batch_design.tight import equip_from_list
 from chainwright.kinds.batch_design.writing import Decisions, write_plan
+from chainwright.milp.expression import Expression
 from chainwright.milp.model import Model
 from chainwright.options import FormulationName
 
-# Designs × products that the tight model may list, over all plants.
-_MOST_RUNS = 150_000
+# Solvers do better stage by stage than on lists longer than these: for one plant, and designs × products for all.
+_MOST_DESIGNS, _MOST_RUNS = 500, 30_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,11 +75,21 @@ def catalogue_for(data: BatchData, name: FormulationName, run: Run[BatchDesignPl
 
 
 def whole_catalogue(data: BatchData, over: Callable[[], bool] = lambda: False) -> Catalogue:
-    return Catalogue(*list_designs(data, _MOST_RUNS // max(1, int(data.makes.sum())), over))
+    most = min(_MOST_DESIGNS, max(_MOST_RUNS // max(1, int(data.makes.sum())), 20))
+    return Catalogue(*list_designs(data, most, over))
+
+
+def fastest_catalogue(data: BatchData) -> Catalogue:
+    """Enough for any plan to be possible, though not cheap: the designs that are undominated if cost is ignored."""
+    # Without time no design is ample, so the list also serves when demand or a limit is eased.
+    no_time = replace(data.limits, horizon=np.full(len(data.plants), -1.0))
+    free = whole_catalogue(replace(data, capital_charge_factor=0.0, limits=no_time))
+    return Catalogue(Designs.of(data, free.designs.plant, free.designs.units, free.designs.tanks), free.listed)
 
 
 def add_plants(model: Model, data: BatchData, catalogue: Catalogue | None) -> tuple[flows.PlantSide, list[Equipment]]:
     side = flows.add_plant_side(model, data, published=catalogue is None)
+    flows.limit_production(model, data, side)
     if catalogue is None:
         return side, [equip_as_published(model, data, side)]
     equipment: list[Equipment] = [equip_from_list(model, data, side, catalogue.designs, catalogue.listed)]
@@ -85,15 +98,21 @@ def add_plants(model: Model, data: BatchData, catalogue: Catalogue | None) -> tu
     return side, equipment
 
 
+def add_warehouses(model: Model, data: BatchData, arrives: Expression, *, tight: bool) -> flows.WarehouseSide:
+    side = flows.add_warehouse_side(model, data, arrives, data.demand["quantity"])
+    if tight:
+        flows.deliver_from_open(model, data, side)
+    flows.hold_pins(model, data, side.opens, "warehouse")
+    return side
+
+
 def build_network(data: BatchData, catalogue: Catalogue | None) -> Network:
     model = Model()
     plants, equipment = add_plants(model, data, catalogue)
-    warehouses = flows.add_warehouse_side(model, data, plants.ships, data.demand["quantity"])
-    if catalogue is not None:
-        flows.deliver_from_open(model, data, warehouses)
     flows.hold_pins(model, data, plants.opens, "plant")
-    flows.hold_pins(model, data, warehouses.opens, "warehouse")
-    return Network(data, model, plants, equipment, warehouses)
+    return Network(
+        data, model, plants, equipment, add_warehouses(model, data, plants.ships, tight=catalogue is not None)
+    )
 
 
 def formulate(data: BatchData, name: FormulationName, run: Run[BatchDesignPlan]) -> Formulation[BatchDesignPlan]:

@@ -40,7 +40,7 @@ def choose_units(model: Model, data: BatchData, side: PlantSide) -> tuple[Variab
 def fill_units(model: Model, data: BatchData, batches: Batches, size: Variables, in_phase: Variables) -> None:
     """batches ≥ size_factor × loads / (size × in phase), `loads` being `makes` for those chosen (A.15 to A.18)."""
     options = _options(data)
-    cells = data.makes[:, :, None, None, None] & options.any(axis=4)[:, None]
+    cells = data.makes[:, :, None, None, None] & options[:, None, ..., 0]
     loads = model.continuous("loads", cells, unit=data.quantity_unit)
     volume = (data.units.size * data.units.in_phase).reshape(options.shape)[:, None, ..., 0]
     most, asked = data.most_made[..., None, None], loads * ratio(data.size_factor[..., None, None], volume)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from chainwright.arrays import Bools, Floats
+from chainwright.arrays import Bools, Floats, Ints
 from chainwright.kinds.batch_design.batches import Batches, add_batches, stage_hours
 from chainwright.kinds.batch_design.data import BatchData
 from chainwright.kinds.batch_design.designs import Designs, ratio
@@ -23,6 +23,10 @@ class Stagewise:
     @property
     def hours(self) -> Expression:
         return self.batches.hours.sum(1)
+
+    @property
+    def sizes(self) -> Ints:
+        return np.append(self.choices[0].columns, self.batches.has_tank.columns)
 
     def read(self, values: Floats) -> Designs:
         plants = np.flatnonzero(self.choices[0].chosen(values).any(axis=(1, 2)))

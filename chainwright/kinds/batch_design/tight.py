@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from chainwright.arrays import Bools, Floats
+from chainwright.arrays import Bools, Floats, Ints
 from chainwright.kinds.batch_design.data import BatchData
 from chainwright.kinds.batch_design.designs import Designs
 from chainwright.kinds.batch_design.flows import PlantSide
@@ -23,6 +23,10 @@ class Listed:
     @property
     def hours(self) -> Expression:
         return (self.runs * self.designs.hours).sum(1).group(0, self.designs.plant, len(self.data.plants))
+
+    @property
+    def sizes(self) -> Ints:
+        return self.builds.columns
 
     def read(self, values: Floats) -> Designs:
         return self.designs[self.builds.chosen(values)]

@@ -1,0 +1,110 @@
+"""Plans from relaxations: by rounding, and by diving."""
+
+import math
+
+import numpy as np
+
+from chainwright.algorithms.run import Run
+from chainwright.arrays import Floats, Ints
+from chainwright.kinds.batch_design.auto.branching import fractional, minimums_met
+from chainwright.kinds.batch_design.auto.master import Master, Relaxed
+from chainwright.kinds.batch_design.auto.region import Region
+from chainwright.kinds.batch_design.plan import BatchDesignPlan
+from chainwright.kinds.batch_design.ranking import best_of_each
+from chainwright.kinds.batch_design.writing import write_plan
+
+_NOISE = 1e-7
+_SHARE_FIXED = 0.25
+ACCURACY = 5e-4
+
+
+def cheapest_fitting(master: Master, region: Region, made: Floats) -> Ints:
+    """For each plant that has one, the cheapest of the region's designs with time for what it makes."""
+    catalogue, designs = region.catalogue, region.designs
+    owner = catalogue.plant[designs]
+    hours = np.einsum("di,di->d", catalogue.hours[designs], made[owner])
+    fitting = designs[hours <= master.data.limits.horizon[owner] * (1 + _NOISE)]
+    return fitting.take(best_of_each(catalogue.plant[fitting], -catalogue.cost[fitting], 1))
+
+
+def round_up(master: Master, relaxed: Relaxed, run: Run[BatchDesignPlan], source: str) -> None:
+    """Keep the flows, open every site that they use, and equip each plant as cheaply as its output allows."""
+    if relaxed.short or fractional(minimums_met(master, relaxed)).any():
+        return
+    data, region, values = master.data, relaxed.region, relaxed.values
+    made, shipped = master.plants.makes.at(values), master.plants.ships.at(values)
+    pinned = Region.whole(data, region.catalogue)
+    plants = pinned.plants.must | (made > _NOISE * data.quantity_unit).any(axis=1)
+    warehouses = pinned.warehouses.must | (shipped > _NOISE * data.quantity_unit).any(axis=(0, 2))
+    designs = region.catalogue[cheapest_fitting(master, pinned.closing(~plants), made)]
+    installs = data.plants["install_cost"] @ plants + data.warehouses["install_cost"] @ warehouses
+    profit = master.running_profit(values) - data.capital_charge_factor * installs - designs.cost.sum()
+    if len(designs) == plants.sum() and profit > run.ledger.value:
+        bought, delivered = master.plants.buys.at(values), master.warehouses.delivers.at(values)
+        run.offer(write_plan(data, designs, warehouses, bought=bought, shipped=shipped, delivered=delivered), source)
+
+
+def first_plan(master: Master, root: Relaxed, run: Run[BatchDesignPlan]) -> None:
+    """Round the root as soon as can be, dropping at once every product that a plant makes below its minimum."""
+    relaxed: Relaxed | None = root
+    while relaxed and not run.ledger.best:
+        round_up(master, relaxed, run, "rounding")
+        met = minimums_met(master, relaxed)
+        if run.ledger.best or relaxed.short or not fractional(met).any():
+            return
+        region = relaxed.region.making(fractional(met) & (met < 0.5), on=False).making(met >= 0.5, on=True)
+        relaxed = master.relax(region, relaxed.working, run, accuracy=0.01, cut_rounds=0)
+
+
+def dive(master: Master, start: Relaxed, run: Run[BatchDesignPlan], source: str, *, detours: int) -> None:
+    """Settle the plants, then their designs, then warehouses and minimums, a few at a time.
+
+    Then go back, deepest first, along every way down that leaves the first choice at most `detours` times.
+    """
+    waiting: list[tuple[Region, Relaxed, int]] = []
+    relaxed: Relaxed | None = start
+    while True:
+        if relaxed and relaxed.bound > master.floor(run):
+            round_up(master, relaxed, run, source)
+            choices = _choices(master, relaxed, relaxed.bounds.above(master.floor(run)).region)
+            ways = [(region, relaxed, detours - min(rank, 1)) for rank, region in enumerate(choices)]
+            waiting += reversed(ways if detours else ways[:1])
+        waiting = [way for way in waiting if way[1].bound > master.floor(run) and not way[0].contradictory]
+        if run.over or not waiting:
+            return
+        region, parent, detours = waiting.pop()
+        relaxed = master.relax(region, parent.working, run, accuracy=ACCURACY, cut_rounds=1)
+
+
+def _choices(master: Master, relaxed: Relaxed, region: Region) -> list[Region]:
+    """Narrower regions, the most promising first; none if the relaxation is a plan."""
+    opens = master.plants.opens.at(relaxed.values)
+    whole = opens > 1 - _NOISE
+    if (plants := _nearest_to_one(opens)).size:
+        more, no_more = region.opening(whole).opening(plants), region.opening(whole).closing(~whole)
+        if opens[~whole].sum() < 0.4:
+            return [no_more, more]
+        return [more, no_more if opens[~whole].sum() < 0.8 else region.closing(plants[-1:])]
+    region = region.opening(whole).closing(~whole)
+    owner, (designs, which) = region.catalogue.plant, np.unique(relaxed.designs, return_inverse=True)
+    weights = np.bincount(which, relaxed.weights).astype(float)
+    if (heaviest := designs[_nearest_to_one(weights)]).size:
+        fitting = cheapest_fitting(master, region, master.plants.makes.at(relaxed.values))
+        rivals = np.append(designs[np.argsort(-weights)], fitting)
+        rivals = rivals[(owner[rivals] == owner[heaviest[0]]) & (rivals != heaviest[0])]
+        others = dict.fromkeys([*rivals[:1], *rivals[-1:]])
+        return [region.building(heaviest), *(region.building(np.array([design])) for design in others)]
+    if (warehouses := _nearest_to_one(master.warehouses.opens.at(relaxed.values))).size:
+        return [region.stocking(warehouses, on=True), region.stocking(warehouses[-1:], on=False)]
+    met = minimums_met(master, relaxed).ravel()
+    if (products := _nearest_to_one(met)).size:
+        mostly = bool(met[products[0]] > 0.5)
+        return [region.making(products, on=mostly), region.making(products[:1], on=not mostly)]
+    return []
+
+
+def _nearest_to_one(levels: Floats) -> Ints:
+    """The highest of the fractional levels, and more of those above a half."""
+    open_ = np.flatnonzero(fractional(levels))
+    order = open_[np.argsort(-levels[open_], kind="stable")]
+    return order[: max(1, min(math.ceil(_SHARE_FIXED * len(order)), int((levels[order] > 0.5).sum())))]

@@ -1,0 +1,62 @@
+"""Quick plans, and a quick bound, for the methods that take long to find their own."""
+
+import numpy as np
+
+from chainwright.algorithms.run import Run
+from chainwright.arrays import Floats
+from chainwright.kinds.batch_design.data import BatchData
+from chainwright.kinds.batch_design.designs import Designs, largest_designs
+from chainwright.kinds.batch_design.earnings import Earnings, Premiums
+from chainwright.kinds.batch_design.network import Catalogue, build_network, fastest_catalogue
+from chainwright.kinds.batch_design.plan import BatchDesignPlan
+from chainwright.kinds.batch_design.pricing import promising_designs
+
+_SOURCE = "draft"
+_OUTPUT_SCALES = (0.8, 1.0, 1.3)
+_GAP, _NODES = 0.003, 100
+
+
+def head_start(data: BatchData, run: Run[BatchDesignPlan]) -> None:
+    """A bound from the cheapest routes, and a plan near the flows that the largest plants would have."""
+    run.ledger.prove(-cheapest_routes(data), _SOURCE)
+    if not run.ledger.best:
+        part, network = run.within(share=0.25), build_network(data, Catalogue(largest_designs(data), data.buildable))
+        if (values := part.solve(network.model.build().relaxed()).values) is not None:
+            plan_near(data, network.plants.makes.at(values), part)
+
+
+def any_plan(data: BatchData, run: Run[BatchDesignPlan]) -> None:
+    """Find a plan among the fastest designs, or prove that there is none: no other design can make more."""
+    fastest = fastest_catalogue(data)
+    outcome, _ = run.search(build_network(data, fastest).formulation(), _SOURCE, gap=1.0)
+    if outcome.infeasible:
+        run.ledger.prove(outcome.bound, _SOURCE)
+
+
+def plan_near(data: BatchData, made: Floats, run: Run[BatchDesignPlan]) -> float:
+    """Solve the network with a few designs for each plant: those that suit about this output, and its largest."""
+    busy = np.flatnonzero(made.sum(axis=1) > 1e-6 * data.quantity_unit)
+    largest = largest_designs(data)
+    lists = [largest]
+    # At this margin any equipment pays for itself, up to the output asked for.
+    margin = 100 * (largest.cost.max(initial=0.0) or 1.0) / np.maximum(made.sum(axis=1), 1e-6 * data.quantity_unit)
+    for scale in _OUTPUT_SCALES:
+        wanted = np.minimum(scale * made, data.most_made)
+        earnings = Earnings.of(margin[:, None] * data.makes, Premiums.none(), 0 * made, wanted, data.limits.horizon)
+        for plant in busy.tolist():
+            if not run.over:
+                designs, _ = promising_designs(data, plant, earnings)
+                lists.append(designs[np.argsort(designs.cost - earnings.best(designs.plant, designs.hours))[:1]])
+    network = build_network(data, Catalogue(Designs.joined(data, lists).distinct(), data.buildable))
+    return run.search(network.formulation(), _SOURCE, gap=_GAP, nodes=_NODES)[1]
+
+
+def cheapest_routes(data: BatchData) -> float:
+    """What the demand would cost with no limits and no fixed costs; infinite if some of it cannot be reached."""
+    offers = data.supply["price"][:, None, :] + data.supplier_lanes["unit_cost"]
+    made = data.production["unit_cost"] + data.material_costs(offers)
+    shipping = made[:, None, :] + data.plant_lanes["unit_cost"] + data.handling["unit_cost"]
+    stocked = shipping.min(axis=0, where=data.can_ship, initial=np.inf)
+    delivering = stocked[:, None, :] + data.customer_lanes["unit_cost"]
+    demand = data.demand["quantity"]
+    return float(delivering.min(axis=0, where=data.can_deliver, initial=np.inf)[demand > 0] @ demand[demand > 0])

@@ -1,0 +1,112 @@
+"""The lists of designs, and the bounds that stand in for designs that are not listed."""
+
+import numpy as np
+import pytest
+from scipy.optimize import linprog
+
+from chainwright import solve
+from chainwright.kinds.batch_design import auto, network
+from chainwright.kinds.batch_design.auto import tree
+from chainwright.kinds.batch_design.designs import Designs
+from chainwright.kinds.batch_design.dominance import undominated
+from chainwright.kinds.batch_design.earnings import Earnings, Premiums
+from chainwright.kinds.batch_design.enumeration import list_designs
+from chainwright.kinds.batch_design.generate import generate
+from chainwright.kinds.batch_design.pricing import promising_designs
+from chainwright.solving.validation import validate
+from tests.kinds.batch_design.batch_cases import every_design, varied
+from tests.support.kind_contract import assert_brackets, close_to, exactly
+
+
+@pytest.mark.parametrize("count", [0, 1, 700])
+def test_dominance_keeps_one_of_each_point_that_no_other_beats(count):
+    points = np.random.default_rng(count).integers(0, 9, (count, 5)).astype(float)
+    points[:, 0] += 32 - points[:, 1:].sum(axis=1)
+    distinct = np.unique(points, axis=0)
+    expected = distinct[(distinct[:, None] >= distinct).all(axis=2).sum(axis=1) == 1]
+    assert sorted(points[undominated(points[:, 0], points[:, 1:])].tolist()) == expected.tolist()
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_list_matches_or_beats_every_design(seed):
+    scenario = varied(seed, plants=1, stages=3 + (seed > 1), products=3, sizes=2, tanks=2 - (seed > 1))
+    scenario["plants"][0]["horizon"] = 1
+    data = validate(scenario).data
+    designs, listed = list_designs(data, 1000)
+    mine = np.column_stack([designs.cost, designs.hours])
+    every = np.array([[cost, *hours] for cost, hours in every_design(scenario, "L1")])
+    assert listed.all()
+    assert (mine[:, None] <= every * (1 + 1e-9)).all(axis=2).any(axis=0).all()
+    assert np.isclose(mine[:, None], every).all(axis=2).any(axis=1).all()
+    assert Designs.of(data, designs.plant, designs.units, designs.tanks).hours == pytest.approx(designs.hours)
+
+
+def test_a_list_that_is_too_long_is_left_out_whole():
+    data = validate(generate(0, products=4)).data
+    lengths = np.bincount(list_designs(data, 1000)[0].plant)
+    designs, listed = list_designs(data, lengths.min())
+    assert lengths[0] != lengths[1]
+    assert len(designs) == lengths[listed].sum() < lengths.sum()
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_earnings_are_the_optimum_of_their_linear_programme(seed):
+    random = np.random.default_rng(seed)
+    margins, hours = random.uniform(-1, 2, (1, 3)), random.uniform(0, 1, (1, 3)) * [0, 1, 1]
+    least, most = np.array([[0, 2.0, 0]]), random.uniform(3, 9, (1, 3))
+    premiums = Premiums(np.zeros(5, dtype=int), random.integers(0, 3, 5), random.uniform(0, 9, 5), random.random(5))
+    earnings = Earnings.of(margins, premiums, least, most, np.array([4.0]))
+    rows = np.block([[hours, np.zeros((1, 5))], [-np.eye(3)[premiums.product], np.eye(5)]])
+    limits = [*zip(least[0], most[0], strict=True), *((0, reach) for reach in premiums.reach)]
+    optimum = -linprog(-np.append(margins, premiums.price), rows, [4, 0, 0, 0, 0, 0], bounds=limits).fun
+    plant = np.array([0])
+    assert earnings.best(plant, hours) == pytest.approx([optimum])
+    assert earnings.of_outputs(plant, earnings.best_outputs(plant, hours)) == pytest.approx([optimum])
+    assert earnings.best(plant, np.full((1, 3), 2.1)) == [-np.inf]
+
+
+@pytest.mark.parametrize("width", [1, 20, 10_000])
+def test_no_design_that_pricing_leaves_out_passes_its_ceiling(width):
+    for seed in range(3):
+        data = validate(generate(seed, plants=1, stages=4, products=3, customers=20)).data
+        margins = np.random.default_rng(seed).uniform(0.3, 3, (1, 3))
+        earnings = Earnings.of(margins, Premiums.none(), 0 * margins, data.most_made, data.limits.horizon)
+        every, _ = list_designs(data, 10_000)
+        profit = earnings.best(every.plant, every.hours) - every.cost
+        level = np.quantile(profit, 0.8)
+        found, ceiling = promising_designs(data, 0, earnings, above=level, width=width)
+        matched = (found.cost[:, None] <= every.cost + 1e-6) & (found.hours[:, None] <= every.hours + 1e-12).all(axis=2)
+        assert (profit[~matched.any(axis=0)] <= ceiling + 1e-6).all()
+        assert width < 10_000 or ceiling <= level
+
+
+@pytest.fixture(scope="module", params=range(3))
+def solved(request):
+    scenario = varied(request.param, plants=3, products=2, customers=9, stages=2 + (request.param == 2), sizes=2)
+    return scenario, exactly(scenario).objective
+
+
+@pytest.mark.parametrize("options", [{"threads": 1, "solver": "cbc"}, {"threads": 2, "solver": None}])
+def test_branch_and_price_proves_the_optimum_by_itself(solved, options):
+    scenario, optimum = solved
+    result = exactly(scenario, algorithm="auto", **options)
+    assert_brackets(result, optimum)
+    assert result.objective == close_to(optimum)
+    assert "full_space" not in {point.source for point in result.trace}
+
+
+def test_a_tree_with_no_room_to_grow_wide_still_proves_the_optimum(solved, monkeypatch):
+    monkeypatch.setattr(tree, "_MOST_CELLS", 0)
+    scenario, optimum = solved
+    assert exactly(scenario, algorithm="auto").objective == close_to(optimum)
+
+
+def test_plants_with_too_many_designs_to_list_reach_the_same_optimum(solved, monkeypatch):
+    monkeypatch.setattr(network, "_MOST_DESIGNS", 6)
+    monkeypatch.setattr(auto, "_MOST_LISTED", 6)
+    scenario, optimum = solved
+    assert not list_designs(validate(scenario).data, 6)[1].all()
+    assert exactly(scenario).objective == close_to(optimum)
+    result = solve(scenario, {"gap": 1e-7, "explain": False})
+    assert_brackets(result, optimum)
+    assert result.objective == close_to(optimum)
