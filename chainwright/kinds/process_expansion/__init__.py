@@ -4,6 +4,7 @@ from chainwright.algorithms.full_space import full_space
 from chainwright.kinds.kind import Kind
 from chainwright.kinds.process_expansion import checks, explain
 from chainwright.kinds.process_expansion.audit import audit
+from chainwright.kinds.process_expansion.auto import auto
 from chainwright.kinds.process_expansion.data import Data
 from chainwright.kinds.process_expansion.decomposition import flows_then_lots, select_then_time
 from chainwright.kinds.process_expansion.formulations import count_columns, formulate
@@ -26,7 +27,7 @@ KIND: Kind[Data, ProcessExpansionPlan] = Kind(
     count_columns=count_columns,
     formulate=formulate,
     algorithms={
-        "auto": lambda data, run: full_space(formulate(data, run.options.formulation, run), run),
+        "auto": auto,
         "full_space": lambda data, run: full_space(formulate(data, run.options.formulation, run), run),
         "bilevel": select_then_time,
         "benders": flows_then_lots,

@@ -38,7 +38,7 @@ def _about_recipes(data: Data) -> Iterator[Fault]:
     message = "{process} cannot run: its feed {chemical} has no supply, and no process makes it."
     yield from data.recipes.faults((data.yields < 0) & ~has_source, "feed_without_source", message)
     message = "{name} cannot run: its main product has no demand, and no process consumes it."
-    yield from data.processes.faults(~has_outlet[data.main_product], "product_without_outlet", message)
+    yield from data.processes.faults((main & ~has_outlet).any(axis=1), "product_without_outlet", message)
 
 
 def _about_capacity(data: Data) -> Iterator[Fault]:

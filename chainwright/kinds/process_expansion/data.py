@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -11,6 +11,8 @@ from chainwright.arrays import Bools, Floats, Ints, typical
 from chainwright.tables import Entities, Grid, Records, Tables
 
 _MOST_PASSES = 30
+_HUGE = 1e4
+_NO_LIMIT = 1e6
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +31,8 @@ class Data:
 
     @classmethod
     def read(cls, tables: Tables) -> Self:
-        return cls(tables.settings["interest_rate"], **tables.entities, **tables.grids, **tables.records)  # type: ignore[arg-type]
+        by_name: dict[str, Any] = {**tables.entities, **tables.grids, **tables.records}
+        return cls(tables.settings["interest_rate"], **by_name)
 
     @property
     def length(self) -> Floats:
@@ -85,7 +88,8 @@ class Data:
         maximum, unit_cost = self.expansions["maximum"], self.expansions["unit_cost"]
         grants = -(np.minimum(unit_cost, 0.0) * maximum).sum(axis=0)
         money = np.maximum(self.periods["budget"] + grants - self.expansions["fixed_cost"], 0.0)
-        return np.minimum(maximum, np.divide(money, unit_cost, out=np.full(maximum.shape, np.inf), where=unit_cost > 0))
+        covered = np.divide(money, unit_cost, out=np.full(maximum.shape, np.inf), where=unit_cost > 0)
+        return np.asarray(np.minimum(maximum, covered))
 
     @cached_property
     def most_production(self) -> Floats:
@@ -103,9 +107,23 @@ class Data:
 
     @cached_property
     def quantity(self) -> float:
-        """The usual size of a flow. Any one table may hold huge numbers that stand for no limit."""
+        """The usual size of a flow, leaving aside huge numbers, far above the rest, that stand for no limit."""
         tables = (self.demand["maximum"], self.supply["maximum"], self.most_production)
-        return min((typical(table) for table in tables if table.any()), default=1.0)
+        sizes = np.unique(np.concatenate(tables, axis=None))
+        sizes = sizes[sizes > 0]
+        huge = sizes[1:][(sizes[1:] >= _HUGE * sizes[:-1]) & (sizes[1:] >= _NO_LIMIT)].min(initial=np.inf)
+        real = [table * (table < huge) for table in tables]
+        return min((typical(table) for table in real if table.any()), default=1.0)
+
+    @cached_property
+    def huge_size(self) -> float:
+        """A limit on an expansion above this would let real capacity through a solver's tolerance on a binary."""
+        needed = (
+            self.demand["minimum"] / self.length,
+            self.supply["minimum"] / self.length,
+            self.expansions["minimum"],
+        )
+        return _HUGE * max(self.size, *(table.max(initial=0.0) for table in needed))
 
     @cached_property
     def size(self) -> float:

@@ -56,7 +56,7 @@ def flows_then_lots(data: Data, run: Run[ProcessExpansionPlan]) -> None:
     least = grants * (data.most_production / data.length).max(axis=1)
     estimates = model.continuous("investment", data.processes.shape, lower=least, unit=data.money)
     model.pay(estimates)
-    projection = Projection(
+    projection = Projection[ProcessExpansionPlan](
         master=model.build(),
         estimates=estimates,
         respond=lambda values: _price_production(data, production, values),

@@ -46,4 +46,4 @@ def _candidates(data: Data, production: Floats) -> Bools:
         backlog = max(0.0, backlog + spent - budget)
         if backlog:
             candidates[:, period + 1] |= candidates[:, period]
-    return candidates
+    return np.asarray(candidates)

@@ -50,7 +50,8 @@ def _choose(data: Data, levers: Levers) -> Investments:
     model, options = levers.model, data.expansions
     investments = price_investments(model, data, options.exists)
     expands, waived = investments.expands, levers.waived(data.pins)
-    bound_sizes(model, investments, expands * options["minimum"], expands * Reach.of(data).largest_size)
+    largest = np.minimum(Reach.of(data).largest_size, data.huge_size)
+    bound_sizes(model, investments, expands * options["minimum"], expands * largest)
     limit_expansion_count(model, data, investments)
     force_expansions(model, data, investments, waived)
     pinned = count_pinned(data, expands)
@@ -68,14 +69,23 @@ def _keep(data: Data, levers: Levers, made: Bools) -> Investments:
 
 
 def unmet_demand(data: Data, plan: ProcessExpansionPlan) -> list[UnmetDemand]:
-    """A demand is short of capacity if its price covers the cheapest way to make it, investment left aside."""
-    sold = Auditor().gather(plan.sales, data.demand.axes, "quantity")
-    cost = _cheapest_cost(data)
+    """A demand is short of capacity if it would pay at the cost of buying, or of running plants that the plan has.
+
+    So it is if a budget left no room for the plants that it needs. If it is only not worth them, it is unprofitable.
+    """
+    tables, options = Auditor(), data.expansions
+    sold = tables.gather(plan.sales, data.demand.axes, "quantity")
+    standing = tables.gather(plan.capacities, options.axes) > 0
+    unspent = data.periods["budget"] - tables.gather(plan.cash_flows, {"period": data.periods}, "investment")
+    offered = data.allowed & (options["maximum"] > 0)
+    crowded_out = offered & (options["fixed_cost"] + options["unit_cost"] * options["minimum"] >= unspent)
+    cost = _cheapest_cost(data, standing | (crowded_out.cumsum(axis=1) > 0))
     pays = data.demand["price"] > cost + TOLERANCE * np.abs(data.demand["price"])
-    return unmet_rows(data.demand, data.demand["maximum"] - sold, reachable=np.isfinite(cost), short=pays)
+    reachable = np.isfinite(_cheapest_cost(data, standing | (offered.cumsum(axis=1) > 0)))
+    return unmet_rows(data.demand, data.demand["maximum"] - sold, reachable=reachable, short=pays)
 
 
-def _cheapest_cost(data: Data) -> Floats:
+def _cheapest_cost(data: Data, usable: Bools) -> Floats:
     """By chemical and period, the least that one more unit costs to buy or make; infinite if there is no way.
 
     A process's other outputs are credited at their best price.
@@ -84,8 +94,7 @@ def _cheapest_cost(data: Data) -> Floats:
     best_price = np.where(data.demand["maximum"] > 0, data.demand["price"], -np.inf).max(axis=0, initial=-np.inf)
     credit = np.where(np.isfinite(best_price), best_price, 0.0)
     uses, makes = csr_array(np.maximum(-data.yields, 0.0)), csr_array(np.maximum(data.yields, 0.0))
-    can_exist = (data.initial_capacity + (data.affordable * data.allowed).cumsum(axis=1)) > 0
-    running = np.where(can_exist & (data.most_production > 0), data.operating_costs["unit_cost"], np.inf)
+    running = np.where(usable & (data.most_production > 0), data.operating_costs["unit_cost"], np.inf)
     outputs, cost = makes.tocoo(), bought
     for _ in range(len(data.chemicals)):
         loss = running + uses @ cost - makes @ credit

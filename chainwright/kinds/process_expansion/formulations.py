@@ -1,16 +1,25 @@
 """The two formulations, by name."""
 
+import numpy as np
+
 from chainwright.algorithms.run import Run
 from chainwright.kinds.process_expansion import published, tight
 from chainwright.kinds.process_expansion.data import Data
 from chainwright.kinds.process_expansion.plan import ProcessExpansionPlan
-from chainwright.kinds.process_expansion.reach import find_reach
+from chainwright.kinds.process_expansion.reach import Reach
 from chainwright.kinds.process_expansion.writing import ExpansionModel
 from chainwright.options import FormulationName
 
+# A maximum this many times the useful size stands for "no limit", and would let a binary leak through the tolerance.
+_LOOSEST = 100.0
+
 
 def formulate(data: Data, name: FormulationName, run: Run[ProcessExpansionPlan]) -> ExpansionModel:
-    return published.formulate(data) if name == "published" else tight.formulate(find_reach(data, run))
+    reach = Reach.of(data).within_profit(run)
+    if name == "tight":
+        return tight.formulate(reach.with_least(run).with_most(run))
+    loosest = _LOOSEST * np.maximum(reach.largest_size, data.size)
+    return published.formulate(data, np.minimum(data.expansions["maximum"], loosest))
 
 
 def count_columns(data: Data, name: FormulationName) -> int:

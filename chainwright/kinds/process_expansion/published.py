@@ -1,27 +1,22 @@
-"""Model (P1) of Sahinidis and Grossmann (1992)."""
+"""Model (P1) of Sahinidis and Grossmann (1992), under any limits on sizes."""
 
 import numpy as np
 
+from chainwright.arrays import Floats
 from chainwright.kinds.process_expansion.data import Data
 from chainwright.kinds.process_expansion.flows import Flows, add_flows
 from chainwright.kinds.process_expansion.investments import Investments, add_investments
-from chainwright.kinds.process_expansion.reach import Reach
 from chainwright.kinds.process_expansion.writing import ExpansionModel, as_formulation
 from chainwright.milp.expression import Expression, Operand, Variables
 from chainwright.milp.model import Model
 
-# A maximum this many times the useful size stands for "no limit", and would let a binary leak through the tolerance.
-_LOOSEST = 100.0
 
-
-def formulate(data: Data) -> ExpansionModel:
+def formulate(data: Data, largest: Floats) -> ExpansionModel:
+    """With expansions of at most `largest`."""
     model = Model()
-    flows = add_flows(model, data)
-    useful = np.maximum(Reach.of(data).largest_size, data.size)
-    investments = add_investments(model, data, np.minimum(data.expansions["maximum"], _LOOSEST * useful))
-    limit_production(
-        model, data, flows, accumulate_capacity(model, data, investments, data.processes["initial_capacity"])
-    )
+    flows, investments = add_flows(model, data), add_investments(model, data, largest)
+    capacity = accumulate_capacity(model, data, investments, data.processes["initial_capacity"])
+    limit_production(model, data, flows, capacity)
     return as_formulation(model, data, flows, investments)
 
 

@@ -1,24 +1,27 @@
 """How much each process can, and must, make: the numbers that make a model tight."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
 import numpy as np
 
 from chainwright.algorithms.run import Run
-from chainwright.arrays import Floats
+from chainwright.arrays import Floats, Ints
+from chainwright.kinds.process_expansion import published
 from chainwright.kinds.process_expansion.data import Data
 from chainwright.kinds.process_expansion.flows import add_flows
 from chainwright.kinds.process_expansion.plan import ProcessExpansionPlan
+from chainwright.milp.expression import Variables
 from chainwright.milp.model import Model
+from chainwright.milp.problem import Problem
 
 _TIME_SHARE = 0.15
 
 
 @dataclass(frozen=True, eq=False)
 class Reach:
-    """Limits on production, by process and period, that every plan keeps."""
+    """Limits on production, by process and period, that every best plan keeps."""
 
     data: Data
     least: Floats
@@ -46,28 +49,58 @@ class Reach:
         useful = np.maximum(peak_ahead - self.capacity_before, options["minimum"])
         return np.where(options["unit_cost"] < 0, data.affordable, np.minimum(data.affordable, useful))
 
+    def with_most(self, run: Run[ProcessExpansionPlan]) -> Self:
+        """(5.5): each process's largest production under the balances and the markets."""
+        return replace(self, most=np.maximum(self._pushed(1.0, self.most, run), self.least))
 
-def find_reach(data: Data, run: Run[ProcessExpansionPlan]) -> Reach:
-    """(5.5): push each process's production to its extremes, subject to the balances and the markets.
+    def with_least(self, run: Run[ProcessExpansionPlan]) -> Self:
+        """The same LPs, pushed down: what the minimums of supply and demand force each process to make."""
+        if not (self.data.demand["minimum"].any() or self.data.supply["minimum"].any()):
+            return self
+        return replace(self, least=self._pushed(-1.0, self.least, run))
 
-    Periods do not interact here, so one LP serves them all. A process that time does not reach keeps looser limits.
-    """
-    model = Model()
-    least, most = np.zeros(data.expansions.shape), data.most_production.copy()
-    production = add_flows(model, data, most=most).production
-    problem, part = model.build(), run.within(share=_TIME_SHARE)
+    def within_profit(self, run: Run[ProcessExpansionPlan]) -> Self:
+        """Where nothing but money limits a process, cap it at the size past which a known plan is always better."""
+        data, part = self.data, run.within(share=2 * _TIME_SHARE)
+        huge = np.flatnonzero((self.largest_size * data.allowed > data.huge_size).any(axis=1))
+        if not huge.size:
+            return self
+        modest = published.formulate(data, np.minimum(self.largest_size, data.huge_size))
+        part.within(share=0.5).search(modest, "modest_sizes", nodes=1)
+        if not run.ledger.best:
+            return self
+        model, most = Model(), self.most.copy()
+        flows, size = (
+            add_flows(model, data),
+            model.continuous("size", data.allowed, upper=data.affordable, unit=data.size),
+        )
+        published.limit_production(model, data, flows, size.cumsum(1) + data.initial_capacity)
+        # Fixed costs only lower the profit, so they can be left out.
+        model.pay(size * (data.expansions["unit_cost"] * data.start_discount))
+        problem = model.build()
+        profit = (Variables(np.arange(problem.column_count)) * problem.profit).sum()
+        problem = problem.with_rows(profit >= run.ledger.value - data.money)
+        for process in huge.tolist():
+            added = part.solve(_maximising(problem, size[process].columns, 1.0)).bound
+            most[process] = np.minimum(most[process], (data.initial_capacity[process] + max(added, 0.0)) * data.length)
+        return replace(self, most=most)
 
-    def push(process: int, direction: float, limits: Floats) -> None:
-        if part.over:
-            return
-        profit = np.zeros(problem.column_count)
-        profit[production.index[process]] = direction
-        outcome = part.solve(problem.with_profit(profit))
-        if outcome.finished and outcome.values is not None:
-            limits[process] = outcome.values[production.index[process]]
+    def _pushed(self, direction: float, known: Floats, run: Run[ProcessExpansionPlan]) -> Floats:
+        """Periods do not interact here, so one LP serves them all. Where time runs out, the known limits stay."""
+        model, limits, part = Model(), known.copy(), run.within(share=_TIME_SHARE)
+        production = add_flows(model, self.data, most=self.most).production
+        problem = model.build()
 
-    expandable = np.flatnonzero(data.allowed.any(axis=1)).tolist()
-    if data.demand["minimum"].any() or data.supply["minimum"].any():
-        part.map(lambda process: push(process, -1.0, least), expandable)
-    part.map(lambda process: push(process, 1.0, most), expandable)
-    return Reach(data, np.minimum(least, most), most)
+        def push(process: int) -> None:
+            outcome = part.solve(_maximising(problem, production.index[process], direction))
+            if outcome.finished and outcome.values is not None:
+                limits[process] = outcome.values[production.index[process]]
+
+        part.map(push, np.flatnonzero(self.data.allowed.any(axis=1)).tolist())
+        return limits
+
+
+def _maximising(problem: Problem, columns: Ints, direction: float) -> Problem:
+    profit = np.zeros(problem.column_count)
+    profit[columns] = direction
+    return problem.with_profit(profit)

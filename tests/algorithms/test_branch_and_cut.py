@@ -1,0 +1,90 @@
+import itertools
+import time
+from dataclasses import dataclass
+
+import numpy as np
+import pytest
+
+from chainwright.algorithms import branch_and_cut
+from chainwright.algorithms.branch_and_cut import Tree
+from chainwright.algorithms.formulation import Formulation
+from chainwright.algorithms.ledger import Ledger, Verdict
+from chainwright.algorithms.run import Run
+from chainwright.milp.model import Model
+from chainwright.options import Options
+
+ITEMS = 9
+
+
+@dataclass
+class Packing:
+    taken: np.ndarray
+
+
+def knapsack(seed, *, least=0.0, gap=0.0):
+    """A tree that knows that no more items fit than the lightest ones, its run, and the optimum."""
+    random = np.random.default_rng(seed)
+    weights = random.integers(20, 60, ITEMS) * 2.0
+    profits, room = weights + random.uniform(10, 20, ITEMS), weights.sum() // 4 * 2 + 1
+    model = Model()
+    taken = model.binary("taken", (ITEMS,))
+    model.require("room", (taken * weights).sum() <= room)
+    model.require("least", (taken * weights).sum() >= least * room)
+    model.earn(taken * profits)
+    most, count = (np.sort(weights).cumsum() <= room).sum(), taken.sum(keepdims=True)
+    tree = Tree(
+        Formulation(model, model.build(), lambda values: Packing(taken.at(values)), lambda plan: plan.taken),
+        separate=lambda values: count[count.at(values) > most + 1e-6] <= most,
+        importance=lambda values: profits,
+    )
+
+    def audit(plan):
+        return Verdict({"profit": profits @ plan.taken}, 0.0, ("room",) * int(weights @ plan.taken > room), ("room",))
+
+    ledger = Ledger(audit, sense="maximize", target_gap=gap, clock=time.monotonic)
+    packings = np.array(list(itertools.product([0, 1], repeat=ITEMS)))
+    run = Run(Options(threads=2, gap=gap), ledger, deadline=time.monotonic() + 300)
+    return tree, run, (packings @ profits)[packings @ weights <= room].max()
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_two_threads_prove_the_optimum(seed):
+    tree, run, optimum = knapsack(seed)
+    tree.cut_root(run)
+    run.together(tree.grow, tree.grow)
+    assert (run.ledger.value, run.ledger.bound) == pytest.approx((optimum, optimum))
+    assert run.ledger.warnings == []
+
+
+def test_it_resumes_where_it_stopped_and_bounds_the_optimum_meanwhile():
+    tree, run, optimum = knapsack(1)
+    for turn in itertools.count(5):
+        polls = itertools.count()
+        tree.grow(run.within(until=lambda polls=polls, turn=turn: next(polls) > turn))
+        assert run.ledger.bound >= optimum - 1e-6
+        if run.ledger.closed:
+            break
+    assert turn > 5
+    assert run.ledger.value == pytest.approx(optimum)
+
+
+def test_nodes_pruned_by_the_gap_still_count_in_the_bound():
+    tree, run, optimum = knapsack(2, gap=0.2)
+    run.offer(Packing(np.floor(run.solve(tree.root_formulation().problem.relaxed()).values + 1e-9)), "rounding")
+    tree.grow(run)
+    assert run.ledger.closed
+    assert run.ledger.bound >= optimum - 1e-6 > run.ledger.value
+
+
+def test_short_of_memory_it_forgets_solutions_but_no_node(monkeypatch):
+    monkeypatch.setattr(branch_and_cut, "_MOST_BYTES", 0)
+    tree, run, optimum = knapsack(3)
+    tree.grow(run)
+    assert (run.ledger.value, run.ledger.bound) == pytest.approx((optimum, optimum))
+
+
+def test_an_exhausted_tree_with_no_plan_proves_infeasibility():
+    tree, run, _ = knapsack(0, least=1.0)  # Even weights cannot fill an odd room.
+    tree.grow(run)
+    assert tree.exhausted
+    assert run.ledger.infeasible

@@ -1,0 +1,90 @@
+"""Routes, layers and the tree, on scenarios small enough that `auto` would otherwise leave them to a solver."""
+
+from importlib import import_module
+
+import numpy as np
+import pytest
+
+from chainwright import solve
+from chainwright.kinds.process_expansion.layers import add_layers
+from chainwright.kinds.process_expansion.reach import Reach
+from chainwright.kinds.process_expansion.routed import Routed
+from chainwright.kinds.process_expansion.routes import Routes
+from chainwright.milp.solver import solve as solve_problem
+from chainwright.solving.validation import validate
+from tests.kinds.process_expansion import test_contract
+from tests.kinds.process_expansion.cases import one_plant, varied
+from tests.support.kind_contract import assert_brackets, close_to, exactly
+from tests.support.scenarios import OPTIMA, load
+
+CONTRACT = test_contract.TestProcessExpansion()
+AUTO = import_module("chainwright.kinds.process_expansion.auto")
+
+
+@pytest.fixture(autouse=True)
+def _always_search(monkeypatch):
+    monkeypatch.setattr(AUTO, "_FEW_CHOICES", 0)
+
+
+def layered(scenario, most_routes=40, levels=(0, 9, 14, 22, 40, np.inf)):
+    data = validate(scenario).data
+    reach = Reach.of(data)
+    routed = Routed.build(reach, Routes.limited(data, most_routes))
+    top = np.maximum((reach.most / data.length).max(axis=1, keepdims=True), data.initial_capacity)
+    levels = np.clip(
+        levels, data.initial_capacity, np.where(data.allowed.any(1, keepdims=True), top, data.initial_capacity)
+    )
+    layers = add_layers(routed.model, data, levels, routed.investments, routed.built, routed.streams)
+    problem = routed.formulation().problem
+    while (relaxed := solve_problem(problem.relaxed(), "highs", seconds=100)).values is not None:
+        broken = layers.broken_inequalities(relaxed.values)
+        if not broken.upper.size:
+            break
+        problem = problem.with_rows(broken)
+    return problem, relaxed.bound
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_routes_and_layers_never_cut_off_the_optimum(seed):
+    scenario = varied(seed, processes=7, chemicals=6, periods=3)
+    problem, _ = layered(scenario, most_routes=1 if seed % 3 == 0 else 40)
+    outcome = solve_problem(problem, "highs", seconds=100)
+    optimum = exactly(scenario, formulation="published").objective
+    assert (None if outcome.infeasible else outcome.value) == close_to(optimum)
+
+
+def test_layers_charge_a_whole_fixed_cost_for_a_small_step():
+    # The best plan builds 20 at once. Without layers, the relaxation builds 10 and adds 10 for half the fixed cost.
+    late = {"period": "Late", "unit_cost": 0.1}
+    scenario = one_plant(expansions=[{"maximum": 50, "fixed_cost": 5, "unit_cost": 0.5}, late])
+    assert layered(scenario, levels=(0, np.inf))[1] == pytest.approx(46.5)
+    assert layered(scenario, levels=(0, 10, np.inf))[1] == pytest.approx(45)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_search_proves_the_optimum_with_any_solver_and_any_cores(seed):
+    scenario = varied(100 + seed, processes=6, chemicals=6, periods=4)
+    optimum = exactly(scenario).objective
+    result = exactly(scenario, algorithm="auto", solver=[None, "highs", "cbc"][seed % 3], threads=1 + seed // 2)
+    assert result.objective == close_to(optimum)
+    assert_brackets(result, optimum)
+
+
+def test_the_search_handles_pins_infeasibility_and_edge_cases():
+    for scenario in [*CONTRACT.pinned(), *CONTRACT.infeasible(), *CONTRACT.edge_cases(), one_plant(demand=[])]:
+        assert exactly(scenario, algorithm="auto", solver=None).objective == close_to(exactly(scenario).objective)
+
+
+@pytest.mark.parametrize("factor", [1e-4, 1e4])
+def test_units_do_not_change_the_search(factor):
+    name = "small/process-expansion-2"
+    scenario = CONTRACT.scale_quantities(CONTRACT.scale_money(load(name), 1 / factor), factor)
+    assert exactly(scenario, algorithm="auto", solver=None).objective * factor == close_to(OPTIMA[name])
+
+
+@pytest.mark.parametrize("seconds", [0.02, 0.1, 0.3])
+@pytest.mark.parametrize("many_columns", [0, 10**6])
+def test_a_search_that_is_cut_short_still_brackets_the_optimum(monkeypatch, many_columns, seconds):
+    monkeypatch.setattr(AUTO, "_MANY_COLUMNS", many_columns)
+    name = "small/process-expansion-1"
+    assert_brackets(solve(load(name), {"time_limit": seconds, "gap": 0.0, "explain": False}), OPTIMA[name])
