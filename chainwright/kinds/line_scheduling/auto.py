@@ -3,32 +3,31 @@
 import math
 
 from chainwright.algorithms.run import Run
-from chainwright.arrays import Floats
 from chainwright.kinds.line_scheduling.branching import Branching
-from chainwright.kinds.line_scheduling.cuts import tighten
 from chainwright.kinds.line_scheduling.data import LineData
 from chainwright.kinds.line_scheduling.flows import Allowances, add_flows, limit_line_hours
 from chainwright.kinds.line_scheduling.formulations import count_columns, is_large, solve_whole
-from chainwright.kinds.line_scheduling.improving import WindowSolver, anneal_windows
+from chainwright.kinds.line_scheduling.improving import WindowSolver, anneal_windows, offer_or_repair
 from chainwright.kinds.line_scheduling.plan import LineSchedulingPlan
 from chainwright.kinds.line_scheduling.pricing.descent import Descent
 from chainwright.kinds.line_scheduling.pricing.plans import anneal, settle
 from chainwright.kinds.line_scheduling.quantities import offer_schedule
-from chainwright.kinds.line_scheduling.tight import path_model
 from chainwright.milp.model import Model
 
 _TINY = 1_000
 _FIRST_TRY_SECONDS = 3.0
-_MOST_COLUMNS_TO_SOLVE = 300_000
+_MOST_COLUMNS_TO_BRANCH = 300_000
 _POOR_GAP = 0.06
+_ANNEAL_STEPS = 500
+# Where lines run long campaigns, as with backlog, it takes more heat to make them choose.
+_MILD, _HOT = 1.0, 4.0
 _SOURCE = "line_prices"
 
 
 def solve_fast(data: LineData, run: Run[LineSchedulingPlan]) -> None:
     if run.options.formulation == "published" or not data.can_run.any():
         solve_whole(data, run)
-        return
-    if is_large(data):
+    elif is_large(data):
         _solve_large(data, run)
     else:
         _solve_small(data, run)
@@ -38,40 +37,38 @@ def _solve_small(data: LineData, run: Run[LineSchedulingPlan]) -> None:
     branching = Branching(data, run)
     if run.threads == 1 or count_columns(data, "tight") <= _TINY:
         branching.search(run.within(_FIRST_TRY_SECONDS, share=0.4))
-    if run.over:
-        return
 
     def find_plans(lane: Run[LineSchedulingPlan]) -> None:
-        prices, alone = _Prices(data), run.threads == 1
+        prices = _Prices(data)
         prices.start(lane)
-        prices.improve(lane, patience=10 if alone else math.inf)
+        prices.improve(lane, patience=10 if run.threads == 1 else math.inf)
 
-    run.together(find_plans, branching.search)
+    if not run.over:
+        run.together(find_plans, branching.search)
 
 
 def _solve_large(data: LineData, run: Run[LineSchedulingPlan]) -> None:
-    prices = _Prices(data)
+    prices, fits = _Prices(data), count_columns(data, "tight") <= _MOST_COLUMNS_TO_BRANCH
     prices.start(run)
-    if not run.ledger.best:
+    if not run.ledger.best and not run.over:
         _bound_by_hours(data, run)
+        prices.insist(run.within(share=0.4 if fits else 0.8))
+    if not run.ledger.best and not run.over:
+        Branching(data, run).search(run.within(until=lambda: run.ledger.gap <= _POOR_GAP))
+
+    def assist(lane: Run[LineSchedulingPlan]) -> None:
+        # Where periods hold many runs the search through sequences is cut short, and the path model may bound better.
+        if fits and lane.ledger.gap > _POOR_GAP:
+            part = lane.within(share=0.6, until=lambda: lane.ledger.gap <= _POOR_GAP / 2)
+            Branching(data, part).search(part)
+        lane.map(lambda _: prices.improve(lane, reanneal=run.threads == 1), range(lane.threads))
+
     if run.over:
         return
-    fits = count_columns(data, "tight") <= _MOST_COLUMNS_TO_SOLVE
-    if not run.ledger.best:
-        prices.insist(run.within(share=0.5 if fits else 1.0))
-    if not run.ledger.best:
-        Branching(data, run).search(run)
-    elif run.threads == 1:
-        prices.improve(run)
+    if run.threads == 1:
+        assist(run)
     else:
-        run.together(lambda lane: prices.improve(lane, solve=False), lambda lane: _assist(prices, lane, fits=fits))
-
-
-def _assist(prices: "_Prices", run: Run[LineSchedulingPlan], *, fits: bool) -> None:
-    """Where periods hold many runs the search through sequences is cut short, and the LP may bound better."""
-    if fits and run.ledger.gap > _POOR_GAP:
-        run.ledger.prove(tighten(path_model(prices.data, ordered=False), run.within(share=0.6)).bound, "path_lp")
-    run.map(lambda _: prices.improve(run, reanneal=False), range(run.threads))
+        run.together(lambda lane: prices.improve(lane, solve=False), assist)
 
 
 def _bound_by_hours(data: LineData, run: Run[LineSchedulingPlan]) -> None:
@@ -85,40 +82,49 @@ class _Prices:
     """The decomposition by line, and the searches that build on its mix of runs."""
 
     def __init__(self, data: LineData) -> None:
-        self.data = data
         self._descent = Descent(data, data.allowed)
-        self._mix: Floats = self._descent.runs
+        self._mix, self._heat = self._descent.runs, _MILD
 
     def start(self, run: Run[LineSchedulingPlan]) -> None:
-        """A quick plan, then the bound, then a careful plan."""
-        descent, settling = self._descent, run.within(share=0.55)
-        for rounds in (range(1), range(1, 4), range(4, 8), range(8, 16)):
-            if rounds.start == 0 or not settling.over:
-                run.ledger.prove(settle(descent, settling, rounds), _SOURCE)
-            if rounds.stop == 4 or (rounds.stop > 1 and not run.ledger.best):
-                offer_schedule(descent.schedule(), run, _SOURCE)
+        """A rough bound and plan, then a close bound, then a careful plan."""
+        descent, settling = self._descent, run.within(share=0.5)
+        run.ledger.prove(settle(descent, run, range(1)), _SOURCE)
+        offer_schedule(descent.schedule(), run, _SOURCE)
+        for first in range(1, 13, 3):
+            run.ledger.prove(settle(descent, settling, range(first, first + 3)), _SOURCE)
+        if not settling.over:
+            run.ledger.prove(descent.renew(lambda: settling.over, slack=0.7, width=2000, fine=True), _SOURCE)
         if run.over:
             return
-        run.ledger.prove(descent.renew(lambda: run.over, slack=1.0, width=2000, fine=True), _SOURCE)
         descent.step(0.0, 0.2)
         self._mix = descent.runs
-        offer_schedule(anneal(descent, run.within(share=0.6), 600), run, "anneal")
+        self._anneal(_MILD, run)
+        if run.ledger.gap > _POOR_GAP:
+            self._anneal(_HOT, run)
 
     def insist(self, run: Run[LineSchedulingPlan]) -> None:
         """Anneal again until a schedule meets the firm orders."""
         while not run.over and not run.ledger.best:
-            self._descent.runs = self._mix
-            offer_schedule(anneal(self._descent, run.within(share=0.8), 300), run, "anneal")
+            self._anneal(run.random.uniform(_MILD, _HOT), run)
 
     def improve(
         self, run: Run[LineSchedulingPlan], *, reanneal: bool = True, solve: bool = True, patience: float = math.inf
     ) -> None:
-        solve_window, failures = WindowSolver(self.data, self._mix), 0
-        self.insist(run.within(share=0.2))
-        while run.ledger.best and not run.over and failures < patience:
+        solve_window, failures = WindowSolver(self._descent.data, self._mix), 0
+        while not run.over and failures < patience and (run.ledger.best or reanneal):
             before = run.ledger.value
+            if not run.ledger.best:
+                self._anneal(run.random.uniform(_MILD, _HOT), run)
             if reanneal:
-                anneal_windows(self._descent, self._mix, run)
+                anneal_windows(self._descent, self._mix, self._heat, run)
             if solve:
                 solve_window(run)
             failures = 0 if run.ledger.value > before else failures + 1
+
+    def _anneal(self, heat: float, run: Run[LineSchedulingPlan]) -> None:
+        if run.over:
+            return
+        before, self._descent.runs = run.ledger.value, self._mix
+        offer_or_repair(anneal(self._descent, run.within(share=0.6), _ANNEAL_STEPS, heat=heat), run, "anneal")
+        if run.ledger.value > before:
+            self._heat = heat

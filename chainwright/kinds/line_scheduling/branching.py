@@ -4,10 +4,10 @@ import numpy as np
 
 from chainwright.algorithms.run import Run
 from chainwright.arrays import Floats
+from chainwright.kinds.line_scheduling.cuts import tighten
 from chainwright.kinds.line_scheduling.data import LineData
-from chainwright.kinds.line_scheduling.formulations import tightened_paths
 from chainwright.kinds.line_scheduling.plan import LineSchedulingPlan
-from chainwright.kinds.line_scheduling.tight import order_runs
+from chainwright.kinds.line_scheduling.tight import order_runs, path_model
 from chainwright.milp.messages import Parameters
 
 BRANCH_ONLY: Parameters = {
@@ -31,7 +31,8 @@ class Branching:
     """
 
     def __init__(self, data: LineData, run: Run[LineSchedulingPlan]) -> None:
-        self._paths = paths = tightened_paths(data, run)
+        self._paths = paths = path_model(data, ordered=False)
+        run.ledger.prove(tighten(paths, run.within(share=0.4)).bound, _SOURCE)
         order = np.concatenate([paths.first.columns, paths.last.columns, paths.follows.columns])
         self._relaxation = paths.model.build().relaxed(order)
         order_runs(paths)

@@ -64,8 +64,8 @@ def _unreached(runs: Floats, first: Floats, follows: Floats) -> list[tuple[int, 
         if waiting[product]:
             flow = maximum_flow(graph, source, product)
             if flow.flow_value < _FLOW_STEPS * (runs[product] - _VIOLATION):
-                backwards = csr_array((capacity > flow.flow.toarray()).T)
-                inside = np.isin(np.arange(source), breadth_first_order(backwards, product, return_predecessors=False))
+                backwards = csr_array((capacity - flow.flow.toarray()).T)
+                inside = np.isin(np.arange(source), breadth_first_order(backwards, product)[0])
                 found.append((product, inside))
                 waiting &= ~inside
     return found

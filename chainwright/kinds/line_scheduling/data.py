@@ -46,6 +46,11 @@ class LineData:
         return np.cumsum(self.length) - self.length
 
     @property
+    def opens(self) -> Bools:
+        """By period, whether it is the first."""
+        return np.asarray(np.arange(len(self.periods)) == 0)
+
+    @property
     def site_of(self) -> Ints:
         return self.lines.refers("site")
 
@@ -161,7 +166,7 @@ class LineData:
     def allowed(self) -> Bools:
         """The runs that no pin forbids."""
         allowed = self.can_run.copy()
-        for pin in np.flatnonzero(~self.forced):
+        for pin in np.flatnonzero(~self.forced).tolist():
             allowed[self.pinned(pin)] = False
         return allowed
 

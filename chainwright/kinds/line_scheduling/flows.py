@@ -54,7 +54,7 @@ class Flows:
 
     def opening_stock(self, initial: Operand) -> Expression:
         """The stock at the start of each period."""
-        return self.stock.shift(2) + Expression.of(initial)[:, :, None] * (np.arange(len(self.data.periods)) == 0)
+        return self.stock.shift(2) + Expression.of(initial)[:, :, None] * self.data.opens
 
     def plan(self, schedule: Schedule, values: Floats) -> LineSchedulingPlan:
         return write_plan(schedule, self.hours.at(values), self.shipped.at(values), self.stock.at(values))
@@ -126,7 +126,7 @@ def hold_min_run(model: Model, flows: Flows, runs: Operand, limits: Allowances) 
 
 def split_changeovers(model: Model, data: LineData, entering: Operand) -> Variables:
     """early ≤ the hours of the changeover into a period (17, 45): the part of it that falls in the period before."""
-    can_split = data.working[:, None] & (np.arange(len(data.periods)) > 0)
+    can_split = data.working[:, None] & ~data.opens
     early = model.continuous("early", can_split, unit=data.hour_unit)
     model.require("split_changeovers", early <= entering, where=can_split)
     return early

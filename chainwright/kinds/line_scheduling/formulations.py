@@ -7,7 +7,7 @@ from chainwright.kinds.line_scheduling.cuts import tighten
 from chainwright.kinds.line_scheduling.data import LineData
 from chainwright.kinds.line_scheduling.plan import LineSchedulingPlan
 from chainwright.kinds.line_scheduling.published import slot_model
-from chainwright.kinds.line_scheduling.tight import Paths, order_runs, path_model
+from chainwright.kinds.line_scheduling.tight import order_runs, path_model
 from chainwright.options import FormulationName
 
 _LARGE = 20_000
@@ -30,17 +30,11 @@ def is_large(data: LineData) -> bool:
 def formulate(data: LineData, name: FormulationName, run: Run[LineSchedulingPlan]) -> Formulation[LineSchedulingPlan]:
     if name == "published":
         return slot_model(data, data.can_run)
-    paths = tightened_paths(data, run)
-    order_runs(paths)
-    return paths.formulation()
-
-
-def tightened_paths(data: LineData, run: Run[LineSchedulingPlan]) -> Paths:
-    """The path model with its cuts, and still without the rows that order the runs."""
     paths = path_model(data, ordered=False)
     if not is_large(data):
         tighten(paths, run.within(_CUT_SECONDS, share=_CUT_SHARE))
-    return paths
+    order_runs(paths)
+    return paths.formulation()
 
 
 def solve_whole(data: LineData, run: Run[LineSchedulingPlan]) -> None:

@@ -1,7 +1,7 @@
 """Improves the best plan a few lines and periods at a time. Nothing here gives a bound."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -12,13 +12,14 @@ from chainwright.arrays import Bools, Floats
 from chainwright.kinds.auditing import Auditor
 from chainwright.kinds.line_scheduling.branching import BRANCH_ONLY
 from chainwright.kinds.line_scheduling.data import LineData
-from chainwright.kinds.line_scheduling.flows import Flows
+from chainwright.kinds.line_scheduling.flows import Allowances, Flows, add_flows
 from chainwright.kinds.line_scheduling.plan import LineSchedulingPlan
 from chainwright.kinds.line_scheduling.pricing.descent import Descent
 from chainwright.kinds.line_scheduling.pricing.plans import anneal
-from chainwright.kinds.line_scheduling.quantities import fixed_schedule, offer_schedule
+from chainwright.kinds.line_scheduling.quantities import fixed_schedule, follow_schedule, offer_schedule
 from chainwright.kinds.line_scheduling.schedule import Schedule
-from chainwright.kinds.line_scheduling.tight import Choices, path_model
+from chainwright.kinds.line_scheduling.tight import Choices, Paths, path_model
+from chainwright.milp.model import Model
 from chainwright.milp.problem import Problem
 
 _MARGIN = 2
@@ -50,7 +51,7 @@ class _Incumbent:
         return problem.fixed(flows.shipped.index[cells], shipped[cells])
 
 
-def anneal_windows(descent: Descent, mix: Floats, run: Run[LineSchedulingPlan]) -> None:
+def anneal_windows(descent: Descent, mix: Floats, heat: float, run: Run[LineSchedulingPlan]) -> None:
     """Let some lines go back to their `mix` of runs in windows of periods, anneal, and keep the windows that gain."""
     data, random = descent.data, run.random
     if not (best := _Incumbent.of(data, run)):
@@ -62,7 +63,7 @@ def anneal_windows(descent: Descent, mix: Floats, run: Run[LineSchedulingPlan]) 
     chosen = np.array([random.permutation(lines) < math.ceil(share * lines) for _ in range(count + 1)])
     free = chosen[windows].T & (windows > 0)
     descent.runs = np.where(free[:, None], mix, best.schedule.runs)
-    found = anneal(descent, run, 80, held=np.where(free[:, None], np.nan, best.schedule.runs))
+    found = anneal(descent, run, 80, heat=heat, held=np.where(free[:, None], np.nan, best.schedule.runs))
     for window in range(1, count + 1):
         if found is not None and not run.over:
             _try_splice(found, free & (windows == window), run, "anneal_window")
@@ -81,6 +82,46 @@ def _try_splice(other: Schedule, free: Bools, run: Run[LineSchedulingPlan], sour
         offer_schedule(latest.schedule.spliced(other, free), run, source)
 
 
+def offer_or_repair(schedule: Schedule | None, run: Run[LineSchedulingPlan], source: str) -> None:
+    """If the schedule misses firm orders or forced runs, let the path model add runs around them."""
+    if schedule is None or offer_schedule(schedule, run, source) > -math.inf or run.over:
+        return
+    data = schedule.data
+    missing = _short_products(schedule, run)
+    wanted = data.can_run & (missing | np.roll(missing, -1, axis=1))
+    for pin in np.flatnonzero(data.forced).tolist():
+        wanted[data.pinned(pin)] |= not schedule.runs[data.pinned(pin)].any()
+    if wanted.any():
+        paths, problem = _reopened(schedule, np.asarray(wanted.any(axis=1)), wanted)
+        before = run.ledger.value
+        part = run.within(share=0.5, until=lambda: run.ledger.value > before)
+        part.search(paths.formulation().restricted(problem), "repair", cutoff=before, gap=0.01)
+
+
+def _short_products(schedule: Schedule, run: Run[LineSchedulingPlan]) -> Bools:
+    """[product, period]: where the schedule falls short of firm orders when it comes as near to them as it can."""
+    data, model = schedule.data, Model()
+    short = model.continuous("short", data.demand["minimum"] > 0, unit=data.quantity_unit)
+    limits = replace(Allowances.of(data), minimum=data.demand["minimum"] - short)
+    problem = follow_schedule(model, add_flows(model, data, schedule.runs, limits), schedule, limits).problem
+    profit = np.zeros(problem.column_count)
+    short.assign(profit, -1 / data.quantity_unit)
+    values = run.solve(problem.with_profit(profit)).values
+    shortfall = np.zeros(short.shape) if values is None else short.at(values)
+    return np.asarray(shortfall.sum(axis=0) > 1e-7 * data.quantity_unit)
+
+
+def _reopened(schedule: Schedule, free: Bools, extra: Bools) -> tuple[Paths, Problem]:
+    """The path model with the schedule fixed, but for the free [line, period] cells, which may add `extra` runs."""
+    data = schedule.data
+    choices = Choices.among(data, schedule.runs | (free[:, None] & extra & data.allowed))
+    inside = choices.inside & (free[:, None, None] | schedule.arcs(~schedule.is_first))
+    paths = path_model(data, replace(choices, inside=inside))
+    settled = paths.follows.index[(paths.follows.index >= 0) & ~free[:, None, None]]
+    # Fixed changeovers fix a sequence's runs, its first and its last.
+    return paths, paths.model.build().fixed(settled, 1.0)
+
+
 class WindowSolver:
     """Gives the path model a few lines in a few periods, with the runs that they have now or had in the `mix`.
 
@@ -96,15 +137,8 @@ class WindowSolver:
             return
         schedule, free = best.schedule, self._window(run.random)
         nearby = self._promising | np.roll(schedule.runs, 1, axis=2) | np.roll(schedule.runs, -1, axis=2)
-        choices = Choices.among(self._data, schedule.runs | (free[:, None] & nearby & self._data.allowed))
-        inside = choices.inside & (free[:, None, None] | schedule.arcs(~schedule.is_first))
-        paths = path_model(self._data, Choices(choices.runs, inside, choices.entering))
-        start, problem = paths.start(schedule), paths.model.build()
-        settled = paths.follows.index[(paths.follows.index >= 0) & ~free[:, None, None]]
-        problem = best.keep_shipments(problem.fixed(settled, 1.0), paths.flows, free)
-        for part in (paths.runs, paths.first, paths.last):
-            settled = part.index[(part.index >= 0) & ~free[:, None]]
-            problem = problem.fixed(settled, start[settled])
+        paths, problem = _reopened(schedule, free, nearby)
+        problem, start = best.keep_shipments(problem, paths.flows, free), paths.start(schedule)
         outcome = run.within(_WINDOW_SECONDS).solve(
             problem, start=start, gap=min(run.ledger.gap / 500, 3e-5), parameters={"highs": BRANCH_ONLY}
         )

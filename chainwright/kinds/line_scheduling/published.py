@@ -36,7 +36,7 @@ class Slots:
 
     @property
     def is_last(self) -> Bools:
-        return np.arange(self.exists.shape[1])[:, None] == self.count[:, None] - 1
+        return np.asarray(np.arange(self.exists.shape[1])[:, None] == self.count[:, None] - 1)
 
     @property
     def first(self) -> Expression:
@@ -48,7 +48,7 @@ class Slots:
 
     def schedule(self, values: Floats) -> Schedule:
         assigned = self.assigned.chosen(values)
-        return Schedule.ranked(self.flows.data, assigned.any(axis=2), assigned.argmax(axis=2))
+        return Schedule.ranked(self.flows.data, np.asarray(assigned.any(axis=2)), assigned.argmax(axis=2))
 
     def start(self, schedule: Schedule) -> Floats:
         values = self.model.blank()
@@ -68,7 +68,7 @@ def slot_model(data: LineData, can_run: Bools) -> Formulation[LineSchedulingPlan
     flows, count = add_flows(model, data, can_run), can_run.sum(axis=1)
     slot = np.arange(count.max(initial=1))[:, None]
     exists, has_next = slot < count[:, None], slot < count[:, None] - 1
-    barred = ~data.can_open[:, :, None, None] & (slot == 0) & (np.arange(len(data.periods)) == 0)
+    barred = ~data.can_open[:, :, None, None] & (slot == 0) & data.opens
     can_assign = can_run[:, :, None] & exists[:, None]
     can_step = data.can_follow[..., None] & can_run[:, :, None] & can_run[:, None]
     slots = Slots(

@@ -26,7 +26,7 @@ class Choices:
     @staticmethod
     def among(data: LineData, runs: Bools) -> "Choices":
         """These runs, in any order."""
-        before = np.roll(runs, 1, axis=2) & (np.arange(len(data.periods)) > 0)
+        before = np.roll(runs, 1, axis=2) & ~data.opens
         return Choices(
             runs,
             inside=data.can_change[..., None] & runs[:, :, None] & runs[:, None],
@@ -98,12 +98,11 @@ def path_model(data: LineData, choices: Choices | None = None, *, ordered: bool 
 def add_paths(model: Model, flows: Flows, choices: Choices, limits: Allowances) -> Paths:
     """The lines' sequencing, with its hours and costs."""
     data = flows.data
-    opens = np.arange(len(data.periods)) == 0
     paths = Paths(
         model,
         flows,
         runs=model.binary("runs", choices.runs),
-        first=model.binary("first", choices.runs & (data.can_open[:, :, None] | ~opens)),
+        first=model.binary("first", choices.runs & (data.can_open[:, :, None] | ~data.opens)),
         last=model.binary("last", choices.runs),
         follows=model.binary("follows", choices.inside),
         enters=model.continuous("enters", choices.entering, upper=1.0),
@@ -122,7 +121,7 @@ def pay_for_entering(model: Model, data: LineData, enters: Variables, first: Exp
     """Charge the changeover into each period, the one from the initial product too. Returns its hours."""
 
     def total(by_pair: Floats, from_initial: Floats) -> Expression:
-        opening = first * (from_initial[:, :, None] * (np.arange(len(data.periods)) == 0))
+        opening: Expression = first * (from_initial[:, :, None] * data.opens)
         return (enters * by_pair[..., None]).sum(axis=(1, 2)) + opening.sum(axis=1)
 
     model.pay(total(data.change_cost, data.opening_cost))
@@ -155,7 +154,7 @@ def order_runs(paths: Paths) -> None:
     These are the rows of Miller, Tucker and Zemlin as lifted by Desrochers and Laporte. They leave no subtour.
     """
     exists = paths.follows.index >= 0
-    on_cycle = exists.any(axis=1) & exists.any(axis=2)
+    on_cycle = np.asarray(exists.any(axis=1) & exists.any(axis=2))
     count = on_cycle.sum(axis=1)
     place = paths.model.continuous("place", on_cycle, upper=count[:, None] - 1.0)
     line, old, new, period = np.nonzero(exists & on_cycle[:, :, None] & on_cycle[:, None])

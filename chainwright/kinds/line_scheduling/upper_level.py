@@ -13,7 +13,7 @@ def add_cycles(model: Model, flows: Flows, limits: Allowances) -> Variables:
     data = flows.data
     pairs = data.can_run[:, :, None] & data.can_run[:, None]
     runs, links = model.binary("runs", data.can_run), model.binary("links", pairs)
-    broken = model.binary("broken", pairs & (data.can_open[:, None, :, None] | (np.arange(len(data.periods)) > 0)))
+    broken = model.binary("broken", pairs & (data.can_open[:, None, :, None] | ~data.opens))
     enters = model.continuous("enters", Choices.among(data, data.can_run).entering, upper=1.0)
     first, last, changes = broken.sum(axis=1), broken.sum(axis=2), links - broken
     close_cycles(model, runs, links)

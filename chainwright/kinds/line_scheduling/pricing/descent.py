@@ -16,6 +16,7 @@ _RUNGS = 24
 _FINE_RUNGS = 48
 _POOL_SIZE = 100
 _MOMENTUM = 0.7
+_SURPRISE = 0.03
 
 
 class Descent:
@@ -24,14 +25,15 @@ class Descent:
     def __init__(self, data: LineData, allowed: Bools) -> None:
         self.data, self._allowed = data, allowed
         self._orders = Orders(data)
-        self.prices = np.zeros(len(self._orders.limit))
+        self.prices = self._orders.first_prices.copy()
         self._boundary = np.zeros((len(data.lines), len(data.periods)))
         self._pin_prices = np.zeros(len(data.pins))
-        self.bonus = np.zeros(data.shape)
+        self.bonus: Floats = np.zeros(data.shape)
         """Paid for each run, to steer the lines towards one plan. While it is not zero, nothing is proved."""
-        self.runs = np.zeros(data.shape)
+        self.runs: Floats = np.zeros(data.shape)
         """Each run's share in its line's latest mix."""
-        self._velocity = np.zeros(len(self.prices))
+        self._velocity, self._pace = np.zeros(len(self.prices)), np.ones(len(self.prices))
+        self._outlets_age, self._outlets_last = 0, 8
         self._choose_outlets()
         self._boundary[:, 1:] = 0.5 * self._ladder[:, 1:, -1]
         changes = data.change_cost + data.change_time * self._boundary.mean(axis=1)[:, None, None]
@@ -45,17 +47,21 @@ class Descent:
     def renew(self, over: Callable[[], bool], *, slack: float, width: int, fine: bool = False) -> float:
         """Choose the outlets and the pool for the present prices. Returns the Lagrangean's value, or more."""
         self._choose_outlets()
-        worth, edges = self._worth(_FINE_RUNGS if fine else 0), self.pool.boundaries
+        earnings = Earnings(self.data, self._margins(), self._outlets.open_ended)
+        worth, edges = self._worth(earnings, earnings.ladder(_FINE_RUNGS) if fine else None), self.pool.boundaries
         lines, found = search(self.pool, worth, self._allowed, slack=slack * self.changeover, width=width, over=over)
         pool = Pool(self.data, edges, Sequences.join([self._singles, self.pool.sequences, *found]))
         through = pool.sweep(pool.values(worth)[0], edges.values(worth)).through
         self.pool = Pool(self.data, edges, pool.sequences[(rank_within(pool.block, through) < _POOL_SIZE)])
-        stock, _ = sell_initial_stock(self.data, self._margins(), self._outlets.quantity)
+        stock, _ = sell_initial_stock(self.data, self._margins(), self._outlets.open_ended)
         limits = float(self.prices @ self._orders.limit - self._pin_prices.sum())
         return lines + stock + limits + self._orders.constant
 
     def step(self, size: float, temperature: float) -> None:
         """`size` is a share of each price's usual size, and `temperature` of a changeover's cost."""
+        self._outlets_age += 1
+        if self._outlets_age > self._outlets_last:
+            self._refresh_outlets()
         data, pool, orders, margins = self.data, self.pool, self._orders, self._margins()
         earnings = Earnings(data, margins, self._outlets.quantity)
         earned, place = earnings.by_run(self._ladder)
@@ -67,12 +73,15 @@ class Descent:
         cells = pool.members.indices * rungs + np.repeat(rung, counts)
         shares = np.bincount(cells, np.repeat(share, counts), earned.size).reshape(earned.shape)
         self.runs = shares.sum(axis=-1)
-        sent = earnings.sent(shares, place)
+        sent = earnings.sent(np.asarray(shares, dtype=float), place)
         if data.initial_stock.exists.any():
             sent[:, :, 0] += sell_initial_stock(data, margins, self._outlets.quantity)[1]
         excess = orders.used(self._outlets, sent) / np.where(orders.limit > 0, orders.limit, 1.0) - 1.0
-        self._velocity = _MOMENTUM * self._velocity + (1 - _MOMENTUM) * np.minimum(excess, 3.0)
-        self.prices = np.maximum(self.prices + size * orders.step * self._velocity, orders.lowest)
+        velocity = _MOMENTUM * self._velocity + (1 - _MOMENTUM) * np.minimum(excess, 6.0)
+        # A price that swings takes smaller steps, and one that keeps its way takes larger ones.
+        self._pace = np.clip(self._pace * np.where(velocity * self._velocity < 0, 0.7, 1.02), 0.03, 1.5)
+        self._velocity = velocity
+        self.prices = np.maximum(self.prices + size * orders.step * self._pace * velocity, orders.lowest)
 
         sequences, spans, at = pool.sequences, pool.boundaries.spans, pool.block * rungs + rung
         before, after = (
@@ -81,9 +90,13 @@ class Descent:
         )
         uncovered = (crossing - before - np.roll(after, 1, axis=1)) / typical(spans[:2])
         self._boundary = np.maximum(self._boundary + size * self._ladder[..., -1] * uncovered.clip(-1, 1), 0.0)
-        for pin in np.flatnonzero(data.forced):
+        for pin in np.flatnonzero(data.forced).tolist():
             missing = max(1.0 - self.runs[data.pinned(pin)].sum(), -1.0)
             self._pin_prices[pin] = max(self._pin_prices[pin] + 10 * size * self.changeover * missing, 0.0)
+
+    def quicken(self) -> None:
+        """Let prices that had come to rest move again."""
+        self._pace = np.maximum(self._pace, 0.3)
 
     def schedule(self) -> Schedule | None:
         """Each line's best schedule in the pool."""
@@ -100,15 +113,23 @@ class Descent:
 
     def _choose_outlets(self) -> None:
         self._outlets = self._orders.outlets(self.prices)
-        self._ladder = Earnings(self.data, self._margins(), self._outlets.quantity).ladder(_RUNGS)
+        self._ladder = Earnings(self.data, self._margins(), self._outlets.open_ended).ladder(_RUNGS)
+
+    def _refresh_outlets(self) -> None:
+        """Orders outside the outlets get cheaper unseen. The more that hid last time, the sooner the next look."""
+        before = self._worth().run
+        self._outlets, self._outlets_age = self._orders.outlets(self.prices), 0
+        hidden = (self._worth().run - before)[..., _RUNGS // 2].clip(0.0) * self.runs
+        surprised = hidden.sum() > _SURPRISE * self.changeover * self.runs.sum()
+        self._outlets_last = max(self._outlets_last // 2, 1) if surprised else min(self._outlets_last + 2, 60)
 
     def _rewards(self) -> Floats:
         rewards = self.bonus.copy()
-        for pin in np.flatnonzero(self._pin_prices):
+        for pin in np.flatnonzero(self._pin_prices).tolist():
             rewards[self.data.pinned(pin)] += self._pin_prices[pin]
         return rewards[..., None]
 
-    def _worth(self, rungs: int = 0) -> Worth:
-        earnings = Earnings(self.data, self._margins(), self._outlets.quantity)
-        ladder = earnings.ladder(rungs) if rungs else self._ladder
+    def _worth(self, earnings: Earnings | None = None, ladder: Floats | None = None) -> Worth:
+        earnings = earnings or Earnings(self.data, self._margins(), self._outlets.quantity)
+        ladder = self._ladder if ladder is None else ladder
         return Worth(ladder, earnings.by_run(ladder)[0] + self._rewards(), self._boundary)

@@ -16,6 +16,7 @@ from chainwright.kinds.line_scheduling.pricing.worth import Worth
 # Stands for minus infinity where that would be subtracted from itself.
 _NEVER = -1e100
 _MOST_NEW = 100
+_LENT = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,8 +50,6 @@ def search(
     found: list[Sequences] = []
     state = edges.opening
     for period, here in enumerate(pool.periods):
-        if over():
-            return np.inf, found
         if period:
             state = edges.best(edges.enters, state[edges.leaves] + steps[period])
         sure, hoped = onward[period], onward[period]
@@ -58,7 +57,9 @@ def search(
             sure, hoped = _guess_onward(edges, onward[period], steps[period + 1])
         known = edges.best(pool.closes[here], state[pool.opens[here]] + values[here]) + sure
         step = _Period(pool, worth, allowed[..., period], period, state, sure, hoped, slack)
-        state = step.search(known.reshape(len(data.lines), -1).max(axis=1), width)
+        state = step.search(known.reshape(len(data.lines), -1).max(axis=1), width, over)
+        if over():
+            return np.inf, found
         found += step.found
     return float(state.reshape(len(data.lines), -1).max(axis=1)[data.working].sum()), found
 
@@ -66,10 +67,13 @@ def search(
 def _guess_onward(edges: Boundaries, onward: Floats, steps: Floats) -> tuple[Floats, Floats]:
     """By state, a low and a high guess of what the later periods add. Any guesses keep the bound true.
 
-    The high one takes every product to be as good a start as the best that the pool knows.
+    The high one takes every product to be as good a start as the best that the pool knows, and a share of the
+    changeover's hours to be ones that the next period would not have used.
     """
     best = onward.reshape(edges.shape)[:, :, 0].max(axis=1)
-    hoped = edges.best(edges.leaves, steps + np.where(np.isfinite(best), best, 0.0)[edges.line])
+    hoped = edges.best(
+        edges.leaves, (1 - _LENT) * steps - _LENT * edges.cost + np.where(np.isfinite(best), best, 0.0)[edges.line]
+    )
     unknown = np.repeat(np.isinf(best), len(onward) // len(best))
     return np.where(unknown, hoped, onward), np.maximum(hoped, onward)
 
@@ -114,12 +118,12 @@ class _Period:
         self._reached = np.full(edges.shape, -np.inf)
         self._best = np.full(len(data.lines), -np.inf)
 
-    def search(self, known: Floats, width: int) -> Floats:
-        """By state, a bound on the worth of the periods up to this one."""
+    def search(self, known: Floats, width: int, over: Callable[[], bool]) -> Floats:
+        """By state, a bound on the worth of the periods up to this one, unless the search is `over` first."""
         self._best = np.maximum(known, _NEVER / 2)
         dropped = np.full(len(known), -np.inf)
         labels = self._openings()
-        while len(labels.line):
+        while len(labels.line) and not over():
             self._close(labels)
             labels = self._extend(labels)
             promise = self._promise(labels).min(axis=1)
@@ -132,7 +136,7 @@ class _Period:
 
     @property
     def _floor(self) -> Floats:
-        return self._best - self._slack
+        return np.asarray(self._best - self._slack)
 
     def _promise(self, labels: _Labels) -> Floats:
         return np.asarray(labels.earned + labels.hope + self._tail[labels.line, labels.products[:, -1]])

@@ -14,14 +14,13 @@ _MOST_OUTLETS = 40
 
 @dataclass(frozen=True, eq=False)
 class Outlets:
-    """[site, product, period, rank]: the orders that pay best for what a site has in a period.
-
-    The worst of them is unlimited in size, so at the prices they were chosen for they stand for all the others too.
-    """
+    """[site, product, period, rank]: the orders that pay best for what a site has in a period."""
 
     gain: Floats
     """Per unit and before prices: revenue and backlog saved, less holding and shipping."""
     quantity: Floats
+    open_ended: Floats
+    """With no limit on the worst outlet. At the prices it was chosen for, it then stands for all the other orders."""
     uses: csr_array
     """For each outlet, what one unit uses of the priced limits."""
 
@@ -52,6 +51,13 @@ class Orders:
         self.limit = np.concatenate([np.where(np.isfinite(part), part, 0.0).ravel() for part in limits])
         self.lowest = np.zeros(len(self.limit))
         self.lowest[: self._size.size] = np.where(firm & (self._size > 0), -np.inf, 0.0).ravel()
+        cheapest = np.full(data.initial_stock.shape, np.inf)
+        np.minimum.at(cheapest, data.site_of, np.where(data.rates.exists, data.rates["unit_cost"], np.inf))
+        margin = (self._gain - cheapest[:, None, :, None]).max(axis=0, initial=-np.inf)
+        self.first_prices = np.zeros(len(self.limit))
+        """A firm order that loses money starts at the price at which it just pays."""
+        self.first_prices[: margin.size] = np.where(np.isfinite(margin), margin.clip(max=0.0), 0.0).ravel()
+        self.first_prices = np.maximum(self.first_prices, self.lowest)
         self._ends = np.cumsum([part.size for part in limits])
 
         change, cost = typical(data.change_cost), data.rates["unit_cost"]
@@ -68,7 +74,10 @@ class Orders:
 
         rate = data.rates["rate"].max(axis=0, initial=0.0)[:, None]
         hours = typical(self._size / np.where(rate > 0, rate, np.inf))
-        self._ranks = int(np.clip(typical(data.length) / hours, _FEWEST_OUTLETS, _MOST_OUTLETS))
+        # Orders that wait are all about as good as each other, so it takes more to stand for them.
+        self._ranks = int(
+            np.clip((1 + self._waits.mean()) * typical(data.length) / hours, _FEWEST_OUTLETS, _MOST_OUTLETS)
+        )
 
     def outlets(self, prices: Floats) -> Outlets:
         data = self._data
@@ -82,15 +91,15 @@ class Orders:
                 part[..., now] = np.where(later, part[..., now + 1], part[..., now])
 
         margin, order, due = self._best_orders(best, order_price, held)
-        site, product, period, _ = np.indices(order.shape, sparse=True)
+        site, product, period = (np.indices(order.shape, sparse=True)[axis] for axis in range(3))
         shipping = shipped_in[site, order, product, np.maximum(due, period)]
         lane = (site, self._market[order], product, shipping)
         size = self._size[order, product, due]
         quantity = np.where(self._waits[order, product, due], size, np.minimum(size, data.lanes["capacity"][lane]))
-        np.put_along_axis(quantity, margin.argmin(axis=-1, keepdims=True), np.inf, axis=-1)
+        open_ended = np.where(np.arange(self._ranks) == margin.argmin(axis=-1, keepdims=True), np.inf, quantity)
 
         def stored(until: Ints) -> Ints:
-            return self._ends[1] + np.ravel_multi_index((site, product, until), stores.shape)
+            return np.asarray(self._ends[1] + np.ravel_multi_index((site, product, until), stores.shape))
 
         places = [
             np.ravel_multi_index((order, product, due), self._size.shape),
@@ -104,7 +113,7 @@ class Orders:
         uses = csr_array((weights.ravel(), columns.ravel(), 4 * np.arange(order.size + 1)), (order.size, len(prices)))
         uses.eliminate_zeros()
         gain = margin + (uses @ self._accumulated(prices)).reshape(order.shape)
-        return Outlets(gain, quantity, uses)
+        return Outlets(gain, quantity, open_ended, uses)
 
     def margins(self, outlets: Outlets, prices: Floats) -> Floats:
         return np.asarray(outlets.gain - (outlets.uses @ self._accumulated(prices)).reshape(outlets.gain.shape))

@@ -22,7 +22,7 @@ def quick_plan(
 ) -> float:
     """A plan of the allowed runs from roughly settled prices. Set `proves` only if no pin-abiding run is left out."""
     descent = Descent(data, allowed)
-    bound = settle(descent, run.within(share=0.3), range(5))
+    bound = min(settle(descent, run, range(1)), settle(descent, run.within(share=0.3), range(1, 5)))
     if proves:
         run.ledger.prove(bound, source)
     return offer_schedule(anneal(descent, run.within(share=0.4), 100), run, source)
@@ -32,8 +32,9 @@ def settle(descent: Descent, run: Run[Any], rounds: range) -> float:
     """Later rounds take more and smaller steps at a lower temperature. Returns the least bound seen."""
     bound = math.inf
     for number in rounds:
-        # The first pool is worth its time in any case: without it there is neither bound nor schedule.
-        bound = min(bound, descent.renew(lambda: number > 0 and run.over, slack=0.5, width=200))  # noqa: B023
+        if run.over:
+            break
+        bound = min(bound, descent.renew(lambda: run.over, slack=0.5, width=200))
         for _ in range(10 + 3 * number):
             if run.over:
                 return bound
@@ -41,25 +42,26 @@ def settle(descent: Descent, run: Run[Any], rounds: range) -> float:
     return bound
 
 
-def anneal(descent: Descent, run: Run[Any], steps: int, *, held: Floats | None = None) -> Schedule | None:
+def anneal(
+    descent: Descent, run: Run[Any], steps: int, *, heat: float = 1.0, held: Floats | None = None
+) -> Schedule | None:
     """Pay each line more and more for the runs that it already leans to, until it mixes no longer.
 
     The prices follow meanwhile, so the other lines fill the gaps. `held` is 1 for runs to keep, 0 for those to avoid,
-    and NaN for the open ones. If time is short, it hurries.
+    and NaN for the open ones. `heat` scales the payments and the temperature. If time is short, it hurries.
     """
     seconds, leaning = run.remaining, descent.runs.copy()
+    descent.quicken()
     jitter = 0.1 * run.random.standard_normal(leaning.shape)
     kept = np.full(leaning.shape, np.nan) if held is None else _HOLD * (2 * held - 1)
-    for step in range(steps):
-        if run.over:
+    for step in range(2 * steps):
+        if run.over or (step > steps / 2 and (np.abs(leaning - 0.5) > 0.3).all()):
             break
-        progress = max(step / steps, 1 - run.remaining / seconds)
-        push = 0.6 + 2.4 * progress
-        descent.bonus = descent.changeover * np.where(
-            np.isnan(kept), push * (leaning - 0.5) + jitter * (1 - progress), kept
-        )
+        progress = max(step / steps, 1.3 * (1 - run.remaining / seconds))
+        push = 0.7 * 4**progress
+        descent.bonus = heat * descent.changeover * np.where(np.isnan(kept), push * (leaning - 0.5) + jitter, kept)
         if step % _STEPS_BETWEEN_RENEWALS == 0:
             descent.renew(lambda: run.over, slack=0.5, width=200)
-        descent.step(0.015, 0.4 - 0.1 * progress)
+        descent.step(0.015, 0.35 * heat)
         leaning += 0.2 * (descent.runs - leaning)
     return descent.schedule()

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, fields
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -63,7 +64,7 @@ class Sequences:
     @staticmethod
     def singles(data: LineData, allowed: Bools, spans: int) -> "Sequences":
         """Each product alone, with a changeover at one end at most: enough to join up other sequences."""
-        hours = data.length - data.opening_time[:, :, None] * (np.arange(len(data.periods)) == 0)
+        hours = data.length - data.opening_time[:, :, None] * data.opens
         fits = allowed & (data.rates["min_run"][:, :, None] <= hours)
         unsplit = np.arange(spans) == 0
         line, product, period, before, after = np.nonzero(fits[..., None, None] & (unsplit[:, None] | unsplit))
@@ -77,7 +78,7 @@ class Sequences:
         products = [
             np.pad(part.products, ((0, 0), (0, width - part.products.shape[1])), constant_values=-1) for part in parts
         ]
-        columns = {
+        columns: dict[str, Any] = {
             field.name: np.concatenate(
                 products if field.name == "products" else [getattr(p, field.name) for p in parts]
             )
