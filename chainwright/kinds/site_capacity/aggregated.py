@@ -1,4 +1,4 @@
-"""The master (AP) of the bi-level method: trains are built and shut down, but share their time freely among families."""
+"""The bi-level master (AP): trains are built and shut down, but share their time freely among families."""
 
 from dataclasses import dataclass
 
@@ -33,15 +33,14 @@ def aggregated(data: SiteData, name: FormulationName) -> Aggregated:
     """(37) to (40), with capacities written as shares of a period."""
     model = Model()
     lives = add_lives(model, data)
-    runnable = np.broadcast_to((data.can_have[..., None] & data.capacities.exists.T)[..., None], data.shape)
-    shares = model.continuous("shares", runnable, upper=1.0)
+    shares = model.continuous("shares", data.can_run, upper=1.0)
     model.require("share_periods", shares.sum(axis=2) <= lives.stands)
-    flows = add_flows(model, data, runnable.any(axis=1), data.can_ship)
+    flows = add_flows(model, data, data.can_run, data.can_ship)
     limit_production(model, data, flows, (shares * usable_capacity(data)).sum(axis=1))
     serve_demand(model, data, flows)
     if name == "tight":
         arrives = lives.installs.group(2, data.ready[:, None], len(data.periods))
-        stood = before(lives.stands, data.initial.any(axis=2))
+        stood = before(lives.stands, np.any(data.initial, axis=2))
         model.require("carry_levels", lives.stands.equals(stood + arrives - lives.shutdowns))
         tie_shipments(model, data, flows, shares.sum(axis=1))
     # All that is left of a forced conversion is that its train exists then, and nothing is left of a forbidden one.

@@ -131,7 +131,7 @@ class _PlanCheck(Auditor):
         shipped = self.once(plan.shipments, {"site": data.sites, **where}, "quantity")
         sold = self.once(plan.sales, where, "quantity")
         self.holds("positive_quantities", all((amounts >= 0).all() for amounts in (made, shipped, sold)))
-        makes = self.states["running"].any(axis=1)[:, :, None] & data.family_products.exists[..., None]
+        makes = np.any(self.states["running"], axis=1)[:, :, None] & data.family_products.exists[..., None]
         self.holds("product_of_running_family", (made == 0) | makes)
         self.holds("lanes", (shipped == 0) | data.lanes.exists)
         rates = data.family_products["relative_rate"][..., None]

@@ -20,7 +20,7 @@ def errors(data: SiteData) -> Iterator[Fault]:
         has_family & ~data.existing, "missing_value", f"{{name}} has a family but no level. {advice}", "level"
     )
     yield from trains.faults(
-        (data.initial & ~data.capacities.exists.T).any(axis=(1, 2)),
+        np.any(data.initial & ~data.capacities.exists.T, axis=(1, 2)),
         "no_capacity",
         "No row of capacities covers the level and family on which {name} starts.",
         "family",
@@ -55,7 +55,7 @@ def warnings(data: SiteData) -> Iterator[Fault]:
         "No site that can make {product} has a lane to {market} in {period}.",
     )
     yield from trains.faults(
-        ~data.can_have.any(axis=1),
+        ~np.any(data.can_have, axis=1),
         "unbuildable_train",
         "{name} can never be built: it needs an install_cost at a level with a capacity, in time for its lead_time.",
     )
@@ -72,7 +72,7 @@ def warnings(data: SiteData) -> Iterator[Fault]:
         "salvage_value",
     )
     yield from data.families.faults(
-        ~data.family_products.exists.any(axis=1), "empty_family", "{name} has no row in family_products."
+        ~np.any(data.family_products.exists, axis=1), "empty_family", "{name} has no row in family_products."
     )
     costs = data.train_costs
     yield from costs.faults(

@@ -2,12 +2,15 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from chainwright.arrays import Bools, Floats, Ints, typical
 from chainwright.tables import Entities, Grid, Records, Tables
+
+S = TypeVar("S", bound=np.generic)
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,7 +97,7 @@ class SiteData:
     def can_install(self) -> Bools:
         """[train, level, period of the order]."""
         in_time = ~self.existing[:, None] & (self.ready < len(self.periods))
-        runs_something = self.capacities.exists.any(axis=0)[:, None]
+        runs_something = np.any(self.capacities.exists, axis=0)[:, None]
         return np.asarray(self.train_costs.given("install_cost") & in_time[:, None] & runs_something)
 
     @cached_property
@@ -102,12 +105,16 @@ class SiteData:
         """[train, level]."""
         return np.asarray(self.initial.any(axis=2) | self.can_install.any(axis=2))
 
+    @property
+    def can_run(self) -> Bools:
+        """[train, level, family, period], however the train would get there."""
+        return np.broadcast_to((self.can_have[..., None] & self.capacities.exists.T)[..., None], self.shape)
+
     @cached_property
     def can_convert(self) -> Bools:
         """[train, level, from, to, period]."""
-        runnable = self.can_have[:, :, None] & self.capacities.exists.T
-        both = runnable[:, :, :, None] & runnable[:, :, None, :]
-        return np.asarray(by_level(self.conversions.exists) & both[..., None] & (self.converted < len(self.periods)))
+        both = self.can_run[:, :, :, None] & self.can_run[:, :, None]
+        return np.asarray(by_level(self.conversions.exists) & both & (self.converted < len(self.periods)))
 
     @cached_property
     def can_ship(self) -> Bools:
@@ -142,6 +149,6 @@ class SiteData:
         return pins
 
 
-def by_level(conversions: Any) -> Any:
+def by_level(conversions: NDArray[S]) -> NDArray[S]:
     """A column of the `conversions` table in the usual order of axes."""
     return conversions.transpose(0, 3, 1, 2, 4)

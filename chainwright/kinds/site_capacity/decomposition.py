@@ -50,7 +50,7 @@ def solve_bilevel(data: SiteData, run: Run[SiteCapacityPlan]) -> None:
             sites = published(data)
         else:
             allowed = possible(data)
-            stands = (installs.any(axis=2) | data.initial.any(axis=2))[..., None] & exists[:, None]
+            stands = (np.any(installs, axis=2) | np.any(data.initial, axis=2))[..., None] & exists[:, None]
             sites = tight(data, replace(allowed, runs=allowed.runs & stands[:, :, None], installs=installs))
         whole, taken, last_flows = sites.with_markets(), sites.decisions, sites.flows
         fixed = (taken.installs.sum(axis=1).equals(installs.any(axis=1)), taken.shutdowns.sum(axis=1).equals(shuts))

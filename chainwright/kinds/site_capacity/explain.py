@@ -29,7 +29,7 @@ def levered(data: SiteData, levers: Levers, plan: SiteCapacityPlan | None) -> Fo
     minimum = levers.minimum(data.demand, "minimum", f"minimum {where}", unit=unit)
     allowed = possible(data) if plan is None else implied_by(data, runs_of(data, plan))
     paths = add_paths(model, data, allowed)
-    flows = add_flows(model, data, allowed.runs.any(axis=1), data.lanes.exists & data.demand.exists)
+    flows = add_flows(model, data, allowed.runs, data.lanes.exists & data.demand.exists)
     if plan is None:
         capacity = paths.runs * usable_capacity(data)
     else:
@@ -48,7 +48,7 @@ def unmet_demand(data: SiteData, plan: SiteCapacityPlan) -> list[UnmetDemand]:
     sold = tables.gather(plan.sales, data.demand.axes, "quantity")
     axes = {"train": data.trains, "level": data.levels, "period": data.periods}
     stands = tables.gather([row for row in plan.train_states if row.state != "building"], axes) > 0
-    could_run = (stands[:, :, None] & (data.capacity > 0)).any(axis=1)
+    could_run = np.any(stands[:, :, None] & (data.capacity > 0), axis=1)
     could_make = could_run[:, :, None] & data.family_products.exists[..., None]
     cost = np.where(could_make, data.production_costs["unit_cost"] * data.end_discount, np.inf)
     cheapest = np.full((len(data.sites), len(data.products), len(data.periods)), np.inf)

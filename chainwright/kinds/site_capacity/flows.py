@@ -19,9 +19,9 @@ class Flows:
 
 
 def add_flows(model: Model, data: SiteData, can_run: Bools, lanes: Bools) -> Flows:
-    """What trains that `can_run` [train, family, period] make, and their sites ship: (29), (33.2) and (33.4)."""
-    makes = can_run[:, :, None] & data.family_products.exists[..., None]
-    makes &= lanes.any(axis=1)[data.site_of, None]
+    """What trains make where they `can_run` [train, level, family, period], and what their sites ship."""
+    makes = np.any(can_run, axis=1)[:, :, None] & data.family_products.exists[..., None]
+    makes &= np.any(lanes, axis=1)[data.site_of, None]
     supplied = np.zeros((len(data.sites), len(data.products), len(data.periods)), dtype=bool)
     np.logical_or.at(supplied, data.site_of, makes.any(axis=1))
     flows = Flows(

@@ -26,7 +26,7 @@ class Operated:
 def operate(data: SiteData, runs: Bools, run: Run[SiteCapacityPlan], source: str) -> Operated | None:
     """Offer the schedule's best plan, if it can meet the minimum demands."""
     model = Model()
-    flows = add_flows(model, data, runs.any(axis=1), data.can_ship)
+    flows = add_flows(model, data, runs, data.can_ship)
     rows = limit_production(model, data, flows, (runs * usable_capacity(data)).sum(axis=1))
     serve_demand(model, data, flows)
     outcome = run.solve(model.build())

@@ -103,7 +103,7 @@ def carry_existence(model: Model, data: SiteData, lives: Lives) -> None:
 
 def before(state: Expression, at_start: Bools) -> Expression:
     """The state one period earlier."""
-    return state.shift(-1) + at_start[..., None] * (np.arange(state.shape[-1]) == 0)
+    return state.shift(-1) + np.where(np.arange(state.shape[-1]) == 0, at_start[..., None], False)
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,19 +121,18 @@ def published(data: SiteData) -> TrainModel:
     """All of (P) but the markets' limits."""
     model = Model()
     lives, same = add_lives(model, data), np.eye(len(data.families), dtype=bool)[..., None]
-    runnable = np.broadcast_to((data.can_have[..., None] & data.capacities.exists.T)[..., None], data.shape)
-    on = model.binary("on_family", runnable.any(axis=1))
-    moves = model.continuous("moves", data.can_convert.any(axis=1) | (same & runnable.any(axis=1)[:, None]), upper=1.0)
-    runs = multiply(model, "runs_at_level", runnable, on[:, None], lives.level[..., None, None])
+    on = model.binary("on_family", data.can_run.any(axis=1))
+    moves = model.continuous("moves", data.can_convert.any(axis=1) | (same & (on.index >= 0)[:, None]), upper=1.0)
+    runs = multiply(model, "runs_at_level", data.can_run, on[:, None], lives.level[..., None, None])
     timed = multiply(model, "moves_at_level", data.can_convert, moves[:, None], lives.level[..., None, None, None])
-    families = _Families(on, before(on, data.initial.any(axis=1)), moves, timed)
+    families = _Families(on, before(on, np.any(data.initial, axis=1)), moves, timed)
     keep_to_level(model, families, runs, same)
     run_one_family(model, lives, families)
     leave_families(model, lives, families)
     idle_while_converting(model, data, families)
     enter_families(model, data, lives, families)
     model.pay(timed * (by_level(data.conversions["cost"]) * data.start_discount))
-    flows = add_flows(model, data, runnable.any(axis=1), data.can_ship)
+    flows = add_flows(model, data, data.can_run, data.can_ship)
     limit_production(model, data, flows, (runs * usable_capacity(data)).sum(axis=1))
     decisions = Decisions[Expression](runs, lives.installs, timed, lives.shutdowns)
     obey_pins(model, data, decisions, data.pin_list)

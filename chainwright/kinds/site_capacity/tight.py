@@ -45,9 +45,9 @@ class Paths:
 
 def tight(data: SiteData, allowed: Decisions[Bools] | None = None) -> TrainModel:
     """With every decision, or with only the `allowed` ones."""
-    model = Model()
-    paths = add_paths(model, data, allowed or possible(data))
-    flows = add_flows(model, data, (paths.runs.index >= 0).any(axis=1), data.can_ship)
+    model, allowed = Model(), allowed or possible(data)
+    paths = add_paths(model, data, allowed)
+    flows = add_flows(model, data, allowed.runs, data.can_ship)
     limit_production(model, data, flows, (paths.runs * usable_capacity(data)).sum(axis=1))
     tie_shipments(model, data, flows, paths.runs.sum(axis=1))
     obey_pins(model, data, paths.decisions, data.pin_list)

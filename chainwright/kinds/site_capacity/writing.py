@@ -22,7 +22,7 @@ from chainwright.kinds.site_capacity.plan import (
 
 def write_plan(data: SiteData, runs: Bools, flows: Flows, values: Floats) -> SiteCapacityPlan:
     taken = implied_by(data, runs)
-    made = denoise(flows.made.at(values), data.quantity_unit) * runs.any(axis=1)[:, :, None]
+    made = denoise(flows.made.at(values), data.quantity_unit) * np.any(runs, axis=1)[:, :, None]
     shipped = denoise(flows.shipped.at(values), data.quantity_unit)
     sold = denoise(shipped.sum(axis=0), 0.0)
     revenue = denoise(sold * data.demand["price"], 0.0)
@@ -44,7 +44,7 @@ def write_plan(data: SiteData, runs: Bools, flows: Flows, values: Floats) -> Sit
         production=plan_rows(TrainProduction, what, made > 0, quantity=made),
         shipments=plan_rows(SiteShipment, {"site": data.sites, **where}, shipped > 0, quantity=shipped),
         sales=plan_rows(SiteSale, where, sold > 0, quantity=sold, revenue=revenue),
-        cash_flows=_cash_flows(data, taken, (states["running"] | states["converting"]).any(axis=2), made, shipped),
+        cash_flows=_cash_flows(data, taken, np.any(states["running"] | states["converting"], axis=2), made, shipped),
     )
 
 
@@ -134,7 +134,7 @@ def _cash_flows(
         "fixed_costs": -by_period(costs["fixed_cost"] * exists),
         "salvage": salvage * last,
     }
-    early, late = sum(at_start.values()), sum(at_end.values())
+    early, late = np.sum([*at_start.values()], axis=0), np.sum([*at_end.values()], axis=0)
     totals = {"net": early + late, "present_value": early * data.start_discount + late * data.end_discount}
     columns = {name: denoise(amounts, 0.0) for name, amounts in (at_start | at_end | totals).items()}
     return plan_rows(SiteCashFlow, {"period": data.periods}, np.any(list(columns.values()), axis=0), **columns)

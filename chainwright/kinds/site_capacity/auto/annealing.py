@@ -30,7 +30,8 @@ class Annealer:
             network.forced[:, train * arcs : (train + 1) * arcs].toarray() > 0 for train in range(len(routes))
         ]
         self._crews: list[Crew] = [(block,) for block in range(self._periods * self._families)]
-        self._routes, self._arcs = np.full(routes.shape, IDLE), [[] for _ in routes]
+        self._routes = np.full(routes.shape, IDLE)
+        self._arcs: list[list[int]] = [[] for _ in routes]
         self._outlay, self._met = np.zeros(len(routes)), np.zeros((len(routes), network.forced.shape[0]), dtype=bool)
         self._options = []
         for train, route in enumerate(routes):

@@ -76,7 +76,7 @@ def _add_core(model: Model, root: Relaxation, allowed: Decisions[Bools], outlets
     obey_pins(model, data, paths.decisions, data.pin_list)
     runs = paths.runs.transpose(3, 2, 0, 1)
     useful = (offers.size > 0)[:, :, None] & ((offers.margin > 0) | (offers.firm > 0)[:, :, None])
-    outlets = outlets & useful & allowed.runs.any(axis=1).T[..., None]
+    outlets = outlets & useful & np.any(allowed.runs, axis=1).T[..., None]
     spent = model.continuous("spent", outlets, unit=data.quantity_unit)
     model.earn(spent * offers.margin)
     model.require("limit_production", spent.sum(axis=3) <= (runs * offers.capacity[:, :, None]).sum(axis=3))

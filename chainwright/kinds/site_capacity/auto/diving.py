@@ -26,7 +26,7 @@ def dive(relaxation: Relaxation, run: Run[Any], *, rounds: int) -> Ints:
         network, stage, _ = relaxation.priced()
         stage = stage + _LOYALTY * relaxation.offers.usual_profit[:, None, None] * relaxation.use
         arcs = {}
-        for train in free:
+        for train in free.tolist():
             routes[train], arcs[train] = network.of(train).best_path(stage[train : train + 1])
         doubt = np.abs(states_on(routes[free], shape) - relaxation.use[free]).sum(axis=(2, 3)).mean(axis=1)
         fixed, free = np.split(
@@ -35,7 +35,7 @@ def dive(relaxation: Relaxation, run: Run[Any], *, rounds: int) -> Ints:
         if run.over or not free.size:
             return routes
         gain = relaxation.network.gain.copy()
-        for train in fixed:
+        for train in fixed.tolist():
             gain[train] = BARRED
             gain[train, arcs[train]] = relaxation.network.gain[train, arcs[train]]
         relaxation = replace(relaxation, network=replace(relaxation.network, gain=gain), bound=np.inf)

@@ -58,7 +58,9 @@ class Relaxation:
     @classmethod
     def start(cls, data: SiteData, offers: Offers, network: Network) -> Self:
         cuts, cells = Cuts.none(offers), data.demand.exists.size
-        prices = Prices(*map(np.zeros, (cells, cells, cuts.limit.shape, network.forced.shape[0], 0)))
+        prices = Prices(
+            np.zeros(cells), np.zeros(cells), 0 * cuts.limit, np.zeros(network.forced.shape[0]), np.zeros(0)
+        )
         return cls(data, offers, network, cuts, prices, np.zeros((len(data.trains), *network.shape)))
 
     def with_quota(self, quota: Quota) -> Self:

@@ -1,4 +1,4 @@
-"""Branch and bound on how many trains are in a state, which trains that are much alike cannot dodge by trading places."""
+"""Branch and bound on how many trains are in a state: trains that are alike cannot dodge that by trading places."""
 
 import heapq
 import math
@@ -21,15 +21,12 @@ class Tree:
     """Its leaves cover every plan, so the highest of their bounds is a proof."""
 
     def __init__(self, root: Relaxation) -> None:
+        self.best_leaf = root
         self._order = count()
         self._open = [(-root.bound, next(self._order), root)]
         self._most_leaves = _MOST_BYTES / (
             root.cuts.outlets.nbytes + 3 * root.use.nbytes + 2 * root.prices.maximum.nbytes
         )
-
-    @property
-    def best_leaf(self) -> Relaxation:
-        return self._open[0][2]
 
     def grow(self, run: Run[Any]) -> None:
         """Split the leaf with the highest bound, or refine its prices if it cannot be split."""
@@ -38,6 +35,7 @@ class Tree:
         for child in [leaf.with_quota(quota) for quota in quotas] or [leaf]:
             refined = child.descend(run, _STEPS, 0.02, 0.003)
             heapq.heappush(self._open, (-refined.bound, next(self._order), refined))
+        self.best_leaf = self._open[0][2]
         run.ledger.prove(max(self.best_leaf.bound, run.ledger.value), "branch")
 
 
