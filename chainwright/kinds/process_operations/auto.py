@@ -7,7 +7,7 @@ from collections.abc import Callable
 from chainwright.algorithms.run import Run
 from chainwright.kinds.process_operations import tight
 from chainwright.kinds.process_operations.data import Data
-from chainwright.kinds.process_operations.drafting import bound_by_income, draft
+from chainwright.kinds.process_operations.drafting import bound_by_income, dive, draft
 from chainwright.kinds.process_operations.improving import PLAIN_SEARCH, Improver
 from chainwright.kinds.process_operations.models import solve_whole
 from chainwright.kinds.process_operations.plan import ProcessOperationsPlan
@@ -17,7 +17,8 @@ Lane = Run[ProcessOperationsPlan]
 _SOURCE = "branching"
 # A model this small is usually proved within the head start, before a search for plans would be of any use.
 _SMALL_COLUMNS, _HEAD_START_SECONDS = 2000, 1.5
-_CUT_SHARE = 0.75
+_CUT_SHARE, _DIVE_SHARE = 0.75, 0.6
+_RIPE_GAIN = 0.06
 # Branching starts again from a plan that has closed this share of the gap, since the solver prunes by its start.
 _FRESH_START = 0.4
 _LEAST_PATIENCE_SECONDS = 10.0
@@ -36,23 +37,27 @@ class _Auto:
         self._model, self._improver = model, Improver(model)
         self._formulation = as_formulation(model.network)
         self._small = model.plain.column_count <= _SMALL_COLUMNS
+        self._ripe: tight.Relaxed | None = None
+        """An LP that further cuts will change little."""
         self._ended = False
 
     def solve(self, run: Lane) -> None:
         run.ledger.prove(bound_by_income(self._model.network), "income")
         if run.threads == 1 and not self._small:
-            self._draft(run.within(share=0.5))
+            self._improver.adopt(draft(self._model, run.within(share=0.5)))
         helpers = [self._draft_and_improve, *[self._improve] * run.threads][: run.threads - 1]
         run.within(until=lambda: self._ended).together(self._prove, *helpers)
 
-    def _draft(self, run: Lane) -> None:
-        if (values := draft(self._model, run)) is not None:
-            self._improver.adopt(values)
-
     def _draft_and_improve(self, run: Lane) -> None:
         self._give_head_start(run)
-        self._draft(run)
+        self._improver.adopt(draft(self._model, run))
+        self._improver.improve(run, lambda: self._ripe is not None)
+        if self._ripe:
+            self._dive(self._ripe, run)
         self._improve(run)
+
+    def _dive(self, root: tight.Relaxed, run: Lane) -> None:
+        self._improver.adopt(dive(self._model, root, run.within(share=_DIVE_SHARE), share=run.random.uniform(0.1, 0.2)))
 
     def _improve(self, run: Lane) -> None:
         self._give_head_start(run)
@@ -66,10 +71,15 @@ class _Auto:
 
     def _prove(self, run: Lane) -> None:
         """Give the core to whichever of the plan and the bound is moving, and to the bound once neither is."""
-        for problem, outcome in tight.cut_rounds(self._model, run.within(share=_CUT_SHARE)):
-            self._formulation = self._formulation.restricted(problem)
-            self._improver.guide(problem, outcome.values)
+        root = None
+        for root, gain in tight.cut_rounds(self._model, run.within(share=_CUT_SHARE)):
+            self._formulation = self._formulation.restricted(root.problem)
+            self._improver.guide(root.problem, root.values)
+            if gain < _RIPE_GAIN:
+                self._ripe = root
         if not self._small:
+            if root:
+                self._dive(root, run)
             patience = max(_LEAST_PATIENCE_SECONDS, 0.1 * run.options.time_limit)
             self._improver.improve(run.within(share=0.4), _stalled(run, 1.5, 0.1))
             self._branch(run, _stalled(run, patience, 0.05))

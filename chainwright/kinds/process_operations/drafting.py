@@ -1,4 +1,4 @@
-"""A quick first plan from rounded LPs, and a bound that needs no solver."""
+"""First plans from rounded LPs, and a bound that needs no solver."""
 
 import math
 from dataclasses import replace
@@ -10,11 +10,12 @@ from chainwright.arrays import Bools, Floats
 from chainwright.kinds.process_operations.data import Data
 from chainwright.kinds.process_operations.network import Network
 from chainwright.kinds.process_operations.plan import ProcessOperationsPlan
-from chainwright.kinds.process_operations.tight import Tight
+from chainwright.kinds.process_operations.tight import Relaxed, Tight, cut_once, relax
 from chainwright.kinds.process_operations.writing import as_formulation
 from chainwright.milp.problem import Problem
 
-_SOURCE = "rounding"
+_FRACTIONAL = 1e-6
+_STEPS_BETWEEN_CUTS = 3
 _BLOCK_COLUMNS = 5000
 _LEAST_BLOCK, _LOOK_AHEAD = 2, 2
 _DRAFT_GAP = 0.05
@@ -133,6 +134,36 @@ def draft(tight: Tight, run: Run[ProcessOperationsPlan]) -> Floats | None:
     """Give the ledger a first bound and, if rounding finds one, a first plan. Returns that plan's solution."""
     run.ledger.prove(bound_by_income(tight.network), "income")
     values = _roll_forward(tight, run)
-    if values is None or run.offer_solution(as_formulation(tight.network), values, _SOURCE) == -math.inf:
-        return None
-    return values
+    return None if values is None else _offered(tight.network, values, "rounding", run)
+
+
+def dive(tight: Tight, root: Relaxed, run: Run[ProcessOperationsPlan], *, share: float) -> Floats | None:
+    """Round up a `share` of the fractional deliveries at a time, and then of the schemes, solving the LP in between.
+
+    Fresh spell inequalities keep the LP from dodging the old ones as its choices narrow. Offers the plan it ends on.
+    """
+    network, steps = tight.network, 0
+    relaxed: Relaxed | None = root
+    while relaxed is not None:
+        values = relaxed.values
+        open_choices = tight.plain.integer & (np.abs(values - np.round(values)) > _FRACTIONAL)
+        if not open_choices.any():
+            return _offered(network, np.where(tight.plain.integer, np.round(values), values), "dive", run)
+        deliveries = network.arrives.columns[open_choices[network.arrives.columns]]
+        columns = deliveries if deliveries.size else np.flatnonzero(open_choices)
+        columns = columns[np.argsort(-values[columns], kind="stable")]
+        # Two choices that are both above a half cannot exclude each other.
+        batch = columns[: max(1, min(math.ceil(share * len(columns)), np.count_nonzero(values[columns] > 0.501)))]
+        problem, basis = relaxed.problem, relaxed.outcome.basis
+        if not deliveries.size:
+            problem = problem.fixed(network.arrives.columns, np.round(values[network.arrives.columns]))
+        tries = ((batch, 1.0), (batch[:1], 1.0), (batch[:1], 0.0))
+        relaxed = next(filter(None, (relax(problem.fixed(*each), run, basis)[1] for each in tries)), None)
+        steps += 1
+        if relaxed is not None and steps % _STEPS_BETWEEN_CUTS == 0:
+            relaxed = cut_once(tight, relaxed, run)[1] or relaxed
+    return None
+
+
+def _offered(network: Network, values: Floats, source: str, run: Run[ProcessOperationsPlan]) -> Floats | None:
+    return values if run.offer_solution(as_formulation(network), values, source) > -math.inf else None

@@ -36,6 +36,8 @@ import os
 _QUICK_SEARCH |= eval(os.environ.get("Q", "{}"))
 # Flows may change this many periods either side of the choices that are set free.
 _MARGIN = 2
+# They may change at the sites of those choices, and at a few others.
+_MORE_SITES = 2
 _SECONDS = float(os.environ.get("S", 1.5))
 _MEMORY = 0.85
 
@@ -85,15 +87,16 @@ class Improver:
         self._touches = np.vstack(
             [np.zeros((len(data.processes), len(data.chemicals))), data.supply.exists.any(2)[market]]
         )
+        self._ends = _sites_of_columns(tight)
         self._guide = np.zeros(tight.plain.column_count)
 
     def guide(self, problem: Problem, relaxed: Floats) -> None:
         """Take a tighter form of the model, and its LP solution as a hint of where the plan may be wrong."""
         self._problem, self._guide = problem, relaxed
 
-    def adopt(self, values: Floats) -> None:
+    def adopt(self, values: Floats | None) -> None:
         with self._lock:
-            if (value := self._problem.value(values)) > self.value:
+            if values is not None and (value := self._problem.value(values)) > self.value:
                 self._values, self.value = values, value
 
     def best(self, run: Run[ProcessOperationsPlan]) -> Floats | None:
@@ -101,8 +104,7 @@ class Improver:
         if run.ledger.value > self.value + 1e-7 * abs(run.ledger.value) or self._values is None:
             choices = run.start_for(self._formulation)
             found = None if choices is None else run.solve(self._tight.plain.with_choices(choices)).values
-            if found is not None:
-                self.adopt(found)
+            self.adopt(found)
         return self._values
 
     def improve(self, run: Run[ProcessOperationsPlan], enough: Callable[[], bool] = lambda: False) -> None:
@@ -119,6 +121,8 @@ class Improver:
         inside = (period >= first) & (period < end)
         units, everyone = self._draw_units(shape, start, inside, run.random)
         near = (period >= reach.start) & (period < reach.stop)
+        sites = np.union1d(self._site[units], run.random.permutation(len(self._tight.network.data.sites))[:_MORE_SITES])
+        near &= (np.isin(self._ends, sites) | (self._ends < 0)).all(axis=0)
         held = np.flatnonzero(~near | (self._problem.integer & ~(inside & np.isin(self._unit, units))))
         outcome = run.within(_SECONDS * 2).solve(
             self._problem.fixed(held, start[held]),
@@ -148,7 +152,7 @@ class Improver:
                     len(units),
                     round(seconds, 1),
                     round(gain, 1),
-                    round(outcome.bound - self._problem.value(start)),
+                    np.round(outcome.bound - self._problem.value(start)),
                     round(self.value),
                     end=" | ",
                 )
@@ -207,3 +211,19 @@ class Improver:
                     self._values, self.value = values, problem.value(values)
                     break
         return gain
+
+
+def _sites_of_columns(tight: Tight) -> Ints:
+    """Two rows: the sites at the two ends of each flow, or -1."""
+    network, ends = tight.network, np.full((2, tight.plain.column_count), -1)
+    sited = (
+        (network.bought, 1, 0),
+        (network.sold, 1, 0),
+        (network.stock, 0, 0),
+        (network.moved, 0, 0),
+        (network.moved, 1, 1),
+    )
+    for flow, axis, end in sited:
+        ends[end, flow.columns] = np.unravel_index(flow.cells, flow.shape)[axis] if flow.cells.size else -1
+    ends[0, network.output.columns] = network.data.setup_site[network.output.cells // network.output.shape[1]]
+    return ends

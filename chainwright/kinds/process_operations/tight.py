@@ -4,11 +4,12 @@ from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from chainwright.algorithms.run import Run
-from chainwright.arrays import Ints
+from chainwright.arrays import Floats, Ints
 from chainwright.kinds.process_operations.data import Data
 from chainwright.kinds.process_operations.network import Network
 from chainwright.kinds.process_operations.plan import ProcessOperationsPlan
@@ -72,39 +73,64 @@ def link_periods(network: Network) -> Variables:
     return moves
 
 
-def cut_rounds(tight: Tight, run: Run[ProcessOperationsPlan]) -> Iterator[tuple[Problem, Outcome]]:
-    """Solve the LP, prove its bound, add the spell inequalities that it breaks, and repeat.
+class Relaxed(NamedTuple):
+    """A form of the tight model, and the optimum of its LP."""
 
-    Yields each round's problem, less the cuts that are slack, and its LP solution.
-    """
-    problem, base = tight.plain, tight.plain.row_count
-    outcome = run.solve(problem.relaxed(), method="interior" if problem.column_count > _INTERIOR_COLUMNS else None)
-    run.ledger.prove(outcome.bound, "relaxation")
-    first, before = outcome.bound, np.inf
-    for _ in range(_MOST_ROUNDS):
-        if outcome.values is None or not outcome.finished:
-            return
-        values = outcome.values
-        terms = abs(problem.matrix) @ np.abs(values)
-        binding = problem.row_upper - problem.matrix @ values <= 1e-6 * terms
-        kept = np.flatnonzero(binding | (np.arange(problem.row_count) < base))
-        problem = replace(problem.part(kept, np.arange(problem.column_count)), offset=problem.offset)
-        yield problem, outcome
-        if run.over or before - outcome.bound < _LEAST_GAIN * (first - outcome.bound):
-            return
-        pools = find_pools(tight.network, tight.moves, values)
-        cuts = violated_spells(pools, values, max(_LEAST_CUTS, int(_CUTS_PER_ROW * base)), lambda: run.over)
-        if cuts is None:
-            return
-        problem, before = problem.with_rows(cuts), outcome.bound
-        basis = outcome.basis and Basis(outcome.basis.columns, outcome.basis.rows[kept])
+    problem: Problem
+    outcome: Outcome
+    values: Floats
+
+
+def relax(
+    problem: Problem, run: Run[ProcessOperationsPlan], basis: Basis | None = None
+) -> tuple[float, Relaxed | None]:
+    """The LP's bound, and its solution if it was solved."""
+    if basis:
         outcome = run.solve(problem.relaxed(), basis=basis, parameters={"highs": _WARM_START})
-        run.ledger.prove(outcome.bound, "spell_cuts")
+    else:
+        outcome = run.solve(problem.relaxed(), method="interior" if problem.column_count > _INTERIOR_COLUMNS else None)
+    return outcome.bound, Relaxed(
+        problem, outcome, outcome.values
+    ) if outcome.finished and outcome.values is not None else None
+
+
+def cut_once(tight: Tight, relaxed: Relaxed, run: Run[ProcessOperationsPlan]) -> tuple[float, Relaxed | None]:
+    """Add the spell inequalities that the LP solution breaks, solve again, and drop the cuts that are slack."""
+    base = tight.plain.row_count
+    pools = find_pools(tight.network, tight.moves, relaxed.values)
+    cuts = violated_spells(pools, relaxed.values, max(_LEAST_CUTS, int(_CUTS_PER_ROW * base)), lambda: run.over)
+    if cuts is None:
+        return relaxed.outcome.bound, None
+    bound, cut = relax(relaxed.problem.with_rows(cuts), run, relaxed.outcome.basis)
+    if cut is None:
+        return bound, None
+    problem, outcome, values = cut
+    binding = problem.row_upper - problem.matrix @ values <= 1e-6 * (abs(problem.matrix) @ np.abs(values)) + 1e-9
+    kept = np.flatnonzero(binding | (np.arange(problem.row_count) < base))
+    problem = replace(problem.part(kept, np.arange(problem.column_count)), offset=problem.offset)
+    basis = outcome.basis and Basis(outcome.basis.columns, outcome.basis.rows[kept])
+    return bound, Relaxed(problem, replace(outcome, basis=basis, duals=None), values)
+
+
+def cut_rounds(tight: Tight, run: Run[ProcessOperationsPlan]) -> Iterator[tuple[Relaxed, float]]:
+    """Prove the LP's bound, round after round. Yields each LP, and the share of all gains that its round made."""
+    first, relaxed = relax(tight.plain, run)
+    run.ledger.prove(first, "relaxation")
+    bound, gain = first, 1.0
+    for _ in range(_MOST_ROUNDS):
+        if relaxed is None:
+            return
+        yield relaxed, gain
+        if run.over or gain < _LEAST_GAIN:
+            return
+        before, (bound, relaxed) = bound, cut_once(tight, relaxed, run)
+        run.ledger.prove(bound, "spell_cuts")
+        gain = (before - bound) / (first - bound) if -np.inf < bound < first else 0.0
 
 
 def add_spells(tight: Tight, run: Run[ProcessOperationsPlan]) -> None:
     """Put into the model the spell inequalities that bind its LP after the last round."""
     last = deque(cut_rounds(tight, run), maxlen=1)
-    problem, base = last[0][0] if last else tight.plain, tight.plain.row_count
+    problem, base = last[0][0].problem if last else tight.plain, tight.plain.row_count
     cuts, sides = problem.matrix[base:].tocoo(), problem.row_upper[base:]
     tight.network.model.require("spell", Expression(np.zeros(len(sides)), cuts.row, cuts.col, cuts.data) <= sides)
