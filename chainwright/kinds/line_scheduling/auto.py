@@ -6,7 +6,7 @@ from chainwright.algorithms.run import Run
 from chainwright.kinds.line_scheduling.branching import Branching
 from chainwright.kinds.line_scheduling.data import LineData
 from chainwright.kinds.line_scheduling.flows import Allowances, add_flows, limit_line_hours
-from chainwright.kinds.line_scheduling.formulations import count_columns, is_large, solve_whole
+from chainwright.kinds.line_scheduling.formulations import count_columns, has_choices, is_large, solve_whole
 from chainwright.kinds.line_scheduling.improving import WindowSolver, anneal_windows, offer_or_repair
 from chainwright.kinds.line_scheduling.plan import LineSchedulingPlan
 from chainwright.kinds.line_scheduling.pricing.descent import Descent
@@ -25,7 +25,7 @@ _SOURCE = "line_prices"
 
 
 def solve_fast(data: LineData, run: Run[LineSchedulingPlan]) -> None:
-    if run.options.formulation == "published" or not data.can_run.any():
+    if run.options.formulation == "published" or not has_choices(data):
         solve_whole(data, run)
     elif is_large(data):
         _solve_large(data, run)
@@ -50,9 +50,7 @@ def _solve_small(data: LineData, run: Run[LineSchedulingPlan]) -> None:
 def _solve_large(data: LineData, run: Run[LineSchedulingPlan]) -> None:
     prices, fits = _Prices(data), count_columns(data, "tight") <= _MOST_COLUMNS_TO_BRANCH
     prices.start(run)
-    if not run.ledger.best and not run.over:
-        _bound_by_hours(data, run)
-        prices.insist(run.within(share=0.4 if fits else 0.8))
+    prices.insist(run.within(share=0.4 if fits else 0.8))
     if not run.ledger.best and not run.over:
         Branching(data, run).search(run.within(until=lambda: run.ledger.gap <= _POOR_GAP))
 
@@ -75,7 +73,7 @@ def _bound_by_hours(data: LineData, run: Run[LineSchedulingPlan]) -> None:
     """The LP with no changeovers at all, which shows most infeasible scenarios to be so."""
     model = Model()
     limit_line_hours(model, add_flows(model, data, data.allowed), 0.0, 0.0, Allowances.of(data))
-    run.ledger.prove(run.within(share=0.3).solve(model.build()).bound, "line_hours")
+    run.ledger.prove(run.within(share=0.2).solve(model.build()).bound, "line_hours")
 
 
 class _Prices:
@@ -90,6 +88,8 @@ class _Prices:
         descent, settling = self._descent, run.within(share=0.5)
         run.ledger.prove(settle(descent, run, range(1)), _SOURCE)
         offer_schedule(descent.schedule(), run, _SOURCE)
+        if not run.ledger.best and not run.over:
+            _bound_by_hours(descent.data, run)
         for first in range(1, 13, 3):
             run.ledger.prove(settle(descent, settling, range(first, first + 3)), _SOURCE)
         if not settling.over:

@@ -22,9 +22,14 @@ def count_columns(data: LineData, name: FormulationName) -> int:
     return int(sequencing.sum() * len(data.periods) + flows)
 
 
+def has_choices(data: LineData) -> bool:
+    """Whether anything can be both made and sold. Otherwise there is nothing to put a price on."""
+    return bool(data.can_run.any() and data.can_ship.any())
+
+
 def is_large(data: LineData) -> bool:
     """Whether the path model's LP alone takes many seconds."""
-    return count_columns(data, "tight") > _LARGE
+    return has_choices(data) and count_columns(data, "tight") > _LARGE
 
 
 def formulate(data: LineData, name: FormulationName, run: Run[LineSchedulingPlan]) -> Formulation[LineSchedulingPlan]:

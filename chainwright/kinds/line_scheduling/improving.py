@@ -25,6 +25,8 @@ from chainwright.milp.problem import Problem
 _MARGIN = 2
 _PROMISING = 0.03
 _WINDOW_SECONDS = 1.5
+# A window's tree is too small to repay strong branching or a pool of cuts.
+_QUICK = BRANCH_ONLY | {"mip_pscost_minreliable": 0, "mip_pool_soft_limit": 5, "mip_detect_symmetry": False}
 
 
 @dataclass(frozen=True, eq=False)
@@ -140,7 +142,7 @@ class WindowSolver:
         paths, problem = _reopened(schedule, free, nearby)
         problem, start = best.keep_shipments(problem, paths.flows, free), paths.start(schedule)
         outcome = run.within(_WINDOW_SECONDS).solve(
-            problem, start=start, gap=min(run.ledger.gap / 500, 3e-5), parameters={"highs": BRANCH_ONLY}
+            problem, start=start, gap=min(run.ledger.gap / 500, 3e-5), parameters={"highs": _QUICK}
         )
         self._cells = max(1.0, self._cells * (1.04 if outcome.finished else 0.85))
         if outcome.values is not None and outcome.value > best.value + 1e-7 * abs(best.value):
@@ -151,7 +153,7 @@ class WindowSolver:
         """[line, period]"""
         lines, _, periods = self._data.shape
         self._cells = min(self._cells, lines * periods)
-        count = min(lines, max(random.choice([1, 1, 2]), math.ceil(self._cells / periods)))
+        count = min(lines, max(int(random.integers(1, 4)), math.ceil(self._cells / periods)))
         length = math.ceil(self._cells / count)
         start = np.clip(random.integers(-1, max(periods - length, 0) + 2), 0, max(periods - length, 0))
         return (random.permutation(lines) < count)[:, None] & np.isin(np.arange(periods), range(start, start + length))

@@ -81,3 +81,28 @@ def test_the_decompositions_get_a_head_start_on_large_scenarios(algorithm):
 def test_the_way_for_large_scenarios_proves_infeasibility():
     scenario = two_products(demand=[{"price": 10, "maximum": 60, "minimum": 60}])
     assert solve(scenario, {"explain": False}).status == "infeasible"
+
+
+@pytest.mark.usefixtures("treated_as_large")
+@pytest.mark.parametrize(
+    "tables",
+    [
+        {"periods": [{"name": "W1", "length": 100}]},
+        {"changeovers": []},
+        {"changeovers": [{"time": 0}]},
+        {"rates": [{"rate": 0}]},
+        {"lanes": [{"capacity": 0}]},
+        {"demand": [{"price": 0, "maximum": 30, "minimum": 30}]},
+        {
+            "lines": [{"name": "Line", "site": "Plant"}, {"name": "Idle", "site": "Plant"}],
+            "rates": [{"line": "Line", "rate": 1}],
+        },
+        {"pins": [{"pin": "forbid", "period": "W2"}]},
+        {"rates": [{"rate": 1, "min_run": 101}]},
+    ],
+)
+def test_the_way_for_large_scenarios_copes_with_edge_cases(tables):
+    scenario = two_products(**tables)
+    result = solve(scenario, {"gap": 0.05, "threads": 1, "explain": False})
+    assert result.status in ("optimal", "infeasible")
+    assert_brackets(result, exactly(scenario).objective)

@@ -45,17 +45,17 @@ class Descent:
         self.pool = Pool(data, edges, Sequences.join([self._singles]))
 
     def renew(self, over: Callable[[], bool], *, slack: float, width: int, fine: bool = False) -> float:
-        """Choose the outlets and the pool for the present prices. Returns the Lagrangean's value, or more."""
+        """Choose the outlets and the pool for the present prices. Returns a bound on plans of the allowed runs."""
         self._choose_outlets()
         earnings = Earnings(self.data, self._margins(), self._outlets.open_ended)
         worth, edges = self._worth(earnings, earnings.ladder(_FINE_RUNGS) if fine else None), self.pool.boundaries
         lines, found = search(self.pool, worth, self._allowed, slack=slack * self.changeover, width=width, over=over)
         pool = Pool(self.data, edges, Sequences.join([self._singles, self.pool.sequences, *found]))
         through = pool.sweep(pool.values(worth)[0], edges.values(worth)).through
-        self.pool = Pool(self.data, edges, pool.sequences[(rank_within(pool.block, through) < _POOL_SIZE)])
+        self.pool = Pool(self.data, edges, pool.sequences[rank_within(pool.block, through) < _POOL_SIZE])
         stock, _ = sell_initial_stock(self.data, self._margins(), self._outlets.open_ended)
         limits = float(self.prices @ self._orders.limit - self._pin_prices.sum())
-        return lines + stock + limits + self._orders.constant
+        return np.inf if self.bonus.any() else lines + stock + limits + self._orders.constant
 
     def step(self, size: float, temperature: float) -> None:
         """`size` is a share of each price's usual size, and `temperature` of a changeover's cost."""

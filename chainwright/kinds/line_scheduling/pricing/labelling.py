@@ -61,7 +61,8 @@ def search(
         if over():
             return np.inf, found
         found += step.found
-    return float(state.reshape(len(data.lines), -1).max(axis=1)[data.working].sum()), found
+    bound = float(state.reshape(len(data.lines), -1).max(axis=1)[data.working].sum())
+    return bound if bound > _NEVER / 4 else -np.inf, found
 
 
 def _guess_onward(edges: Boundaries, onward: Floats, steps: Floats) -> tuple[Floats, Floats]:
