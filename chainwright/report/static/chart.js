@@ -3,6 +3,7 @@
 import { INK, MUTED, RULE } from "./colours.js";
 import { h } from "./dom.js";
 import { plain, tick } from "./format.js";
+import { most } from "./rows.js";
 
 export const FONT = getComputedStyle(document.documentElement).getPropertyValue("--font");
 
@@ -84,6 +85,12 @@ export function nameAxis(labels, extra = {}) {
     ...extra,
     axisLabel: { color: MUTED, width: 110, overflow: "truncate", hideOverlap: true, ...extra.axisLabel },
   };
+}
+
+/** The room to give these labels, in pixels. Longer ones are cut. */
+export function labelWidth(labels) {
+  const widths = labels.map((label) => echarts.format.getTextRect(label, `12px ${FONT}`).width + 8);
+  return Math.min(190, most(widths, 44));
 }
 
 export function swatch(colour, shape = "box") {

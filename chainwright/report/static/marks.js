@@ -4,7 +4,7 @@ import { FONT } from "./chart.js";
 import { INK, MUTED } from "./colours.js";
 import { plain } from "./format.js";
 
-const NARROWEST_LABEL = 14;
+const NARROWEST_CUT_LABEL = 48;
 
 function rect(box, style, r = 0) {
   return { type: "rect", shape: { ...box, r }, style };
@@ -12,21 +12,14 @@ function rect(box, style, r = 0) {
 
 /** The mark's label, if it fits whole or there is room for a useful part of it. */
 function label(text, box, { align = "center", fill = INK } = {}) {
-  if (!text || box.width < NARROWEST_LABEL) return [];
+  if (!text) return [];
   const font = `500 11px ${FONT}`;
   const room = box.width - (align === "center" ? 4 : 10);
-  if (room < 48 && echarts.format.getTextRect(text, font).width > room) return [];
+  const fits = echarts.format.getTextRect(text, font).width <= room;
+  if (!fits && room < NARROWEST_CUT_LABEL) return [];
+  const cut = fits ? {} : { width: room, overflow: "truncate", ellipsis: "…" };
   const x = box.x + (align === "center" ? box.width / 2 : 6);
-  const style = {
-    text: plain(text),
-    font,
-    fill,
-    align,
-    verticalAlign: "middle",
-    width: room,
-    overflow: "truncate",
-    ellipsis: "…",
-  };
+  const style = { text: plain(text), font, fill, align, verticalAlign: "middle", ...cut };
   return [{ type: "text", silent: true, z2: 10, style: { ...style, x, y: box.y + box.height / 2 + 0.5 } }];
 }
 

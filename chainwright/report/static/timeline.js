@@ -1,12 +1,12 @@
 // Lanes of marks along the horizon, with stacked totals below: the Gantt chart, the trains' timeline and the calendar.
 
-import { FONT, chart, legend, nameAxis, tooltip, valueAxis } from "./chart.js";
+import { chart, labelWidth, legend, nameAxis, tooltip, valueAxis } from "./chart.js";
 import { INK } from "./colours.js";
 import { pager, picker, spotlight } from "./controls.js";
 import { button, h, nothing } from "./dom.js";
 import { number, plain } from "./format.js";
 import { SHAPES } from "./marks.js";
-import { finder, groups, most, sum } from "./rows.js";
+import { finder, groups, most, names, sum } from "./rows.js";
 
 const LANES_A_PAGE = 48;
 const READABLE_MARKS_A_LANE = 90;
@@ -23,7 +23,7 @@ export function timeline({ label, periods, lanes, colours, key, totals }) {
   if (!periods.size || !lanes.length) return nothing("There is nothing to draw.");
   const all = [...periods.values()];
   const view = { from: 0, to: readableSpan(all, lanes) - 1, lanes: [], group: null };
-  const margins = { left: labelWidth(lanes) + 14, right: 4, outerBoundsMode: "none" };
+  const margins = { left: labelWidth(names(lanes)) + 14, right: 4, outerBoundsMode: "none" };
   const laneHeight = lanes.length <= 8 ? 44 : lanes.length <= 20 ? 32 : 23;
   const [upper, lower] = [chart(label), chart(totals.title)];
 
@@ -59,16 +59,6 @@ function readableSpan(periods, lanes) {
     1,
   );
   return Math.max(1, Math.min(periods.length, Math.floor((periods.length * READABLE_MARKS_A_LANE) / busiest)));
-}
-
-function labelWidth(lanes) {
-  return Math.min(
-    190,
-    most(
-      lanes.map((lane) => echarts.format.getTextRect(lane.name, `12px ${FONT}`).width + 2),
-      44,
-    ),
-  );
 }
 
 function periodRange(periods, view, draw) {
@@ -128,10 +118,11 @@ function lanesOption({ lanes, group }, periods, margins) {
   return {
     grid: { ...margins, top: 26, bottom: 2 },
     xAxis: timeAxis(periods, "top"),
-    yAxis: nameAxis(
-      lanes.map((lane) => lane.name),
-      { inverse: true, axisLine: { show: false }, axisLabel: { color: INK, interval: 0, width: margins.left - 12 } },
-    ),
+    yAxis: nameAxis(names(lanes), {
+      inverse: true,
+      axisLine: { show: false },
+      axisLabel: { color: INK, interval: 0, width: margins.left - 12 },
+    }),
     tooltip: tooltip(({ dataIndex }) => marks[dataIndex].tip()),
     series: {
       type: "custom",

@@ -1,6 +1,6 @@
 // The network's flows, and the equipment of each plant.
 
-import { chart, legend, tooltip } from "../chart.js";
+import { chart, labelWidth, legend, tooltip } from "../chart.js";
 import { INK, palette } from "../colours.js";
 import { spotlight } from "../controls.js";
 import { card, h, nothing } from "../dom.js";
@@ -66,7 +66,9 @@ function network(plan, colours) {
     ...byProduct(plan.deliveries).map((row) => band("warehouse", "customer", [row], row.quantity)),
   ];
   const places = [...nodes.values()];
+  const room = labelWidth(plan.deliveries.map((row) => row.customer));
   const tallest = most(groups(places, "tier").map((tier) => tier.length));
+  const height = Math.min(4000, Math.max(300, 60 + tallest * 19));
 
   function describe({ dataType, dataIndex }) {
     const amounts = (rows) =>
@@ -86,17 +88,17 @@ function network(plan, colours) {
     const series = {
       type: "sankey",
       left: 0,
-      right: 0,
+      right: room + 6,
       top: 6,
       bottom: 6,
       nodeWidth: 10,
-      nodeGap: tallest > 15 ? 7 : 14,
+      nodeGap: Math.min(14, (0.36 * height) / tallest),
       draggable: false,
       emphasis: { focus: "adjacency" },
       itemStyle: { color: INK },
       label: {
         color: INK,
-        width: 150,
+        width: Math.max(room, 150),
         overflow: "truncate",
         textBorderColor: "#fff",
         textBorderWidth: 2.5,
@@ -105,7 +107,6 @@ function network(plan, colours) {
       data: places.map(({ name, tier }) => ({
         name,
         depth: tiers.indexOf(tier),
-        label: { position: tier === "customer" ? "left" : "right" },
       })),
       links: bands.map(({ source, target, width, product }) => ({
         source: source.name,
@@ -117,13 +118,13 @@ function network(plan, colours) {
         },
       })),
     };
-    plot.draw({ tooltip: tooltip(describe), series }, Math.min(4000, Math.max(300, 60 + tallest * 19)));
+    plot.draw({ tooltip: tooltip(describe), series }, height);
   }
 
   draw(null);
   const headings = h(
     "div",
-    { class: "tiers" },
+    { class: "tiers", style: { "margin-right": `${room - 28}px` } },
     tiers.map((tier) => h("span", {}, `${tier}s`)),
   );
   return [
