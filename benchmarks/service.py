@@ -31,7 +31,7 @@ ROOT = Path(__file__).parents[1]
 PAGE = ROOT / "docs" / "benchmarks" / "service.md"
 POLL_SECONDS, POLL_CONNECTIONS = 8, 8
 CHAOS_JOBS, CHAOS_SECONDS = 200, 150
-SMALL = ("small/site-capacity-1", "small/site-capacity-2", "small/batch-design-1", "small/process-expansion-2")
+SMALL = ("small/site-capacity-1", "small/site-capacity-2", "small/expansion-bound-trap", "small/superset-cut-trap")
 EXAMPLE = "papers/terrazas-2011-example-1"
 Row = tuple[str, str, str]
 """What is measured, the figure, and its target."""
@@ -122,12 +122,21 @@ def refusals(client: Client, pid: int) -> Iterator[Row]:
 
 
 def chaos(deployment: Deployment, client: Client, broker: OwnRedis) -> Iterator[Row]:
-    """Kills a worker or Redis every few seconds, for as long as jobs are unfinished."""
+    """Kills a worker or Redis every ten jobs or so, for as long as jobs are unfinished."""
     dice, done, killed = random.Random(0), threading.Event(), Counter[str]()
     workers = [deployment.worker(lease_seconds=3) for _ in range(2)]
 
+    def endings() -> int:
+        counts = re.findall(r"^chainwright_jobs_finished_total\S+ (\S+)", client.get("/metrics").text, re.MULTILINE)
+        return round(sum(map(float, counts)))
+
     def kill_at_random() -> None:
-        while not done.wait(dice.uniform(1, 4)):
+        # Paced by the jobs and not by the clock, so that a slow machine gets as many kills as a fast one.
+        due = endings()
+        while not done.wait(dice.uniform(0.1, 0.4)):
+            if endings() < due + 5:
+                continue
+            due = endings() + dice.randrange(10)
             if (victim := dice.randrange(3)) < len(workers):
                 workers[victim].kill()
                 workers[victim] = deployment.worker(lease_seconds=3)
@@ -137,10 +146,6 @@ def chaos(deployment: Deployment, client: Client, broker: OwnRedis) -> Iterator[
                 time.sleep(1)
                 broker.start()
                 killed["Redis"] += 1
-
-    def endings() -> int:
-        counts = re.findall(r"^chainwright_jobs_finished_total\S+ (\S+)", client.get("/metrics").text, re.MULTILINE)
-        return round(sum(map(float, counts)))
 
     ended_before, began = endings(), time.perf_counter()
     with ThreadPoolExecutor() as pool:
@@ -159,12 +164,14 @@ def chaos(deployment: Deployment, client: Client, broker: OwnRedis) -> Iterator[
     seconds = time.perf_counter() - began
     jobs = [client.job(job_id) for job_id in names]
     ended = sum(job["finished_at"] is not None for job in jobs)
+    failed = sum(job["state"] == "failed" for job in jobs)
     right = sum(
         job["state"] == "succeeded" and abs(client.result(job["id"])["objective"] / OPTIMA[names[job["id"]]] - 1) < 1e-5
         for job in jobs
     )
     figure = (
-        f"{right} optimal, {CHAOS_JOBS - ended} lost, {endings() - ended_before - ended} finished twice, "
+        f"{right} optimal, {failed} failed, {CHAOS_JOBS - ended} lost, "
+        f"{endings() - ended_before - ended} finished twice, "
         f"{sum(job['attempts'] > 1 for job in jobs)} retried, in {seconds:.0f} s"
     )
     kills = f"{killed['workers']} kills of a worker and {killed['Redis']} of Redis"

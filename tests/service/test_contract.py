@@ -74,6 +74,7 @@ def test_both_generated_clients_submit_poll_and_read_a_typed_plan(keyed, tmp_pat
         assert all(" of " in line for line in runs)
 
 
+@pytest.mark.timeout(900)
 def test_schemathesis_finds_no_500_and_no_reply_outside_the_spec(keyed, tmp_path):
     server, key = keyed
     client = Client(server.url, key)
