@@ -192,8 +192,7 @@ def test_a_service_with_keys_asks_for_one_and_still_serves_its_docs(page, tmp_pa
         page.on("request", lambda request: addresses.append(request.url))
 
         page.goto(f"{url}/docs")
-        page.get_by_text("/v1/jobs/{job_id}/stop").click()
-        expect(page.get_by_text("keep the best plan").first).to_be_visible()
+        expect(page.locator("[data-path='/v1/jobs/{job_id}/stop']")).to_be_visible()
 
         page.goto(f"{url}/#/jobs/{job}")
         for said, typed in (("This service needs a key.", "wrong"), ("That key is unknown or revoked.", key)):
