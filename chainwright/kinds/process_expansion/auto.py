@@ -110,7 +110,8 @@ class Search:
         production, built = routed.flows.production.at(relaxed.values), routed.built.at(relaxed.values)
         levels = choose_levels(self._reach, routed.streams, production, built, 1.25 if columns > _FEW_COLUMNS else 1.15)
         layers = add_layers(routed.model, routed.data, levels, routed.investments, routed.built, routed.streams)
-        tree = Tree(routed.formulation(), separate=layers.broken_inequalities, importance=routed.importance)
+        core = routed.early_columns(layers.filled, relaxed.values)
+        tree = Tree(routed.formulation(), separate=layers.broken_inequalities, importance=routed.importance, core=core)
         tree.cut_root(run, relaxed.basis)
         return tree
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from chainwright.algorithms.branch_and_cut import WARM_START
+from chainwright.algorithms.nodes import WARM_START
 from chainwright.algorithms.run import Run
 from chainwright.arrays import Bools, Floats
 from chainwright.kinds.process_expansion.plan import ProcessExpansionPlan

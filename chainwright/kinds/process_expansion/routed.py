@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from chainwright.arrays import Floats
+from chainwright.arrays import Bools, Floats
 from chainwright.kinds.process_expansion.data import Data
 from chainwright.kinds.process_expansion.flows import Flows, add_flows
 from chainwright.kinds.process_expansion.investments import Investments, add_investments
@@ -16,6 +16,8 @@ from chainwright.kinds.process_expansion.tight import share_expansions
 from chainwright.kinds.process_expansion.writing import ExpansionModel, as_formulation
 from chainwright.milp.expression import Expression, Variables
 from chainwright.milp.model import Model
+
+_CORE_SHARE = 0.4
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +53,22 @@ class Routed:
         """The model as it stands."""
         return as_formulation(self.model, self.data, self.flows, self.investments)
 
+    def early_columns(self, layers: Expression, values: Floats) -> Bools | None:
+        """The columns of the first few periods, if budgets bind there: that is where most of the branching lies."""
+        periods = int(np.cumprod(self._scarce(values)).sum())
+        periods = min(periods, int(len(self.data.periods) * _CORE_SHARE))
+        if periods < 2:
+            return None
+        flows, investments = self.flows, self.investments
+        parts = (flows.production, flows.purchases, flows.sales, investments.expands, investments.size)
+        early = np.zeros(self.model.column_count, dtype=bool)
+        for part in (*parts, self.new, self.enlargements, self.streams.routed, layers.transpose(0, 2, 1)):
+            early[part[..., :periods].columns] = True
+        return early
+
+    def _scarce(self, values: Floats) -> Bools:
+        return np.asarray(self.investments.cost.at(values).sum(axis=0) >= 0.999 * self.data.periods["budget"])
+
     def importance(self, values: Floats) -> Floats:
         """Branching on a running total splits a process's timing in two; on one expansion it only shifts it a period.
 
@@ -58,10 +76,7 @@ class Routed:
         """
         data, weights = self.data, np.zeros(len(values))
         plant = self.investments.cost.at(values).cumsum(axis=1) / np.maximum(self.built.at(values), 0.01)
-        budget = data.periods["budget"]
-        scarce = self.investments.cost.at(values).sum(axis=0) >= 0.999 * budget
-
-        self.new.assign(weights, np.abs(plant) * data.start_discount**3 * np.where(scarce, 1.0, 0.5))
+        self.new.assign(weights, np.abs(plant) * data.start_discount**3 * np.where(self._scarce(values), 1.0, 0.5))
         self.enlargements.assign(weights, data.expansions["fixed_cost"] * data.start_discount / 2)
         return weights
 

@@ -78,6 +78,8 @@ class Streams:
     process: Ints
     flow: Expression
     limit: Floats
+    routed: Expression
+    """By route and period, what the flows are made of."""
 
 
 def trace_production(model: Model, reach: Reach, routes: Routes, flows: Flows, built: Expression) -> Streams:
@@ -105,7 +107,7 @@ def trace_production(model: Model, reach: Reach, routes: Routes, flows: Flows, b
     unbuilt = data.initial_capacity[process[starts]] == 0
     model.require("route_through_built", through <= built[process[starts]] * limit, first[starts, None] & unbuilt)
     per_year = step[starts, None] / data.length
-    return Streams(process[starts], through * per_year, limit * per_year)
+    return Streams(process[starts], through * per_year, limit * per_year, routed)
 
 
 def _outlets(reach: Reach, routes: Routes, flows: Flows) -> tuple[Ints, Expression, Floats]:

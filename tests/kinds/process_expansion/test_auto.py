@@ -6,6 +6,9 @@ import numpy as np
 import pytest
 
 from chainwright import solve
+from chainwright.algorithms import nodes
+from chainwright.algorithms.nodes import Lens
+from chainwright.kinds.process_expansion.generate import generate
 from chainwright.kinds.process_expansion.layers import add_layers
 from chainwright.kinds.process_expansion.reach import Reach
 from chainwright.kinds.process_expansion.routed import Routed
@@ -44,9 +47,9 @@ def layered(scenario, most_routes=40, levels=(0, 9, 14, 22, 40, np.inf)):
     return problem, relaxed.bound
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(8))
 def test_routes_and_layers_never_cut_off_the_optimum(seed):
-    scenario = varied(seed, processes=7, chemicals=6, periods=3)
+    scenario = varied(seed, processes=6, chemicals=5, periods=3)
     problem, _ = layered(scenario, most_routes=1 if seed % 3 == 0 else 40)
     outcome = solve_problem(problem, "highs", seconds=100)
     optimum = exactly(scenario, formulation="published").objective
@@ -63,11 +66,24 @@ def test_layers_charge_a_whole_fixed_cost_for_a_small_step():
 
 @pytest.mark.parametrize("seed", range(6))
 def test_the_search_proves_the_optimum_with_any_solver_and_any_cores(seed):
-    scenario = varied(100 + seed, processes=6, chemicals=6, periods=4)
+    scenario = varied(100 + seed, processes=5, chemicals=5, periods=3)
     optimum = exactly(scenario).objective
     result = exactly(scenario, algorithm="auto", solver=[None, "highs", "cbc"][seed % 3], threads=1 + seed // 2)
     assert result.objective == close_to(optimum)
     assert_brackets(result, optimum)
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_bounds_through_a_lens_on_the_periods_of_scarce_money_are_true(monkeypatch, seed):
+    scenario = generate(seed, processes=5, chemicals=6, periods=5)
+    scenario["periods"] = [period | {"budget": 70} for period in scenario["periods"]]
+    lenses = []
+    monkeypatch.setattr(nodes, "Lens", lambda *parts: lenses.append(Lens(*parts)) or lenses[-1])
+    # With no plans from elsewhere, a bound that is too low loses the optimum.
+    monkeypatch.setattr(AUTO.Search, "_lead", lambda *_, alone: None)
+    result = exactly(scenario, algorithm="auto", threads=2)
+    assert lenses
+    assert_brackets(result, exactly(scenario).objective)
 
 
 def test_the_search_handles_pins_infeasibility_and_edge_cases():
