@@ -79,7 +79,7 @@ def _load(task: Task) -> Any:
         "random_seed": task.seed,
     }
     if task.integer.any():
-        parameters |= {"mip_rel_gap": float(task.gap), "mip_abs_gap": 1e-8, "objective_bound": float(task.cutoff)}
+        parameters |= {"mip_rel_gap": float(task.gap), "mip_abs_gap": 1e-8}
         parameters |= {"parallel": "on"} if task.threads > 1 else {}
         parameters |= {"mip_max_nodes": task.nodes} if task.nodes is not None else {}
         parameters |= {"mip_lp_solver": "ipm"} if task.method in ("interior", "interior_only") else {}
@@ -114,7 +114,7 @@ def _follow(highs: Any, cutoff: float, report: Report, stopped: Stopped) -> None
         if bound < event.data_out.mip_dual_bound < math.inf:
             bound = event.data_out.mip_dual_bound
             report(Progress(bound))
-        # HiGHS 1.16 can drop its `objective_bound`, and would then search on past the cutoff.
+        # HiGHS has no cutoff for a MIP: its `objective_bound` is for LPs alone.
         event.interrupt(stopped() or bound >= cutoff)
 
     highs.cbMipInterrupt += on_poll
@@ -123,7 +123,7 @@ def _follow(highs: Any, cutoff: float, report: Report, stopped: Stopped) -> None
 
 def _answer(highs: Any, task: Task) -> Answer:
     status, info = highs.getModelStatus(), highs.getInfo()
-    if status in (_Status.kInfeasible, _Status.kObjectiveBound):
+    if status == _Status.kInfeasible:
         return Answer("infeasible")
     if status in (_Status.kUnbounded, _Status.kUnboundedOrInfeasible):
         return Answer("unbounded_or_infeasible")

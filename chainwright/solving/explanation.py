@@ -41,7 +41,7 @@ def _explain_plan(checked: Validated, plan: Any, deadline: float) -> Explanation
     binding = [
         worth
         for worth in worths
-        if worth.slope > 0 and not (worth.lever.table.name == "demand" and worth.lever.direction > 0)
+        if worth.slope * worth.limit > 0 and not (worth.lever.table.name == "demand" and worth.lever.direction > 0)
     ]
     binding.sort(key=lambda worth: -worth.slope * worth.limit)
     bottlenecks = [
