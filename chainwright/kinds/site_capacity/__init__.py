@@ -3,7 +3,7 @@
 from chainwright.kinds.kind import Kind
 from chainwright.kinds.site_capacity import checks, explain
 from chainwright.kinds.site_capacity.audit import audit
-from chainwright.kinds.site_capacity.auto.strategy import auto
+from chainwright.kinds.site_capacity.auto import strategy
 from chainwright.kinds.site_capacity.data import SiteData
 from chainwright.kinds.site_capacity.decomposition import solve_bilevel, solve_lagrangean
 from chainwright.kinds.site_capacity.generate import generate
@@ -29,7 +29,12 @@ KIND: Kind[SiteData, SiteCapacityPlan] = Kind(
     warnings=checks.warnings,
     count_columns=checks.count_columns,
     formulate=formulate,
-    algorithms={"auto": auto, "full_space": solve_whole, "bilevel": solve_bilevel, "lagrangean": solve_lagrangean},
+    algorithms={
+        "auto": strategy.auto,
+        "full_space": solve_whole,
+        "bilevel": solve_bilevel,
+        "lagrangean": solve_lagrangean,
+    },
     audit=audit,
     levered=explain.levered,
     unmet_demand=explain.unmet_demand,

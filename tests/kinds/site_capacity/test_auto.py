@@ -103,7 +103,7 @@ def test_local_search_repairs_a_schedule_that_misses_orders_and_pins():
 def test_recombining_all_states_finds_the_optimum_and_proves_nothing():
     planner, run = prepared(two_trains())
     planner.offer(np.full((2, 4), IDLE), run, "test")
-    assert recombine(planner, np.ones(planner.root.use.shape, dtype=bool), run)
+    assert recombine(planner, np.ones(2, dtype=bool), np.ones(planner.root.use.shape, dtype=bool), run)
     assert (run.ledger.value, run.ledger.bound) == (pytest.approx(380), math.inf)
 
 

@@ -33,19 +33,8 @@ class Annealer:
         self._routes = np.full(routes.shape, IDLE)
         self._arcs: list[list[int]] = [[] for _ in routes]
         self._outlay, self._met = np.zeros(len(routes)), np.zeros((len(routes), network.forced.shape[0]), dtype=bool)
-        self._options = []
         for train, route in enumerate(routes):
             self._put(train, route, self._networks[train].arcs_of(route))
-            period, level, family = np.nonzero(allowed[train])
-            self._options.append(
-                list(
-                    zip(
-                        (period * self._families + family).tolist(),
-                        (train * self._levels + level).tolist(),
-                        strict=True,
-                    )
-                )
-            )
         self.value = self.best_value = self._value()
         self.best_routes = self._routes.copy()
 
@@ -85,13 +74,17 @@ class Annealer:
 
     def _attempt(self, trains: list[int], through: int | None, loss: float) -> None:
         before = [(train, self._routes[train].copy(), self._arcs[train]) for train in trains]
+        families = np.full(self._families, len(trains) == 1)
+        families[self._routes[trains][self._routes[trains] != IDLE] % self._families] = True
+        if through is not None:
+            families[through % self._families] = True
         for train in trains:
             self._take(train)
         for train in trains:
-            self._respond(train, through if train == trains[0] else None)
+            self._respond(train, families, through if train == trains[0] else None)
         for train in trains[:-1]:
             self._take(train)
-            self._respond(train, None)
+            self._respond(train, families, None)
         value = self._value()
         if value < self.value - loss:
             for train, route, arcs in before:
@@ -102,12 +95,15 @@ class Annealer:
         if value > self.best_value:
             self.best_value, self.best_routes = value, self._routes.copy()
 
-    def _respond(self, train: int, through: int | None) -> None:
-        """Put a train that is out on its best route, by way of the state `through`."""
-        crews, options = self._crews, self._options[train]
-        earned = self._earnings.of(crews + [(*crews[block], member) for block, member in options])
-        stage = np.full((1, self._periods, self._levels, self._families), BARRED)
-        stage[0, self._allowed[train]] = earned[len(crews) :] - earned[[block for block, _ in options]]
+    def _respond(self, train: int, families: Bools, through: int | None) -> None:
+        """Put a train that is out on its best route within these families, by way of the state `through`."""
+        crews, options = self._crews, self._allowed[train] & families
+        period, level, family = np.nonzero(options)
+        blocks = period * self._families + family
+        joined = zip(blocks.tolist(), (train * self._levels + level).tolist(), strict=True)
+        earned = self._earnings.of(crews + [(*crews[block], member) for block, member in joined])
+        stage = np.full((1, *options.shape), BARRED)
+        stage[0, options] = earned[len(crews) :] - earned[blocks]
         if through is not None:
             stage.flat[through] += _INSISTENCE * self._usual
         self._put(train, *self._obedient(train, stage).best_path(stage))

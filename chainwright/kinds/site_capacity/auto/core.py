@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from chainwright.algorithms.run import Run
 from chainwright.arrays import Bools, Floats
@@ -14,8 +15,21 @@ from chainwright.kinds.site_capacity.plan import SiteCapacityPlan
 from chainwright.kinds.site_capacity.tight import add_paths
 from chainwright.milp.expression import Variables
 from chainwright.milp.model import Model
+from chainwright.milp.messages import Parameters
+from chainwright.options import SolverName
 
-_HOPELESS = 0.35
+# Local search supplies the plans, so HiGHS's time goes to branching.
+_BRANCHING: dict[SolverName, Parameters] = {
+    "highs": {
+        "mip_heuristic_effort": 0.0,
+        "mip_heuristic_run_rins": False,
+        "mip_heuristic_run_rens": False,
+        "mip_heuristic_run_root_reduced_cost": False,
+        "mip_heuristic_run_feasibility_jump": False,
+        "mip_allow_cut_separation_at_nodes": False,
+        "mip_pscost_minreliable": 1,
+    }
+}
 
 
 def survivors(root: Relaxation, value: float) -> Decisions[Bools]:
@@ -34,7 +48,7 @@ def prove(planner: Planner, run: Run[SiteCapacityPlan]) -> None:
     """Solve all that could beat the best plan."""
     root, value = planner.root, run.ledger.value
     model = Model()
-    runs = _add_core(model, root, survivors(root, value), root.offers.margin > BARRED)
+    runs = _add_core(model, root, survivors(root, value), np.ones(len(root.data.families), dtype=bool), 0.0)
     outcome = run.solve(
         model.build(),
         cutoff=value,
@@ -47,20 +61,21 @@ def prove(planner: Planner, run: Run[SiteCapacityPlan]) -> None:
     run.ledger.prove(max(outcome.bound, value), "core")
 
 
-def recombine(planner: Planner, states: Bools, run: Run[SiteCapacityPlan]) -> bool:
-    """Look for a better plan among these states and the best schedule's. Returns whether the search was complete."""
+def recombine(planner: Planner, families: Bools, states: Bools, run: Run[SiteCapacityPlan]) -> bool:
+    """Plan some families of the best schedule again, with these states to add to its own.
+
+    The other families keep their runs and their sales. Returns whether the search was complete.
+    """
     root, best = planner.root, planner.elite[0]
     own = np.moveaxis(states_on(best.routes, root.network.shape), 1, 3)
-    allowed, offers = possible(root.data), root.offers
-    allowed = replace(allowed, runs=allowed.runs & (own | np.moveaxis(states, 1, 3)))
-    model = Model()
-    runs = _add_core(model, root, allowed, offers.margin > BARRED)
+    allowed, model = possible(root.data), Model()
+    allowed = replace(allowed, runs=allowed.runs & (own | np.moveaxis(states & families, 1, 3)))
+    runs = _add_core(model, root, allowed, families, best.sold[~families].sum(axis=0))
     start = model.blank()
     runs.assign(start, own)
-    outcome = run.solve(
-        model.build(), start=start, gap=min(run.ledger.gap / 30, 3e-4), seed=int(run.random.integers(2**30))
-    )
-    if outcome.values is not None and outcome.value > best.value:
+    problem = model.build().fixed(runs.index[own & ~families[:, None]], 1.0)
+    outcome = run.solve(problem, start=start, parameters=_BRANCHING, gap=min(run.ledger.gap / 50, 2e-4))
+    if outcome.values is not None:
         _offer(planner, runs, outcome.values, run, "recombine")
     return outcome.finished
 
@@ -69,24 +84,29 @@ def _offer(planner: Planner, runs: Variables, values: Floats, run: Run[SiteCapac
     planner.offer(routes_of(runs.chosen(values)), run, source)
 
 
-def _add_core(model: Model, root: Relaxation, allowed: Decisions[Bools], outlets: Bools) -> Variables:
-    """Paths, with each train's sales kept apart and tied to its runs, and the cuts that have a price."""
+def _add_core(
+    model: Model, root: Relaxation, allowed: Decisions[Bools], families: Bools, sold_by_others: ArrayLike
+) -> Variables:
+    """Paths and, for these families, each train's own sales, tied to its runs, and the cuts that have a price."""
     data, offers, cuts = root.data, root.offers, root.cuts
     paths = add_paths(model, data, allowed)
     obey_pins(model, data, paths.decisions, data.pin_list)
     runs = paths.runs.transpose(3, 2, 0, 1)
     useful = (offers.size > 0)[:, :, None] & ((offers.margin > 0) | (offers.firm > 0)[:, :, None])
-    outlets = outlets & useful & np.any(allowed.runs, axis=1).T[..., None]
+    outlets = useful & (offers.margin > BARRED) & (np.any(allowed.runs, axis=1).T & families[:, None])[..., None]
     spent = model.continuous("spent", outlets, unit=data.quantity_unit)
     model.earn(spent * offers.margin)
     model.require("limit_production", spent.sum(axis=3) <= (runs * offers.capacity[:, :, None]).sum(axis=3))
     small = outlets & (offers.size < offers.capacity.max(axis=2, keepdims=True))[:, :, None]
     model.require("tie_sales", spent <= runs.sum(axis=3)[..., None] * (offers.size[:, :, None] * small), small)
     by_family = spent.sum(axis=2)
-    sold = (by_family * offers.rate).collect(offers.cell, data.demand.shape)
-    model.require("limit_sales", sold <= data.demand["maximum"])
-    model.require("meet_orders", sold >= data.demand["minimum"], data.demand["minimum"] > 0)
-    period, family, _ = priced = np.nonzero(root.prices.cuts > 0)
+    sold = (by_family * offers.rate).collect(offers.cell, data.demand.shape) + sold_by_others
+    in_play = np.isin(np.arange(data.demand.exists.size), offers.cell[:, families]).reshape(data.demand.shape)
+    model.require("limit_sales", sold <= data.demand["maximum"], in_play)
+    model.require(
+        "meet_orders", sold >= data.demand["minimum"], (data.demand["minimum"] > 0) & (in_play | families.all())
+    )
+    period, family, _ = priced = np.nonzero((root.prices.cuts > 0) & families[:, None])
     credit = (runs.sum(axis=2)[period, family] * cuts.credit[priced]).sum(axis=1)
     model.require(
         "round_demand", (by_family[period, family] * cuts.outlets[priced]).sum(axis=1) <= credit + cuts.limit[priced]

@@ -10,7 +10,7 @@ from chainwright.algorithms.run import Run
 from chainwright.arrays import Floats, Ints
 from chainwright.kinds.site_capacity.auto.annealing import Annealer
 from chainwright.kinds.site_capacity.auto.diving import dive
-from chainwright.kinds.site_capacity.auto.network import build_network, states_on
+from chainwright.kinds.site_capacity.auto.network import BARRED, build_network, states_on
 from chainwright.kinds.site_capacity.auto.offers import Offers, count_offers
 from chainwright.kinds.site_capacity.auto.relaxation import Relaxation
 from chainwright.kinds.site_capacity.auto.sharing import Earnings, Rivals
@@ -21,6 +21,7 @@ from chainwright.kinds.site_capacity.plan import SiteCapacityPlan
 _MOST_LOADS = 25_000_000
 _ELITE = 12
 _ROUNDS = 6
+_REPAIR_MOVES = 3
 _HEAT = 0.15
 
 
@@ -28,6 +29,8 @@ _HEAT = 0.15
 class Schedule:
     routes: Ints
     value: float
+    sold: Floats
+    """[family, market, product, period]."""
     rivals: Rivals
 
 
@@ -49,7 +52,9 @@ class Planner:
     def begin(self, run: Run[SiteCapacityPlan]) -> None:
         """A first bound and a first plan."""
         self.tighten(run.within(share=0.3), 60, 0.12, 0.02, cutting=False)
-        self.offer(dive(self.root, run.within(min(2.0, run.remaining / 3)), rounds=4), run, "dive")
+        routes = dive(self.root, run.within(min(2.0, run.remaining / 3)), rounds=4)
+        if self.offer(routes, run, "dive") == -math.inf:
+            self.improve(routes, run.within(share=0.3, until=lambda: bool(self.elite)), "local_search")
 
     def tighten(
         self, run: Run[SiteCapacityPlan], steps: int, first: float, last: float, *, cutting: bool = True
@@ -72,23 +77,25 @@ class Planner:
     def improve(self, routes: Ints, run: Run[SiteCapacityPlan], source: str, *, moves: int = 0) -> float:
         """Search from a schedule, which need not be feasible, for as long as its plans confirm the estimated gains."""
         root, best = self.root, self._operate(routes, run, source)
-        network, stage, _ = root.priced()
+        network, stage, loads = root.priced()
         regret = network.regrets(stage)[1]
         for _ in range(_ROUNDS):
             if run.over:
                 break
-            reach = max(0.5 * (root.bound - best.value), 0.3 * root.offers.usual_profit.mean()) if best else math.inf
-            allowed = (regret < min(reach, 1e100)) | states_on(routes, network.shape)
-            nobody = Rivals(np.zeros(root.offers.size.shape), np.zeros(root.offers.size.shape))
-            search = Annealer(root, Earnings(root.offers, best.rivals if best else nobody), allowed, routes)
+            if best:
+                rivals, reach = best.rivals, max(0.5 * (root.bound - best.value), 0.3 * root.offers.usual_profit.mean())
+            else:
+                rivals, reach = Rivals.in_relaxation(root.offers, loads.sold(root.use)), -BARRED / 2
+            allowed = (regret < reach) | states_on(routes, network.shape)
+            search = Annealer(root, Earnings(root.offers, rivals), allowed, routes)
             # Part of the time is kept for the flows of what the search finds.
             part = run.within(share=0.7)
             search.anneal(part, moves, _HEAT)
             search.settle(part)
-            found = self._operate(search.best_routes, run, source)
-            if found is None or (best and found.value <= best.value):
+            routes, found = search.best_routes, self._operate(search.best_routes, run, source)
+            if best and (found is None or found.value <= best.value):
                 break
-            best, routes, moves = found, found.routes, 0
+            best, moves = found, 0 if found else _REPAIR_MOVES * len(routes)
         return best.value if best else -math.inf
 
     def _operate(self, routes: Ints, run: Run[SiteCapacityPlan], source: str) -> Schedule | None:
@@ -99,6 +106,6 @@ class Planner:
         if operated is None or operated.value == -math.inf:
             return None
         rivals = Rivals.in_plan(self.root.offers, routes, operated.rents, operated.sold)
-        schedule = Schedule(routes, operated.value, rivals)
+        schedule = Schedule(routes, operated.value, operated.sold, rivals)
         self.elite = sorted([*self.elite, schedule], key=lambda each: -each.value)[:_ELITE]
         return schedule

@@ -15,7 +15,9 @@ from chainwright.kinds.site_capacity.data import SiteData
 _MOMENTUM = 0.88
 _MEMORY = 0.9
 _STEPS_BETWEEN_CUTS = 10
-_BLUR_PER_PACE = 1.1
+_BLUR_PER_PACE = 1.6
+# Several cuts of a family move the same trains at once, so each moves less.
+_CUT_PACE = 0.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -138,7 +140,7 @@ class Relaxation:
         return (
             over * (usual + prices.maximum / 2),
             short * _growing(usual, prices.minimum),
-            broken * offers.usual_margin[:, None, None],
+            _CUT_PACE * broken * offers.usual_margin[:, None, None],
             missing * _growing(profit, prices.pins),
             passed * _growing(profit, prices.quotas),
         )

@@ -12,10 +12,10 @@ from chainwright.kinds.site_capacity.auto.offers import Offers
 Crew = tuple[int, ...]
 """period × families + family, and then train × levels + level for each train that runs there."""
 
-_BLURS = (0.16, 0.08, 0.04, 0.02, 0.01, 0.01)
+_BLURS = (0.1, 0.05, 0.025, 0.012)
 _REACH = 2.5
 _LEAST_EXPONENT = -30.0
-_ORDER_BONUS = 50.0
+_ORDER_BONUS = 400.0
 _MOST_REMEMBERED = 1_500_000
 _BATCH_CELLS = 200_000
 
@@ -42,6 +42,14 @@ class Rivals:
             np.maximum(others, 0.0) * offers.shared / offers.rate, np.where(net == first, second, first) * offers.rate
         )
 
+    @classmethod
+    def in_relaxation(cls, offers: Offers, spent: Floats) -> Self:
+        """With no plan to go by, the families share each minimum as they share its sales in the relaxation."""
+        sold = (spent * offers.rate + 1e-9 * offers.size).ravel()
+        total = np.bincount(offers.cell.ravel(), sold)[offers.cell]
+        others = 1 - np.divide(sold.reshape(total.shape), total, out=np.ones(total.shape), where=total > 0)
+        return cls(offers.firm * others * offers.shared, np.maximum(offers.best, 0.0))
+
 
 class Earnings:
     """Remembers what crews earn.
@@ -63,13 +71,13 @@ class Earnings:
         margin = np.maximum(np.concatenate(tiers, axis=3) / usual[..., None], -_ORDER_BONUS)
         # One more train, with no capacity, pads the smaller crews of a batch.
         margin = np.pad(margin, ((0, 0), (0, 0), (0, 1), (0, 0)), constant_values=-_ORDER_BONUS)
-        self._margin = margin.reshape(periods * families, trains + 1, -1)
+        self._margin = margin.reshape(periods * families, trains + 1, -1).astype(np.float32)
         unit = offers.usual_profit[0] / offers.usual_margin[0]
         size = np.concatenate(
             [np.maximum(offers.size - taken - firm, 0.0), firm[..., ordered], taken[..., contested]], axis=2
         )
-        self._size = size.reshape(periods * families, -1) / unit
-        self._capacity = offers.capacity.reshape(periods * families, -1) / unit
+        self._size = (size.reshape(periods * families, -1) / unit).astype(np.float32)
+        self._capacity = (offers.capacity.reshape(periods * families, -1) / unit).astype(np.float32)
         self._money = np.repeat(offers.usual_profit, families)
         self._known: dict[Crew, float] = {}
 
@@ -111,7 +119,7 @@ def shared_profit(margin: Floats, capacity: Floats, size: Floats) -> Floats:
         free = (rent > 0) | (load > capacity)
         excess = (load - capacity) * free
         curvature = -(sold @ odds.transpose(0, 2, 1)) * (free[:, None] & free[..., None])
-        curvature[:, own, own] += load + np.abs(excess) / _REACH + 1e-9
+        curvature[:, own, own] += load + np.abs(excess) / _REACH + 1e-5 * (1 + load)
         rent = np.maximum(rent + blur * np.linalg.solve(curvature, excess[..., None])[..., 0], 0.0)
     return np.asarray(np.minimum(first, _dual(margin, capacity, size, rent)))
 

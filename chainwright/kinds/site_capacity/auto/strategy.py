@@ -21,7 +21,7 @@ _FEW_STATES = 150
 _SMALL_CORE = 6000
 _FIRST_ROUND_SECONDS = 8.0
 _LONG_ROUND_SECONDS = 200.0
-_RECOMBINE_SECONDS = 6.0
+_RECOMBINE_SECONDS = 4.0
 
 
 def auto(data: SiteData, run: Run[SiteCapacityPlan]) -> None:
@@ -52,7 +52,7 @@ class _Search:
         self._planner = planner
         self._tree: Tree | None = None
         self._seconds = {self._raise_plan: 0.0, self._lower_bound: 0.0}
-        self._extra_states = 60.0
+        self._extra_states = 40.0
 
     def with_solver(self, run: Run[SiteCapacityPlan]) -> None:
         planner = self._planner
@@ -61,17 +61,21 @@ class _Search:
             if not planner.elite or sales <= _SMALL_CORE or self.long_round:
                 prove(planner, run)
                 return
-            complete = recombine(planner, self._promising(run.random), run.within(_RECOMBINE_SECONDS))
-            self._extra_states *= 1.15 if complete else 0.7
+            complete = recombine(planner, *self._neighbourhood(run.random), run.within(_RECOMBINE_SECONDS))
+            self._extra_states = min(self._extra_states * (1.15 if complete else 0.7), planner.root.use.size)
 
-    def _promising(self, random: np.random.Generator) -> Bools:
-        """Whole routes of good schedules, and of the relaxation, until there are enough states."""
+    def _neighbourhood(self, random: np.random.Generator) -> tuple[Bools, Bools]:
+        """Two or three families, and their states that good schedules and the relaxation use most."""
         planner = self._planner
         best, *others = (states_on(each.routes, planner.root.network.shape) for each in planner.elite)
         use = (self._tree.best_leaf if self._tree else planner.root).use
-        merit = (use + 2 * np.mean([best, *others], axis=0)) * ~best
-        merit *= random.exponential(size=(len(use), 1, 1, use.shape[3])) * random.exponential(size=(len(use), 1, 1, 1))
-        return np.asarray(merit >= max(np.sort(merit, axis=None)[::-1][: math.ceil(self._extra_states)][-1], 1e-4))
+        families = random.permutation(use.shape[3]) < random.integers(2, 4)
+        # Any train that is on one of these families may trade places with another.
+        swaps = np.any(best & families, axis=3, keepdims=True)
+        merit = (use + np.mean([best, *others], axis=0) + 0.1 * swaps) * (families & ~best)
+        merit *= random.exponential(size=(len(use), 1, 1, use.shape[3]))
+        least = np.sort(merit, axis=None)[-min(math.ceil(self._extra_states), merit.size)]
+        return families, merit >= max(least, 1e-4)
 
     def with_prices(self, run: Run[SiteCapacityPlan]) -> None:
         while not run.over:
@@ -88,8 +92,8 @@ class _Search:
 
     def _raise_plan(self, run: Run[SiteCapacityPlan]) -> None:
         planner = self._planner
-        if planner.elite and run.random.random() < 0.3:
-            planner.improve(planner.elite[0].routes, run, "local_search", moves=100)
+        if planner.elite and run.random.random() < 0.6:
+            planner.improve(planner.elite[0].routes, run, "local_search", moves=200)
         else:
             start = self._tree.best_leaf if self._tree else planner.root
-            planner.improve(dive(start, run, rounds=10), run, "dive")
+            planner.improve(dive(start, run, rounds=16), run, "dive")

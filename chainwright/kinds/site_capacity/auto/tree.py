@@ -12,7 +12,9 @@ from chainwright.algorithms.run import Run
 from chainwright.arrays import Floats
 from chainwright.kinds.site_capacity.auto.relaxation import Quota, Relaxation
 
-_STEPS = 80
+# The axes of [train, period, level, family] to add up, and how much a branch on that count tends to gain.
+_COUNTS = {(0, 2): 1.0, (0,): 0.55, (0, 3): 0.5, (0, 2, 3): 1.5, (2,): 0.8, (3,): 0.5}
+_STEPS = 50
 _MOST_BYTES = 400e6
 _WHOLE = 0.05
 
@@ -33,7 +35,7 @@ class Tree:
         _, _, leaf = heapq.heappop(self._open)
         quotas = split(leaf) if len(self._open) < self._most_leaves else []
         for child in [leaf.with_quota(quota) for quota in quotas] or [leaf]:
-            refined = child.descend(run, _STEPS, 0.02, 0.003)
+            refined = child.descend(run, _STEPS, 0.025, 0.002)
             heapq.heappush(self._open, (-refined.bound, next(self._order), refined))
         self.best_leaf = self._open[0][2]
         run.ledger.prove(max(self.best_leaf.bound, run.ledger.value), "branch")
@@ -53,7 +55,7 @@ def _counts(leaf: Relaxation) -> Iterator[tuple[float, Floats]]:
     """
     use, offers = leaf.use, leaf.offers
     stake = (offers.capacity * offers.usual_margin[:, None, None]).transpose(0, 2, 1)
-    for axes, factor in (((0, 2), 1.0), ((0,), 1.0), ((0, 3), 1.0), ((0, 2, 3), 1.0), ((2,), 0.5), ((3,), 0.5)):
+    for axes, factor in _COUNTS.items():
         trains, worth = use.sum(axis=axes, keepdims=True), (use * stake).sum(axis=axes, keepdims=True)
         doubt = np.maximum(np.abs(trains - np.round(trains)) - _WHOLE, 0.0)
         own = doubt * worth / np.maximum(trains, _WHOLE)
