@@ -74,7 +74,7 @@ def _check_runs(auditor: Auditor, data: Data, plan: ProcessOperationsPlan) -> tu
 
     made = np.zeros(data.storage.shape)
     others = (data.recipes["produced"] - data.recipes["consumed"])[cells[1]] * output[:, None]
-    np.add.at(made, (site[process], slice(None), period), others)
+    np.add.at(made.transpose(0, 2, 1), (site[process], period), others)
     np.add.at(made, (site[process], main[cells[1]], period), output)
     return scheme, made
 
@@ -108,7 +108,7 @@ def _check_deliveries(auditor: Auditor, data: Data, plan: ProcessOperationsPlan,
     periods = np.arange(len(data.periods))
     next_from = np.maximum.accumulate(np.where(arrives, periods + table["min_interval"], 0), axis=3)
     auditor.holds("delivery_interval", ~arrives[..., 1:] | (next_from[..., :-1] <= periods[1:]))
-    carried = np.where(table.exists.any(axis=(0, 3))[..., None], np.where(arrives, table["capacity"], 0).sum(0), np.inf)
+    carried = np.where(data.delivered[..., None], np.where(arrives, table["capacity"], 0).sum(0), np.inf)
     auditor.at_most("delivery_load", bought, carried[:, :, None], scale=data.unit)
     return arrives
 

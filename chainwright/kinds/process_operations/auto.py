@@ -7,21 +7,23 @@ from collections.abc import Callable
 from chainwright.algorithms.run import Run
 from chainwright.kinds.process_operations import tight
 from chainwright.kinds.process_operations.data import Data
-from chainwright.kinds.process_operations.drafting import bound_by_income, dive, draft
+from chainwright.kinds.process_operations.diving import dive
+from chainwright.kinds.process_operations.drafting import bound_by_blocks, bound_by_income, draft
 from chainwright.kinds.process_operations.improving import PLAIN_SEARCH, Improver
 from chainwright.kinds.process_operations.models import solve_whole
 from chainwright.kinds.process_operations.plan import ProcessOperationsPlan
-from chainwright.kinds.process_operations.writing import as_formulation
 
 Lane = Run[ProcessOperationsPlan]
 _SOURCE = "branching"
 # A model this small is usually proved within the head start, before a search for plans would be of any use.
 _SMALL_COLUMNS, _HEAD_START_SECONDS = 2000, 1.5
+# One this large may not even have its LP solved in time.
+_HUGE_COLUMNS = 60_000
 _CUT_SHARE, _DIVE_SHARE = 0.75, 0.6
 _RIPE_GAIN = 0.06
 # Branching starts again from a plan that has closed this share of the gap, since the solver prunes by its start.
 _FRESH_START = 0.4
-_LEAST_PATIENCE_SECONDS = 10.0
+_BRIEF_SECONDS, _LEAST_PATIENCE_SECONDS = 1.5, 10.0
 _POLL_SECONDS = 0.02
 
 
@@ -35,29 +37,36 @@ def solve_auto(data: Data, run: Lane) -> None:
 class _Auto:
     def __init__(self, model: tight.Tight) -> None:
         self._model, self._improver = model, Improver(model)
-        self._formulation = as_formulation(model.network)
         self._small = model.plain.column_count <= _SMALL_COLUMNS
-        self._ripe: tight.Relaxed | None = None
-        """An LP that further cuts will change little."""
+        self._root: tight.Relaxed | None = None
+        self._ripe = False
+        """Further cuts will change the root LP little."""
         self._ended = False
 
     def solve(self, run: Lane) -> None:
         run.ledger.prove(bound_by_income(self._model.network), "income")
         if run.threads == 1 and not self._small:
-            self._improver.adopt(draft(self._model, run.within(share=0.5)))
+            self._draft(run.within(share=_CUT_SHARE))
         helpers = [self._draft_and_improve, *[self._improve] * run.threads][: run.threads - 1]
         run.within(until=lambda: self._ended).together(self._prove, *helpers)
 
+    def _draft(self, run: Lane) -> None:
+        if drafted := draft(self._model, run):
+            self._improver.offer(drafted.values, "rounding", run)
+            if self._root is None and self._model.plain.column_count > _HUGE_COLUMNS:
+                run.ledger.prove(bound_by_blocks(self._model, drafted.duals, run), "blocks")
+
     def _draft_and_improve(self, run: Lane) -> None:
         self._give_head_start(run)
-        self._improver.adopt(draft(self._model, run))
-        self._improver.improve(run, lambda: self._ripe is not None)
-        if self._ripe:
-            self._dive(self._ripe, run)
+        self._draft(run)
+        self._improver.improve(run, lambda: self._ripe)
+        self._dive(run, share=0.2, recut=False)
         self._improve(run)
 
-    def _dive(self, root: tight.Relaxed, run: Lane) -> None:
-        self._improver.adopt(dive(self._model, root, run.within(share=_DIVE_SHARE), share=run.random.uniform(0.1, 0.2)))
+    def _dive(self, run: Lane, *, share: float, recut: bool) -> None:
+        if self._root and self._ripe:
+            found = dive(self._model, self._root, run.within(share=_DIVE_SHARE), share=share, recut=recut)
+            self._improver.offer(found, "dive", run)
 
     def _improve(self, run: Lane) -> None:
         self._give_head_start(run)
@@ -71,18 +80,16 @@ class _Auto:
 
     def _prove(self, run: Lane) -> None:
         """Give the core to whichever of the plan and the bound is moving, and to the bound once neither is."""
-        root = None
         for root, gain in tight.cut_rounds(self._model, run.within(share=_CUT_SHARE)):
-            self._formulation = self._formulation.restricted(root.problem)
-            self._improver.guide(root.problem, root.values)
-            if gain < _RIPE_GAIN:
-                self._ripe = root
+            self._root, self._ripe = root, self._ripe or gain < _RIPE_GAIN
+            self._improver.follow(root)
         if not self._small:
-            if root:
-                self._dive(root, run)
             patience = max(_LEAST_PATIENCE_SECONDS, 0.1 * run.options.time_limit)
-            self._improver.improve(run.within(share=0.4), _stalled(run, 1.5, 0.1))
-            self._branch(run, _stalled(run, patience, 0.05))
+            if self._model.plain.column_count <= _HUGE_COLUMNS:
+                self._ripe = True
+                self._dive(run, share=0.12, recut=True)
+                self._improver.improve(run.within(share=0.4), _stalled(run, _BRIEF_SECONDS, 0.1))
+                self._branch(run, _stalled(run, patience, 0.02))
             self._improver.improve(run, _stalled(run, 2 * patience, 0.002))
         self._branch(run, lambda: False)
         self._ended = True
@@ -100,7 +107,7 @@ class _Auto:
             part = run.within(until=lambda: outdated() or (ledger.best is not None and enough()))
             parameters = PLAIN_SEARCH if self._small or start is not None else {}
             outcome, _ = part.search(
-                self._formulation, _SOURCE, proves=True, start=start, parameters={"highs": parameters}
+                self._improver.formulation, _SOURCE, proves=True, start=start, parameters={"highs": parameters}
             )
             if outcome.finished or not part.over:
                 return

@@ -54,10 +54,10 @@ def warnings(data: Data) -> Iterator[Fault]:
     wanted = data.demand["maximum"] > 0
     message = "{chemical} is in demand at {market}, but no site can buy it, make it or take it from stock."
     first = wanted & (np.cumsum(wanted, axis=2) == 1)
-    yield from data.demand.faults(first & ~obtainable.any(axis=0)[:, None], "unreachable_demand", message)
+    yield from data.demand.faults(first & ~obtainable.any(axis=0, keepdims=True).T, "unreachable_demand", message)
 
     process, scheme = data.setups
-    usable = data.process_schemes.exists.any(axis=2)
+    usable = data.offered
     starved = np.zeros(data.recipes.shape, dtype=bool)
     np.logical_or.at(
         starved, scheme, (data.yields[scheme] < 0) & ~obtainable[data.setup_site] & usable[data.setups][:, None]
@@ -68,7 +68,7 @@ def warnings(data: Data) -> Iterator[Fault]:
     consumed = (data.yields[scheme] < 0).any(axis=0)
     has_outlet = consumed | wanted.any(axis=(0, 2))
     message = "{scheme} gives off {chemical}, which nothing buys or consumes, so it can run only while storage lasts."
-    by_product = (data.recipes["produced"] > 0) & usable.any(axis=0)[:, None]
+    by_product = (data.recipes["produced"] > 0) & usable.any(axis=0, keepdims=True).T
     main = data.schemes.refers("main_product")[:, None] == np.arange(len(data.chemicals))
     yield from data.recipes.faults(by_product & ~main & ~has_outlet, "no_outlet", message, "produced")
     message = "{chemical} is the main product of {scheme}: the {produced} produced comes on top of the unit itself."

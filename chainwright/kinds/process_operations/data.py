@@ -56,8 +56,13 @@ class Data:
         return cls(**named)  # type: ignore[arg-type]
 
     @cached_property
+    def offered(self) -> Bools:
+        """By process and scheme: it can be set to it in some period."""
+        return np.asarray(self.process_schemes.exists.any(axis=2))
+
+    @cached_property
     def setups(self) -> Setups:
-        known = self.process_schemes.exists.any(axis=2)
+        known = self.offered.copy()
         initial = self.processes.refers("initial_scheme")
         known[initial >= 0, initial[initial >= 0]] = True
         return Setups(*np.nonzero(known))

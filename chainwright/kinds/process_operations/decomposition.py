@@ -11,10 +11,11 @@ from chainwright.algorithms.two_levels import TwoLevels
 from chainwright.arrays import Bools, Floats
 from chainwright.kinds.process_operations import published
 from chainwright.kinds.process_operations.data import Data
-from chainwright.kinds.process_operations.drafting import bound_by_income, round_choices
+from chainwright.kinds.process_operations.drafting import bound_by_income
 from chainwright.kinds.process_operations.models import prepare_tight
 from chainwright.kinds.process_operations.network import Network
 from chainwright.kinds.process_operations.plan import ProcessOperationsPlan
+from chainwright.kinds.process_operations.rounding import round_choices
 from chainwright.kinds.process_operations.writing import as_formulation
 from chainwright.milp.expression import Constraint, Variables
 
@@ -36,7 +37,7 @@ def solve_bilevel(data: Data, run: Run[ProcessOperationsPlan]) -> None:
         network = published.build_without_changeovers(data)
         master = network.model.build()
         published.detect_changeovers(network)
-        run.ledger.prove(bound_by_income(network), "income")
+    run.ledger.prove(bound_by_income(network), "income")
     whole, deliveries = as_formulation(network), network.arrives.columns
 
     def subproblem(chosen: Bools) -> Formulation[ProcessOperationsPlan]:

@@ -7,7 +7,7 @@ from chainwright.algorithms.full_space import full_space
 from chainwright.algorithms.run import Run
 from chainwright.kinds.process_operations import published, tight
 from chainwright.kinds.process_operations.data import Data
-from chainwright.kinds.process_operations.drafting import draft
+from chainwright.kinds.process_operations.drafting import bound_by_income, draft
 from chainwright.kinds.process_operations.network import Network
 from chainwright.kinds.process_operations.plan import ProcessOperationsPlan
 from chainwright.kinds.process_operations.writing import as_formulation
@@ -17,7 +17,7 @@ _DRAFT_SHARE, _CUT_SHARE = 0.6, 0.3
 
 
 def count_columns(data: Data, name: FormulationName) -> int:
-    schemes = data.process_schemes.exists.any(axis=2).sum(axis=1)
+    schemes = data.offered.sum(axis=1)
     trades = (data.supply.exists.sum() + data.demand.exists.sum()) * len(data.sites)
     others = (data.process_schemes, data.process_schemes, data.deliveries, data.transfers, data.storage, data.demand)
     moves = np.sum(schemes * (schemes if name == "tight" else schemes - 1)) * len(data.periods)
@@ -35,7 +35,9 @@ def formulate(data: Data, name: FormulationName, run: Run[ProcessOperationsPlan]
 def prepare_tight(data: Data, run: Run[ProcessOperationsPlan]) -> Network:
     """The tight model, with a first plan and bound in the ledger in case the solver is slow to find its own."""
     model = tight.build(data)
-    draft(model, run.within(share=_DRAFT_SHARE))
+    run.ledger.prove(bound_by_income(model.network), "income")
+    if drafted := draft(model, run.within(share=_DRAFT_SHARE)):
+        run.offer_solution(as_formulation(model.network), drafted.values, "rounding")
     tight.add_spells(model, run.within(share=_CUT_SHARE))
     return model.network
 

@@ -1,7 +1,7 @@
 """The network seen one stock at a time: the streams that fill and drain it, and the gates on those streams."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -59,6 +59,12 @@ class _Streams(NamedTuple):
     opens: Ints
     switched: Bools
 
+    def of(self, members: Ints) -> list[Any]:
+        """The fields that a pool keeps of its streams."""
+        return [
+            field[members] for field in (self.series, self.fills, self.most, self.opened, self.opens, self.switched)
+        ]
+
 
 class _Catalogue:
     def __init__(self) -> None:
@@ -77,7 +83,14 @@ class _Catalogue:
         """Add a stream for each series of `flow` that can carry anything. `given` holds fields of `_Streams`."""
         most = np.broadcast_to(most, flow.shape)
         used = (most > 0).any(axis=-1)
-        fields = {"series": self.series(flow), "pooled": True, "opened": -1, "opens": -1, "switched": False} | given
+        fields: dict[str, Any] = {
+            "series": self.series(flow),
+            "pooled": True,
+            "opened": -1,
+            "opens": -1,
+            "switched": False,
+        }
+        fields |= given
         columns = {name: np.broadcast_to(cells, used.shape)[used] for name, cells in fields.items()}
         self.streams.append(_Streams(most=most[used], **columns))
 
@@ -100,7 +113,7 @@ def find_pools(network: Network, moves: Variables, values: Floats) -> Pools:
         if echelon < chemicals and sites > 1:
             places += [(opening[at, echelon], stock[at, echelon], own[streams.site[own] == at]) for at in range(sites)]
         pools += [
-            Pool(float(np.max(shares * data.unit[:, 0])), opens_with, kept, *(field[members] for field in streams[3:]))
+            Pool(float(np.max(shares * data.unit[:, 0])), opens_with, kept, *streams.of(members))
             for opens_with, kept, members in places
             if (streams.opened[members] >= 0).any()
         ]
@@ -144,7 +157,7 @@ def _echelons(network: Network, values: Floats) -> list[Floats]:
 def _add_processes(catalogue: _Catalogue, network: Network, moves: Variables, content: Floats) -> None:
     """One stream for all the schemes of a process that add to an echelon, and one for all that take from it."""
     data, most_output = network.data, network.most.output
-    yields = data.yields[data.setups.scheme] * most_output.any(axis=1)[:, None]
+    yields = data.yields[data.setups.scheme] * most_output.any(axis=1, keepdims=True)
     net = yields @ content.T
     setup, echelon = np.nonzero(np.abs(net) > 1e-12 * (np.abs(yields) @ content.T))
     keys = np.column_stack([data.setups.process[setup], echelon, net[setup, echelon] > 0])

@@ -55,9 +55,13 @@ def violated_spells(pools: Pools, values: Floats, most: int, stop: Callable[[], 
     scores = np.sort(np.concatenate([score[score > 0] for _, score in found]))
     least = scores[-min(most, len(scores))]
     cuts = [trial.cuts(np.flatnonzero(score >= least)) for trial, score in found if score.max() >= least]
-    matrix = (vstack([weights for weights, _ in cuts], format="csr") @ pools.series).tocoo()
-    sides = np.concatenate([side for _, side in cuts])
-    return Expression(np.zeros(len(sides)), matrix.row, matrix.col, matrix.data) <= sides
+    matrix = vstack([weights for weights, _ in cuts], format="csr") @ pools.series
+    return at_most(matrix, np.concatenate([sides for _, sides in cuts]))
+
+
+def at_most(matrix: csr_array, sides: Floats) -> Constraint:
+    terms = matrix.tocoo()
+    return Expression(np.zeros(len(sides)), terms.row.astype(np.int64), terms.col.astype(np.int64), terms.data) <= sides
 
 
 def _spells(pool: Pool, levels: Floats) -> Iterator[_Spell]:
@@ -78,7 +82,7 @@ def _spells(pool: Pool, levels: Floats) -> Iterator[_Spell]:
 
 
 class _Trial:
-    """One spell tried from every period. Arrays run over the period that it is anchored at, and the steps from there."""
+    """One spell tried from every period. Arrays run over the period of its stock, and the steps from there."""
 
     def __init__(self, pool: Pool, spell: _Spell, levels: Floats) -> None:
         self.pool, self.spell, self._cells = pool, spell, levels.size
@@ -97,7 +101,7 @@ class _Trial:
 
         flow, most = levels[pool.streams][:, period], pool.most[:, period]
         limited = most <= _LARGEST_LIMIT * pool.unit
-        self._most = most = np.where(limited, most, 0.0)
+        most = np.where(limited, most, 0.0)
         gate = np.isin(np.arange(len(flow)), spell.gates)[:, None, None]
         drains = (pool.fills != spell.forward)[:, None, None]
         drained = flow - most * np.where(gate, at_most, 1.0)
@@ -122,7 +126,7 @@ class _Trial:
         within = np.arange(self._period.shape[1]) <= self._steps[anchors, None]
         period, need = self._period[anchors], self._need[anchors] * within
         counted, offset = self._counted[:, anchors] & within, self._offset[:, anchors] & within
-        limits = self._most[:, anchors] * counted
+        limits = np.where(counted, pool.most[:, period], 0.0)
         opened, opens = (series[spell.gates, None, None] * periods for series in (pool.opened, pool.opens))
         lacking, spare = np.maximum(need, 0.0), np.minimum(need, 0.0)
 

@@ -15,8 +15,8 @@ from chainwright.kinds.process_operations.network import Network
 from chainwright.kinds.process_operations.plan import ProcessOperationsPlan
 from chainwright.kinds.process_operations.pools import find_pools
 from chainwright.kinds.process_operations.published import build_without_changeovers
-from chainwright.kinds.process_operations.spells import violated_spells
-from chainwright.milp.expression import Expression, Variables
+from chainwright.kinds.process_operations.spells import at_most, violated_spells
+from chainwright.milp.expression import Variables
 from chainwright.milp.messages import Basis, Parameters
 from chainwright.milp.problem import Outcome, Problem
 
@@ -46,6 +46,13 @@ class Tight:
         for family in (self.network.runs, self.network.arrives, self.moves, *self.network.flows):
             period[family.columns] = family.cells % family.shape[-1]
         return period
+
+    @cached_property
+    def row_period(self) -> Ints:
+        """By row of the plain model, the last period in it."""
+        terms, last = self.plain.matrix.tocoo(), np.zeros(self.plain.row_count, dtype=np.int64)
+        np.maximum.at(last, terms.row, self.period[terms.col])
+        return last
 
 
 def build(data: Data) -> Tight:
@@ -88,7 +95,9 @@ def relax(
     if basis:
         outcome = run.solve(problem.relaxed(), basis=basis, parameters={"highs": _WARM_START})
     else:
-        outcome = run.solve(problem.relaxed(), method="interior" if problem.column_count > _INTERIOR_COLUMNS else None)
+        outcome = run.solve(
+            problem.relaxed(), method="interior" if problem.column_count > _INTERIOR_COLUMNS else "dual"
+        )
     return outcome.bound, Relaxed(
         problem, outcome, outcome.values
     ) if outcome.finished and outcome.values is not None else None
@@ -132,5 +141,4 @@ def add_spells(tight: Tight, run: Run[ProcessOperationsPlan]) -> None:
     """Put into the model the spell inequalities that bind its LP after the last round."""
     last = deque(cut_rounds(tight, run), maxlen=1)
     problem, base = last[0][0].problem if last else tight.plain, tight.plain.row_count
-    cuts, sides = problem.matrix[base:].tocoo(), problem.row_upper[base:]
-    tight.network.model.require("spell", Expression(np.zeros(len(sides)), cuts.row, cuts.col, cuts.data) <= sides)
+    tight.network.model.require("spell", at_most(problem.matrix[base:], problem.row_upper[base:]))

@@ -76,7 +76,7 @@ def read_choices(network: Network, plan: ProcessOperationsPlan) -> Floats:
 
 def _owed(data: Data, sold: Floats) -> Floats:
     """The least shortfall that these sales leave; the model's own may be higher where it costs nothing."""
-    owed, before = np.zeros_like(sold), 0.0
+    owed, before = np.zeros_like(sold), np.zeros(sold.shape[:2])
     allowed = data.demand.given("shortfall_penalty")
     for period in range(len(data.periods)):
         due = before + data.demand["minimum"][..., period] - sold[..., period]

@@ -70,10 +70,19 @@ def test_a_plan_is_drafted_block_by_block_and_then_improved_by_two_threads(monke
     monkeypatch.setattr(drafting, "_BLOCK_COLUMNS", 1)
     model, run = prepared(KIND.generate(3, processes=6, periods=12), threads=2)
     improver = Improver(model)
-    improver.adopt(drafting.draft(model, run))
+    improver.offer(drafting.draft(model, run).values, "rounding", run)
     drafted, tries = run.ledger.value, iter(range(10))
     run.together(*[lambda lane: improver.improve(lane, lambda: next(tries, None) is None)] * 2)
     assert drafted < run.ledger.value == close_to(improver.value)
+
+
+def test_the_bound_by_blocks_holds_for_any_duals_and_is_the_lp_bound_for_the_best(monkeypatch):
+    monkeypatch.setattr(drafting, "_BLOCK_COLUMNS", 1)
+    model, run = prepared(KIND.generate(2, sites=5, periods=7))
+    whole = run.solve(model.plain.relaxed())
+    assert drafting.bound_by_blocks(model, whole.duals, run) == close_to(whole.bound)
+    drafted = drafting.bound_by_blocks(model, drafting.draft(model, run).duals, run)
+    assert whole.bound <= drafted < drafting.bound_by_blocks(model, 0 * whole.duals, run)
 
 
 @pytest.mark.parametrize("options", [{"threads": 1}, {"threads": 3}, {"threads": 2, "solver": "cbc"}])
