@@ -80,17 +80,19 @@ class _Auto:
 
     def _prove(self, run: Lane) -> None:
         """Give the core to whichever of the plan and the bound is moving, and to the bound once neither is."""
+        began = time.monotonic()
         for root, gain in tight.cut_rounds(self._model, run.within(share=_CUT_SHARE)):
             self._root, self._ripe = root, self._ripe or gain < _RIPE_GAIN
             self._improver.follow(root)
         if not self._small:
-            patience = max(_LEAST_PATIENCE_SECONDS, 0.1 * run.options.time_limit)
+            # The solver needs about as long as the cuts took before its bound begins to move.
+            patience = max(_LEAST_PATIENCE_SECONDS, 1.5 * (time.monotonic() - began))
             if self._model.plain.column_count <= _HUGE_COLUMNS:
                 self._ripe = True
                 self._dive(run, share=0.12, recut=True)
                 self._improver.improve(run.within(share=0.4), _stalled(run, _BRIEF_SECONDS, 0.1))
                 self._branch(run, _stalled(run, patience, 0.02))
-            self._improver.improve(run, _stalled(run, 2 * patience, 0.002))
+            self._improver.improve(run, _stalled(run, patience, 0.002))
         self._branch(run, lambda: False)
         self._ended = True
 

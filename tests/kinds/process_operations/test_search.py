@@ -6,10 +6,12 @@ import pytest
 
 from chainwright.algorithms.ledger import Ledger
 from chainwright.algorithms.run import Run
-from chainwright.kinds.process_operations import KIND, drafting, tight
+from chainwright.kinds.process_operations import KIND, auto, drafting, tight
+from chainwright.kinds.process_operations.diving import dive
 from chainwright.kinds.process_operations.improving import Improver
 from chainwright.kinds.process_operations.pools import find_pools
 from chainwright.kinds.process_operations.spells import violated_spells
+from chainwright.kinds.process_operations.writing import as_formulation
 from chainwright.options import Options
 from chainwright.solving.validation import validate
 from tests.kinds.process_operations.cases import named, tiny
@@ -85,8 +87,20 @@ def test_the_bound_by_blocks_holds_for_any_duals_and_is_the_lp_bound_for_the_bes
     assert whole.bound <= drafted < drafting.bound_by_blocks(model, 0 * whole.duals, run)
 
 
-@pytest.mark.parametrize("options", [{"threads": 1}, {"threads": 3}, {"threads": 2, "solver": "cbc"}])
-def test_the_search_for_large_models_proves_the_same_optimum(options, monkeypatch):
-    monkeypatch.setattr("chainwright.kinds.process_operations.auto._SMALL_COLUMNS", 0)
+@pytest.mark.parametrize("recut", [False, True])
+def test_a_dive_ends_on_a_plan(recut):
+    model, run = prepared(KIND.generate(1, periods=7, modes=2))
+    _, root = tight.relax(model.plain, run)
+    values = dive(model, root, run, share=0.1, recut=recut)
+    assert run.offer(as_formulation(model.network).read(values), "dive") == close_to(model.plain.value(values))
+
+
+@pytest.mark.parametrize(
+    ("options", "huge"), [({"threads": 1}, 0), ({"threads": 3}, 10**6), ({"threads": 2, "solver": "cbc"}, 10**6)]
+)
+def test_the_search_for_large_models_proves_the_same_optimum(options, huge, monkeypatch):
+    settings = {"_SMALL_COLUMNS": 0, "_HUGE_COLUMNS": huge, "_BRIEF_SECONDS": 0.1, "_LEAST_PATIENCE_SECONDS": 0.1}
+    for name, setting in settings.items():
+        monkeypatch.setattr(auto, name, setting)
     scenario = KIND.generate(3, periods=4)
-    assert exactly(scenario, algorithm="auto", **options).objective == close_to(exactly(scenario).objective)
+    assert exactly(scenario, algorithm="auto", gap=1e-6, **options).objective == close_to(exactly(scenario).objective)
