@@ -18,7 +18,8 @@ _TINY = 1_000
 _FIRST_TRY_SECONDS = 3.0
 _MOST_COLUMNS_TO_BRANCH = 300_000
 _POOR_GAP = 0.06
-_ANNEAL_STEPS = 500
+_SETTLED = 0.0005
+_ANNEAL_STEPS = 600
 # Where lines run long campaigns, as with backlog, it takes more heat to make them choose.
 _MILD, _HOT = 1.0, 4.0
 _SOURCE = "line_prices"
@@ -90,8 +91,13 @@ class _Prices:
         offer_schedule(descent.schedule(), run, _SOURCE)
         if not run.ledger.best and not run.over:
             _bound_by_hours(descent.data, run)
-        for first in range(1, 13, 3):
-            run.ledger.prove(settle(descent, settling, range(first, first + 3)), _SOURCE)
+        run.ledger.prove(bound := settle(descent, settling, range(1, 7)), _SOURCE)
+        offer_schedule(descent.schedule(), settling, _SOURCE)
+        for first in range(7, 25, 3):
+            before, bound = bound, settle(descent, settling, range(first, first + 3))
+            run.ledger.prove(bound, _SOURCE)
+            if not bound < before - _SETTLED * abs(before):
+                break
         if not settling.over:
             run.ledger.prove(descent.renew(lambda: settling.over, slack=0.7, width=2000, fine=True), _SOURCE)
         if run.over:

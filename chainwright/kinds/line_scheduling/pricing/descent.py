@@ -14,8 +14,10 @@ from chainwright.kinds.line_scheduling.schedule import Schedule
 
 _RUNGS = 24
 _FINE_RUNGS = 48
+_FINE_BREADTH = 2
 _POOL_SIZE = 100
 _MOMENTUM = 0.7
+_SWING = 0.2
 _SURPRISE = 0.03
 
 
@@ -46,7 +48,7 @@ class Descent:
 
     def renew(self, over: Callable[[], bool], *, slack: float, width: int, fine: bool = False) -> float:
         """Choose the outlets and the pool for the present prices. Returns a bound on plans of the allowed runs."""
-        self._choose_outlets()
+        self._choose_outlets(_FINE_BREADTH if fine else 1)
         earnings = Earnings(self.data, self._margins(), self._outlets.open_ended)
         worth, edges = self._worth(earnings, earnings.ladder(_FINE_RUNGS) if fine else None), self.pool.boundaries
         lines, found = search(self.pool, worth, self._allowed, slack=slack * self.changeover, width=width, over=over)
@@ -78,8 +80,9 @@ class Descent:
             sent[:, :, 0] += sell_initial_stock(data, margins, self._outlets.quantity)[1]
         excess = orders.used(self._outlets, sent) / np.where(orders.limit > 0, orders.limit, 1.0) - 1.0
         velocity = _MOMENTUM * self._velocity + (1 - _MOMENTUM) * np.minimum(excess, 6.0)
-        # A price that swings takes smaller steps, and one that keeps its way takes larger ones.
-        self._pace = np.clip(self._pace * np.where(velocity * self._velocity < 0, 0.7, 1.02), 0.03, 1.5)
+        # A price that swings widely takes smaller steps until it has calmed down.
+        swings = (velocity * self._velocity < 0) & (np.abs(velocity - self._velocity) > _SWING)
+        self._pace = np.clip(self._pace * np.where(swings, 0.7, 1.02), 0.03, 1.0)
         self._velocity = velocity
         self.prices = np.maximum(self.prices + size * orders.step * self._pace * velocity, orders.lowest)
 
@@ -111,8 +114,8 @@ class Descent:
     def _margins(self) -> Floats:
         return self._orders.margins(self._outlets, self.prices)
 
-    def _choose_outlets(self) -> None:
-        self._outlets = self._orders.outlets(self.prices)
+    def _choose_outlets(self, breadth: int = 1) -> None:
+        self._outlets = self._orders.outlets(self.prices, breadth)
         self._ladder = Earnings(self.data, self._margins(), self._outlets.open_ended).ladder(_RUNGS)
 
     def _refresh_outlets(self) -> None:

@@ -79,7 +79,9 @@ class Orders:
             np.clip((1 + self._waits.mean()) * typical(data.length) / hours, _FEWEST_OUTLETS, _MOST_OUTLETS)
         )
 
-    def outlets(self, prices: Floats) -> Outlets:
+    def outlets(self, prices: Floats, breadth: int = 1) -> Outlets:
+        """About enough to fill a period with one product, or `breadth` times as many."""
+        ranks = breadth * self._ranks
         data = self._data
         order_price, lane_price, storage_price = self._split(prices)
         stores = data.storage["capacity"] > 0
@@ -90,13 +92,13 @@ class Orders:
             for part in (best, shipped_in):
                 part[..., now] = np.where(later, part[..., now + 1], part[..., now])
 
-        margin, order, due = self._best_orders(best, order_price, held)
-        site, product, period = (np.indices(order.shape, sparse=True)[axis] for axis in range(3))
+        margin, order, due = self._best_orders(best, order_price, held, ranks)
+        site, product, period, _ = np.ix_(*map(range, order.shape))
         shipping = shipped_in[site, order, product, np.maximum(due, period)]
         lane = (site, self._market[order], product, shipping)
         size = self._size[order, product, due]
         quantity = np.where(self._waits[order, product, due], size, np.minimum(size, data.lanes["capacity"][lane]))
-        open_ended = np.where(np.arange(self._ranks) == margin.argmin(axis=-1, keepdims=True), np.inf, quantity)
+        open_ended = np.where(np.arange(ranks) == margin.argmin(axis=-1, keepdims=True), np.inf, quantity)
 
         def stored(until: Ints) -> Ints:
             return np.asarray(self._ends[1] + np.ravel_multi_index((site, product, until), stores.shape))
@@ -137,10 +139,10 @@ class Orders:
         storage[:] = period_before(np.cumsum(storage, axis=-1))
         return summed
 
-    def _best_orders(self, best: Floats, order_price: Floats, held: Floats) -> tuple[Floats, Ints, Ints]:
+    def _best_orders(self, best: Floats, order_price: Floats, held: Floats, ranks: int) -> tuple[Floats, Ints, Ints]:
         """The margins, orders and due periods of the outlets: later orders from stock, and earlier ones still owed."""
         sites, orders, products, periods = best.shape
-        margin = np.full((sites, products, periods, self._ranks), -np.inf)
+        margin = np.full((sites, products, periods, ranks), -np.inf)
         code = np.zeros(margin.shape, dtype=np.int64)
         asked = np.where(self._size > 0, order_price, np.inf)
         stores, now = self._data.storage["capacity"][:, None] > 0, np.arange(periods)
@@ -151,7 +153,7 @@ class Orders:
             cell = (site, product, made[at])
             margins = np.hstack([margin[cell], offered[site, product, at]])
             codes = np.hstack([code[cell], np.arange(orders) * periods + due[at, None]])
-            kept = np.argpartition(-margins, self._ranks - 1, axis=-1)[:, : self._ranks]
+            kept = np.argpartition(-margins, ranks - 1, axis=-1)[:, :ranks]
             margin[cell], code[cell] = np.take_along_axis(margins, kept, -1), np.take_along_axis(codes, kept, -1)
 
         keeps, waits = np.ones(stores.shape, dtype=bool), np.ones(self._waits.shape, dtype=bool)

@@ -52,16 +52,16 @@ def anneal(
     """
     seconds, leaning = run.remaining, descent.runs.copy()
     descent.quicken()
-    jitter = 0.1 * run.random.standard_normal(leaning.shape)
+    jitter = 0.05 * run.random.standard_normal(leaning.shape)
     kept = np.full(leaning.shape, np.nan) if held is None else _HOLD * (2 * held - 1)
     for step in range(2 * steps):
         if run.over or (step > steps / 2 and (np.abs(leaning - 0.5) > 0.3).all()):
             break
         progress = max(step / steps, 1.3 * (1 - run.remaining / seconds))
-        push = 0.7 * 4**progress
+        push = 4**progress
         descent.bonus = heat * descent.changeover * np.where(np.isnan(kept), push * (leaning - 0.5) + jitter, kept)
         if step % _STEPS_BETWEEN_RENEWALS == 0:
             descent.renew(lambda: run.over, slack=0.5, width=200)
-        descent.step(0.015, 0.35 * heat)
+        descent.step(0.02, 0.5 * heat)
         leaning += 0.2 * (descent.runs - leaning)
     return descent.schedule()
