@@ -13,13 +13,15 @@ from chainwright.algorithms.ledger import Ledger
 from chainwright.algorithms.run import Run
 from chainwright.algorithms.search import fix_and_optimise
 from chainwright.arrays import Floats
-from chainwright.kinds.process_expansion import published
+from chainwright.kinds.process_expansion import published, tight
 from chainwright.kinds.process_expansion.data import Data
 from chainwright.kinds.process_expansion.diving import dive
-from chainwright.kinds.process_expansion.drafts import choose_among, repair, stand_still
+from chainwright.kinds.process_expansion.drafts import choose_among, stand_still
 from chainwright.kinds.process_expansion.formulations import formulate
+from chainwright.kinds.process_expansion.greedy import build_greedily
 from chainwright.kinds.process_expansion.improving import neighbourhoods
 from chainwright.kinds.process_expansion.layers import add_layers, choose_levels
+from chainwright.kinds.process_expansion.lot_sizing import size_lots
 from chainwright.kinds.process_expansion.plan import ProcessExpansionPlan
 from chainwright.kinds.process_expansion.reach import Reach
 from chainwright.kinds.process_expansion.routed import Routed
@@ -31,7 +33,7 @@ from chainwright.options import SolverName
 ExpansionRun = Run[ProcessExpansionPlan]
 
 # With no more expansions to choose from than this, a solver's own search is done before ours has begun.
-_FEW_CHOICES = 64
+_FEW_CHOICES = 96
 _FEW_COLUMNS, _MANY_COLUMNS = 2_500, 15_000
 _MOVE_SECONDS = 0.5
 _PATIENCE = 16
@@ -53,6 +55,7 @@ _SMALL_MIP: dict[SolverName, Parameters] = {
 
 
 def auto(data: Data, run: ExpansionRun) -> None:
+    """`published` asks for the paper's model, so it gets that in full space."""
     if run.options.formulation == "published" or data.allowed.sum() <= _FEW_CHOICES:
         full_space(formulate(data, run.options.formulation, run), run)
     else:
@@ -70,6 +73,7 @@ class Search:
         self._moves = neighbourhoods(self._plain, self._routes, self._guide)
         self._guides = [np.zeros(reach.most.shape)]
         self._tree: Tree[ProcessExpansionPlan] | None = None
+        self._sizes_bind = False
         self._planting = threading.Lock()
 
     def solve(self, run: ExpansionRun) -> None:
@@ -78,15 +82,19 @@ class Search:
         run.together(lambda lane: self._lead(lane, alone=not provers), *[self._prove] * provers)
 
     def _lead(self, run: ExpansionRun, *, alone: bool) -> None:
-        self._first_plans(run.within(share=0.15))
+        self._first_plans(run)
         for attempt in itertools.count():
             began = time.monotonic()
-            self._attempt(run.within(share=0.35, until=None if attempt else lambda: run.ledger.gap < _NARROW))
-            # The tree closes a narrow gap sooner than the search does, and each attempt is less likely to gain.
-            pause = (time.monotonic() - began) * (4 if run.ledger.gap < _NARROW else (attempt + alone) / 2)
+            self._attempt(run.within(share=0.35))
+            # Each attempt is less likely to gain than the last.
+            pause = (time.monotonic() - began) * (attempt + alone) / 2
             if alone:
-                self._prove(run, pause if run.solver() == "highs" else math.inf)
-            elif self._tree and run.solver() == "highs":
+                self._prove(run, max(pause, 0.1 * run.remaining) if run.solver() == "highs" else math.inf)
+            if run.ledger.gap < _NARROW or self._sizes_bind:
+                # A solver's general cuts close a narrow gap, or one that size limits cause, sooner than ours do.
+                turn = run.within(share=0.6)
+                full_space(tight.formulate(self._reach.with_most(turn)), turn)
+            elif self._tree and not alone and run.solver() == "highs":
                 self._tree.grow(run.within(pause))
             if run.over or run.failures or (self._tree and self._tree.exhausted):
                 return
@@ -107,6 +115,9 @@ class Search:
         if relaxed.values is None or run.over:
             return None
         self._guides[0] = routed.investments.expands.at(relaxed.values)
+        used = self._guides[0] > 0
+        lumpy = routed.outgrown(relaxed.values) | (used & (routed.data.expansions["minimum"] > 0)).any(axis=1)
+        self._sizes_bind = columns <= _MANY_COLUMNS and lumpy.sum() > used.any(axis=1).sum() / 3
         production, built = routed.flows.production.at(relaxed.values), routed.built.at(relaxed.values)
         levels = choose_levels(self._reach, routed.streams, production, built, 1.25 if columns > _FEW_COLUMNS else 1.15)
         layers = add_layers(routed.model, routed.data, levels, routed.investments, routed.built, routed.streams)
@@ -118,10 +129,12 @@ class Search:
     def _first_plans(self, run: ExpansionRun) -> None:
         plain = self._plain
         stand_still(plain, run)
+        greedy, expands = build_greedily(plain.data, self._routes), plain.investments.expands
+        run.search(plain.restricted(plain.problem.fixed(expands.columns, greedy[plain.data.allowed])), "greedy")
         relaxed = run.solve(plain.problem.relaxed())
         run.ledger.prove(relaxed.bound, "relaxation")
-        if relaxed.values is not None and (not run.ledger.best or self._unlayered.column_count > _MANY_COLUMNS):
-            repair(plain, plain.flows.production.at(relaxed.values), run, "lot_sizing")
+        if relaxed.values is not None and not self._guides[0].any():
+            self._guides[0] = size_lots(plain.data, plain.flows.production.at(relaxed.values)).made.astype(float)
 
     def _attempt(self, run: ExpansionRun) -> None:
         """Dive to a new plan and improve it, apart from the best one, which would hide it. Then improve the best."""
@@ -130,7 +143,7 @@ class Search:
             candidates = dive(self._routed, self._unlayered, guide, run.within(share=0.4))
             if candidates is not None:
                 choose_among(self._plain, candidates, apart.within(share=0.2), "dive")
-            self._improve(apart, _PATIENCE)
+            self._improve(apart.within(share=0.85, until=lambda: run.ledger.gap < _NARROW), _PATIENCE)
             if apart.ledger.best:
                 self._guides.append(expansions_of(self._reach.data, apart.ledger.best.plan).astype(float))
         if not run.ledger.best:
@@ -146,7 +159,7 @@ class Search:
 
     def _improve(self, run: ExpansionRun, patience: int) -> None:
         choices = int(self._reach.data.allowed.sum())
-        size, seconds = min(0.13, 100 / choices), _MOVE_SECONDS * max(1, choices / 400)
+        size, seconds = min(0.13, 100 / choices), _MOVE_SECONDS * max(1, choices / 1000)
         fix_and_optimise(
             self._plain, self._moves, run, size=size, seconds=seconds, patience=patience, parameters=_SMALL_MIP
         )

@@ -11,6 +11,7 @@ from chainwright.milp.problem import Outcome, Problem
 
 _WHOLE = 1e-4
 _CLEAR = 0.15
+_MOST_LOSS = 0.06
 
 
 def dive(routed: Routed, problem: Problem, guide: Floats | None, run: Run[ProcessExpansionPlan]) -> Bools | None:
@@ -19,15 +20,16 @@ def dive(routed: Routed, problem: Problem, guide: Floats | None, run: Run[Proces
     if guide is not None:
         settled = new.columns[np.abs(guide - np.round(guide))[new.columns] < _WHOLE]
         problem = problem.fixed(settled, np.round(guide[settled]))
-    # Left free, the relaxation plans on growing a little in every period, and so builds too small.
-    periods = np.arange(new.shape[1])
-    closed = periods != int(run.random.uniform(0.4, 0.65) * len(periods))
-    enlarges = routed.enlargements - routed.enlargements.shift(1)
-    for start in (problem.with_rows(enlarges[:, closed] <= 0), problem):
-        problem, outcome = start, run.solve(start)
-        if not outcome.infeasible:
-            break
+    enlarges, outcome = routed.enlargements - routed.enlargements.shift(1), run.solve(problem)
     values = outcome.values
+    if values is not None:
+        # Left free, the relaxation plans on growing a little in every period, and so builds too small.
+        periods, may_grow = np.arange(new.shape[1]), routed.outgrown(values)[:, None] | (new.index < 0)
+        closed = (periods != int(run.random.uniform(0.4, 0.65) * len(periods))) & ~may_grow
+        stepped = problem.with_rows(enlarges[closed] <= 0)
+        trial = run.solve(stepped, basis=outcome.basis, parameters=WARM_START)
+        if trial.value >= outcome.value - _MOST_LOSS * abs(outcome.value):
+            problem, outcome = stepped, trial
     while outcome.finished and outcome.values is not None:
         values = outcome.values
         built = new.at(values)

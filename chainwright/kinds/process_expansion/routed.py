@@ -66,6 +66,10 @@ class Routed:
             early[part[..., :periods].columns] = True
         return early
 
+    def outgrown(self, values: Floats) -> Bools:
+        """The processes to which a solution adds more capacity than any one expansion may."""
+        return np.asarray(self.investments.size.at(values).sum(axis=1) > self.data.expansions["maximum"].max(axis=1))
+
     def _scarce(self, values: Floats) -> Bools:
         return np.asarray(self.investments.cost.at(values).sum(axis=0) >= 0.999 * self.data.periods["budget"])
 

@@ -86,6 +86,14 @@ def test_bounds_through_a_lens_on_the_periods_of_scarce_money_are_true(monkeypat
     assert_brackets(result, exactly(scenario).objective)
 
 
+def test_the_first_plan_is_near_the_best_and_needs_no_relaxation():
+    scenario = generate(1, processes=10, chemicals=9, periods=3)
+    result = exactly(scenario, algorithm="auto", gap=0.01)
+    greedy = next(point for point in result.trace if point.source == "greedy")
+    assert greedy.bound is None
+    assert greedy.objective >= 0.8 * result.objective
+
+
 def test_the_search_handles_pins_infeasibility_and_edge_cases():
     for scenario in [*CONTRACT.pinned(), *CONTRACT.infeasible(), *CONTRACT.edge_cases(), one_plant(demand=[])]:
         assert exactly(scenario, algorithm="auto", solver=None).objective == close_to(exactly(scenario).objective)
