@@ -13,11 +13,11 @@ from chainwright import solve
 from chainwright.algorithms.ledger import Ledger
 from chainwright.algorithms.run import Run
 from chainwright.kinds.site_capacity import KIND
-from chainwright.kinds.site_capacity.auto.core import recombine, survivors
+from chainwright.kinds.site_capacity.auto.core import recombine, solve_core, survivors
 from chainwright.kinds.site_capacity.auto.network import IDLE
 from chainwright.kinds.site_capacity.auto.planner import Planner
 from chainwright.kinds.site_capacity.auto.sharing import shared_profit
-from chainwright.kinds.site_capacity.auto.tree import Tree
+from chainwright.kinds.site_capacity.auto.tree import Tree, split
 from chainwright.kinds.site_capacity.decisions import implied_by, runs_of
 from chainwright.solving.validation import validate
 from tests.kinds.site_capacity.cases import BruteForce, two_trains, with_every_column
@@ -52,11 +52,26 @@ def test_cuts_and_branching_lower_the_bound_but_never_below_the_optimum(name):
     planner.tighten(run, 300, 0.12, 0.002, cutting=False)
     uncut = run.ledger.bound
     planner.tighten(run, 300, 0.04, 0.002)
-    cut, tree = run.ledger.bound, Tree(planner.root)
-    for _ in range(8):
+    cut, tree = run.ledger.bound, Tree(planner)
+    while not run.over:
         tree.grow(run)
-    assert uncut > cut >= run.ledger.bound >= OPTIMA[name] - 1e-3
-    assert run.ledger.bound < 1.02 * OPTIMA[name]
+    assert uncut > cut >= OPTIMA[name] - 1e-3
+    assert run.ledger.bound == pytest.approx(OPTIMA[name])
+    assert not run.ledger.warnings
+
+
+def test_the_two_sides_of_a_split_hold_the_optimum_between_them():
+    scenario = load("small/site-capacity-2")
+    planner, run = prepared(scenario)
+    planner.tighten(run, 200, 0.12, 0.002)
+    sides = [planner.root.with_quota(quota).descend(run, 100, 0.03, 0.002) for quota in split(planner.root)]
+    optima = []
+    for side in sides:
+        bounds = []
+        assert solve_core(planner, side, prepared(scenario)[1], bounds.append)
+        optima.append(min(bounds))
+        assert optima[-1] <= side.bound <= planner.root.bound
+    assert min(optima) < max(optima) == pytest.approx(OPTIMA["small/site-capacity-2"])
 
 
 def test_no_whole_number_of_trains_breaks_a_cut():

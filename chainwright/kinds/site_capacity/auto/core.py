@@ -1,5 +1,6 @@
 """The solver's part: a strong model of only those decisions that are still promising."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -10,12 +11,12 @@ from chainwright.arrays import Bools, Floats
 from chainwright.kinds.site_capacity.auto.network import BARRED, routes_of, states_on
 from chainwright.kinds.site_capacity.auto.planner import Planner
 from chainwright.kinds.site_capacity.auto.relaxation import Relaxation
-from chainwright.kinds.site_capacity.decisions import Decisions, obey_pins, possible
+from chainwright.kinds.site_capacity.decisions import Decisions, obey_pins, possible, runs_of
 from chainwright.kinds.site_capacity.plan import SiteCapacityPlan
 from chainwright.kinds.site_capacity.tight import add_paths
 from chainwright.milp.expression import Variables
-from chainwright.milp.model import Model
 from chainwright.milp.messages import Parameters
+from chainwright.milp.model import Model
 from chainwright.options import SolverName
 
 # Local search supplies the plans, so HiGHS's time goes to branching.
@@ -44,21 +45,38 @@ def survivors(root: Relaxation, value: float) -> Decisions[Bools]:
     return network.decisions(root.data, arcs <= room, states <= room)
 
 
-def prove(planner: Planner, run: Run[SiteCapacityPlan]) -> None:
-    """Solve all that could beat the best plan."""
-    root, value = planner.root, run.ledger.value
-    model = Model()
-    runs = _add_core(model, root, survivors(root, value), np.ones(len(root.data.families), dtype=bool), 0.0)
+def solve_core(
+    planner: Planner, leaf: Relaxation, run: Run[SiteCapacityPlan], on_bound: Callable[[float], None]
+) -> bool:
+    """Solve all within the leaf's quotas that could beat the best plan. Returns whether the search was complete.
+
+    `on_bound` is told what no plan within the quotas can beat.
+    """
+    value, best, model = run.ledger.value, run.ledger.best, Model()
+    runs = _add_core(model, leaf, survivors(leaf, value), np.ones(len(leaf.data.families), dtype=bool), 0.0)
+    for quota in leaf.quotas:
+        model.require("quota", (runs.transpose(0, 3, 1, 2) * quota.weight).sum() <= quota.limit)
+    start = None
+    if best and not leaf.quotas:
+        runs.assign(start := model.blank(), runs_of(leaf.data, best.plan))
+
+    def offer_if_better(values: Floats) -> None:
+        if problem.value(values) > run.ledger.value:
+            _offer(planner, runs, values, run, "core")
+
     outcome = run.solve(
-        model.build(),
-        cutoff=value,
+        problem := model.build(),
+        cutoff=run.ledger.good_enough if leaf.quotas else value,
+        start=start,
+        parameters=_BRANCHING if best else {},
         threads=run.threads,
-        on_solution=lambda values: _offer(planner, runs, values, run, "core"),
-        on_bound=lambda bound: run.ledger.prove(max(bound, value), "core"),
+        on_solution=offer_if_better,
+        on_bound=lambda bound: on_bound(max(bound, value)),
     )
     if outcome.values is not None:
-        _offer(planner, runs, outcome.values, run, "core")
-    run.ledger.prove(max(outcome.bound, value), "core")
+        offer_if_better(outcome.values)
+    on_bound(max(outcome.bound, value))
+    return outcome.finished and not run.over
 
 
 def recombine(planner: Planner, families: Bools, states: Bools, run: Run[SiteCapacityPlan]) -> bool:

@@ -16,8 +16,7 @@ _MOMENTUM = 0.88
 _MEMORY = 0.9
 _STEPS_BETWEEN_CUTS = 10
 _BLUR_PER_PACE = 1.6
-# Several cuts of a family move the same trains at once, so each moves less.
-_CUT_PACE = 0.25
+_CUT_PACE = 48.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +40,9 @@ class Prices:
 
     def parts(self) -> tuple[Floats, ...]:
         return self.maximum, self.minimum, self.cuts, self.pins, self.quotas
+
+    def moved(self, motion: list[Floats], pace: float) -> "Prices":
+        return Prices(*(np.maximum(part + pace * move, 0.0) for part, move in zip(self.parts(), motion, strict=True)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,30 +101,29 @@ class Relaxation:
         The gradient is taken with the trains' choices blurred, since hard choices flip from step to step. The bound
         is always that of hard choices.
         """
-        here, use, sold = self, self.use, None
-        best = self
+        here = best = self
+        use, sold = self.use, np.zeros(self.offers.size.shape)
         motion = [np.zeros(part.shape) for part in self.prices.parts()]
-        for step, pace in enumerate(np.geomspace(first, last, steps), start=1):
+        seconds = min(run.remaining, 1e9) + 1e-9
+        for step in range(1, steps + 1):
+            # Where time is short, the pace falls with the clock instead.
+            progress = 1.0 if run.over else max(step / steps, 1 - run.remaining / seconds)
+            pace, checking = first * (last / first) ** progress, progress == 1 or step % _STEPS_BETWEEN_CUTS == 0
             network, stage, loads = here.priced()
-            checking = step % _STEPS_BETWEEN_CUTS == 0 or step == steps or run.over
             if checking and (bound := here.value(network, stage)) < best.bound:
                 best = replace(here, bound=bound)
             flow, chosen = network.mix(stage, _BLUR_PER_PACE * pace * self.offers.usual_profit)
             spent, weight = loads.sold(chosen), max(1 - _MEMORY, 1 / step)
-            use, sold = use + weight * (chosen - use), spent if sold is None else sold + weight * (spent - sold)
-            if run.over or (give_up and best.bound <= run.ledger.good_enough):
+            use, sold = use + weight * (chosen - use), sold + weight * (spent - sold)
+            if progress == 1 or (give_up and best.bound <= run.ledger.good_enough):
                 break
-            motion = [
-                _MOMENTUM * old + (1 - _MOMENTUM) * new
-                for old, new in zip(motion, here._pull(flow, chosen, spent), strict=True)
-            ]
-            prices = Prices(
-                *(np.maximum(part + pace * move, 0.0) for part, move in zip(here.prices.parts(), motion, strict=True))
-            )
-            here = replace(here, prices=prices)
+            pulls = here._pull(flow, chosen, spent)
+            motion = [_MOMENTUM * old + (1 - _MOMENTUM) * pull for old, pull in zip(motion, pulls, strict=True)]
+            here = replace(here, prices=here.prices.moved(motion, pace))
             if checking and cutting:
-                here = replace(here, cuts=here.cuts.renewed(self.offers, sold, _count(use), prices.cuts, run.random))
-        return replace(best if best is not self else here, use=use, bound=best.bound)
+                cuts = here.cuts.renewed(self.offers, sold, _count(use), here.prices.cuts, run.random)
+                here = replace(here, cuts=cuts)
+        return replace(here if best is self else best, use=use, bound=best.bound)
 
     def _pull(self, flow: Floats, use: Floats, spent: Floats) -> tuple[Floats, ...]:
         """For each price, its row's relative excess times the price's own scale."""
@@ -134,13 +135,15 @@ class Relaxation:
         short = np.maximum(1 - np.divide(sold, minimum, out=np.ones(len(sold)), where=minimum > 0), -2)
         largest = np.maximum(offers.capacity.max(axis=2, keepdims=True), np.finfo(float).tiny)
         broken = np.clip(self.cuts.excess(spent, _count(use)), -largest, largest) / largest
+        # A family's cuts all move the same trains, and the more there are of both, the less each may move.
+        crowd = np.maximum((prices.cuts > 0).sum(axis=2, keepdims=True), 1) * max(len(use), 6)
         missing = np.maximum(1 - self.network.forced @ flow.ravel(), -1)
         passed = np.clip([(quota.weight * use).sum() - quota.limit for quota in self.quotas], -1, 1)
         profit = 3 * offers.usual_profit.mean()
         return (
             over * (usual + prices.maximum / 2),
             short * _growing(usual, prices.minimum),
-            _CUT_PACE * broken * offers.usual_margin[:, None, None],
+            _CUT_PACE / crowd * broken * offers.usual_margin[:, None, None],
             missing * _growing(profit, prices.pins),
             passed * _growing(profit, prices.quotas),
         )

@@ -12,7 +12,7 @@ from chainwright.kinds.site_capacity.auto.offers import Offers
 Crew = tuple[int, ...]
 """period × families + family, and then train × levels + level for each train that runs there."""
 
-_BLURS = (0.1, 0.05, 0.025, 0.012)
+_BLURS = (0.16, 0.08, 0.04, 0.02, 0.01, 0.01)
 _REACH = 2.5
 _LEAST_EXPONENT = -30.0
 _ORDER_BONUS = 400.0

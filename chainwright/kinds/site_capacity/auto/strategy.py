@@ -2,12 +2,14 @@
 
 import math
 import time
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
 from chainwright.algorithms.run import Run
 from chainwright.arrays import Bools
-from chainwright.kinds.site_capacity.auto.core import prove, recombine, survivors
+from chainwright.kinds.site_capacity.auto.core import recombine, solve_core, survivors
 from chainwright.kinds.site_capacity.auto.diving import dive
 from chainwright.kinds.site_capacity.auto.network import routes_of, states_on
 from chainwright.kinds.site_capacity.auto.planner import Planner
@@ -17,11 +19,12 @@ from chainwright.kinds.site_capacity.decisions import runs_of
 from chainwright.kinds.site_capacity.models import solve_whole
 from chainwright.kinds.site_capacity.plan import SiteCapacityPlan
 
+Step = Callable[[Run[SiteCapacityPlan]], None]
 _FEW_STATES = 150
-_SMALL_CORE = 6000
-_FIRST_ROUND_SECONDS = 8.0
-_LONG_ROUND_SECONDS = 200.0
+_SMALL_CORE = 3500
+_FIRST_CORE_SECONDS = 0.7
 _RECOMBINE_SECONDS = 4.0
+_MOST_FAILURES = 3
 
 
 def auto(data: SiteData, run: Run[SiteCapacityPlan]) -> None:
@@ -34,33 +37,40 @@ def auto(data: SiteData, run: Run[SiteCapacityPlan]) -> None:
     planner.begin(run)
     planner.tighten(run.within(share=0.2), 60 if math.prod(data.shape) <= _FEW_STATES else 300, 0.04, 0.003)
     planner.improve(dive(planner.root, run.within(share=0.2), rounds=8), run.within(share=0.3), "local_search")
-    search, seconds = _Search(planner), _FIRST_ROUND_SECONDS
-    # Each round starts the solver afresh, on what the latest plan and prices have left.
-    while not run.over and len(run.failures) < 3:
-        search.long_round = seconds >= _LONG_ROUND_SECONDS
-        run.within(seconds if run.remaining > 1.5 * seconds else math.inf).together(
-            search.with_solver, search.with_prices
-        )
-        seconds *= 2
+    _Search(planner).carry_on(run)
 
 
 class _Search:
-    """Two lanes. One keeps a solver process busy, and the other this interpreter."""
+    """Three sorts of step. With two cores, the one that keeps a solver process busy gets a core of its own."""
 
     def __init__(self, planner: Planner) -> None:
-        self.long_round = False
         self._planner = planner
         self._tree: Tree | None = None
-        self._seconds = {self._raise_plan: 0.0, self._lower_bound: 0.0}
+        self._core_seconds, self._core_due = _FIRST_CORE_SECONDS, time.monotonic()
         self._extra_states = 40.0
+        self._solved = False
 
-    def with_solver(self, run: Run[SiteCapacityPlan]) -> None:
+    def carry_on(self, run: Run[SiteCapacityPlan]) -> None:
+        run = run.within(until=lambda: self._solved or (self._tree is not None and self._tree.finished))
+        with_solver: dict[Step, float] = {self._use_solver: 0.3}
+        with_prices: dict[Step, float] = {self._lower_bound: 1.0, self._raise_plan: 0.6}
+        if run.threads == 1:
+            _take_turns(with_solver | with_prices, run)
+        else:
+            run.together(partial(_take_turns, with_solver), partial(_take_turns, with_prices))
+
+    def _use_solver(self, run: Run[SiteCapacityPlan]) -> None:
         planner = self._planner
-        while not run.over and len(run.failures) < 3:
-            sales = survivors(planner.root, run.ledger.value).runs.any(axis=1).sum() * planner.root.offers.size.shape[2]
-            if not planner.elite or sales <= _SMALL_CORE or self.long_round:
-                prove(planner, run)
-                return
+        sales = survivors(planner.root, run.ledger.value).runs.any(axis=1).sum() * planner.root.offers.size.shape[2]
+        if not planner.elite or (sales <= _SMALL_CORE and time.monotonic() >= self._core_due):
+            # Each try gets longer, and starts afresh on what the latest plan and prices have left.
+            part = run.within(self._core_seconds)
+            self._solved = solve_core(planner, planner.root, part, lambda bound: run.ledger.prove(bound, "core"))
+            self._core_seconds *= 3
+            self._core_due = time.monotonic() + 3 * self._core_seconds
+        elif sales <= _SMALL_CORE and self._tree:
+            self._tree.grow(run)
+        else:
             complete = recombine(planner, *self._neighbourhood(run.random), run.within(_RECOMBINE_SECONDS))
             self._extra_states = min(self._extra_states * (1.15 if complete else 0.7), planner.root.use.size)
 
@@ -77,18 +87,12 @@ class _Search:
         least = np.sort(merit, axis=None)[-min(math.ceil(self._extra_states), merit.size)]
         return families, merit >= max(least, 1e-4)
 
-    def with_prices(self, run: Run[SiteCapacityPlan]) -> None:
-        while not run.over:
-            step, began = min(self._seconds, key=self._seconds.__getitem__), time.monotonic()
-            step(run)
-            self._seconds[step] += time.monotonic() - began
-
     def _lower_bound(self, run: Run[SiteCapacityPlan]) -> None:
         if self._tree:
             self._tree.grow(run)
         else:
-            self._planner.tighten(run, 700, 0.025, 0.001)
-            self._tree = Tree(self._planner.root)
+            self._planner.tighten(run.within(share=0.5), 400, 0.025, 0.001)
+            self._tree = Tree(self._planner)
 
     def _raise_plan(self, run: Run[SiteCapacityPlan]) -> None:
         planner = self._planner
@@ -96,4 +100,13 @@ class _Search:
             planner.improve(planner.elite[0].routes, run, "local_search", moves=200)
         else:
             start = self._tree.best_leaf if self._tree else planner.root
-            planner.improve(dive(start, run, rounds=16), run, "dive")
+            planner.improve(dive(start, run.within(share=0.5), rounds=16), run, "dive")
+
+
+def _take_turns(shares: dict[Step, float], run: Run[SiteCapacityPlan]) -> None:
+    """Repeat the steps, each for its share of the time."""
+    used = dict.fromkeys(shares, 0.0)
+    while not run.over and len(run.failures) < _MOST_FAILURES:
+        step, began = min(used, key=used.__getitem__), time.monotonic()
+        step(run)
+        used[step] += (time.monotonic() - began) / shares[step]

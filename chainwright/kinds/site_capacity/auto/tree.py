@@ -2,43 +2,83 @@
 
 import heapq
 import math
+import threading
+import time
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import count
-from typing import Any
 
 import numpy as np
 
 from chainwright.algorithms.run import Run
 from chainwright.arrays import Floats
+from chainwright.kinds.site_capacity.auto.core import solve_core, survivors
+from chainwright.kinds.site_capacity.auto.planner import Planner
 from chainwright.kinds.site_capacity.auto.relaxation import Quota, Relaxation
+from chainwright.kinds.site_capacity.plan import SiteCapacityPlan
 
 # The axes of [train, period, level, family] to add up, and how much a branch on that count tends to gain.
 _COUNTS = {(0, 2): 1.0, (0,): 0.55, (0, 3): 0.5, (0, 2, 3): 1.5, (2,): 0.8, (3,): 0.5}
 _STEPS = 50
 _MOST_BYTES = 400e6
+_WAIT_SECONDS = 0.02
+_FEW_STATES = 250.0
+_SOLVER_SECONDS = 1.0
 _WHOLE = 0.05
 
 
 class Tree:
-    """Its leaves cover every plan, so the highest of their bounds is a proof."""
+    """Its leaves cover every plan, so the highest of their bounds is a proof. Several threads may grow it."""
 
-    def __init__(self, root: Relaxation) -> None:
-        self.best_leaf = root
-        self._order = count()
+    def __init__(self, planner: Planner) -> None:
+        root = self.best_leaf = planner.root
+        self._planner, self._order, self._lock = planner, count(), threading.Lock()
         self._open = [(-root.bound, next(self._order), root)]
-        self._most_leaves = _MOST_BYTES / (
-            root.cuts.outlets.nbytes + 3 * root.use.nbytes + 2 * root.prices.maximum.nbytes
-        )
+        self._in_hand: list[float] = []
+        self._settled = -math.inf
+        arrays = (root.cuts.outlets, root.cuts.credit, root.use, *root.prices.parts())
+        self._most_leaves = _MOST_BYTES / sum(array.nbytes for array in arrays)
+        self._few_states = _FEW_STATES
 
-    def grow(self, run: Run[Any]) -> None:
-        """Split the leaf with the highest bound, or refine its prices if it cannot be split."""
-        _, _, leaf = heapq.heappop(self._open)
+    @property
+    def finished(self) -> bool:
+        with self._lock:
+            return not self._open and not self._in_hand
+
+    def grow(self, run: Run[SiteCapacityPlan]) -> None:
+        """Work on the leaf with the highest bound: solve it if little is left of it, and otherwise split it."""
+        with self._lock:
+            leaf = heapq.heappop(self._open)[2] if self._open else None
+            self._in_hand += [leaf.bound] if leaf else []
+        if leaf is None:
+            time.sleep(_WAIT_SECONDS)
+            return
         quotas = split(leaf) if len(self._open) < self._most_leaves else []
-        for child in [leaf.with_quota(quota) for quota in quotas] or [leaf]:
-            refined = child.descend(run, _STEPS, 0.025, 0.002)
-            heapq.heappush(self._open, (-refined.bound, next(self._order), refined))
-        self.best_leaf = self._open[0][2]
-        run.ledger.prove(max(self.best_leaf.bound, run.ledger.value), "branch")
+        solved, complete = self._solve(leaf, run, last_resort=not quotas)
+        parts = [] if complete else [*map(solved.with_quota, quotas)] or [solved]
+        children = [part.descend(run, _STEPS, 0.025, 0.002) for part in parts]
+        with self._lock:
+            self._in_hand.remove(leaf.bound)
+            self._settled = max(self._settled, solved.bound if complete else -math.inf)
+            for child in children:
+                heapq.heappush(self._open, (-child.bound, next(self._order), child))
+            self.best_leaf = self._open[0][2] if self._open else leaf
+            bound = max(self._settled, *self._in_hand, -self._open[0][0] if self._open else -math.inf)
+        run.ledger.prove(max(bound, run.ledger.value), "branch")
+
+    def _solve(self, leaf: Relaxation, run: Run[SiteCapacityPlan], *, last_resort: bool) -> tuple[Relaxation, bool]:
+        """The leaf with what the solver proved of it, and whether that is all. `_few_states` learns what is quick."""
+        if leaf.bound <= run.ledger.good_enough:
+            return leaf, True
+        states = survivors(leaf, run.ledger.value).runs.sum()
+        if states > self._few_states and not last_resort:
+            return leaf, False
+        bounds = [leaf.bound]
+        complete = solve_core(
+            self._planner, leaf, run.within(_SOLVER_SECONDS * (4 if last_resort else 1)), bounds.append
+        )
+        self._few_states = self._few_states * 1.03 if complete else min(self._few_states, 0.75 * states)
+        return replace(leaf, bound=min(bounds)), complete
 
 
 def split(leaf: Relaxation) -> list[Quota]:
