@@ -9,7 +9,7 @@ from chainwright.kinds.batch_design.designs import Designs, largest_designs
 from chainwright.kinds.batch_design.earnings import Earnings, Premiums
 from chainwright.kinds.batch_design.network import Catalogue, build_network, fastest_catalogue
 from chainwright.kinds.batch_design.plan import BatchDesignPlan
-from chainwright.kinds.batch_design.pricing import promising_designs
+from chainwright.kinds.batch_design.pricing import Pricer
 
 _SOURCE = "draft"
 _OUTPUT_SCALES = (0.8, 1.0, 1.3)
@@ -40,13 +40,17 @@ def plan_near(data: BatchData, made: Floats, run: Run[BatchDesignPlan]) -> float
     lists = [largest]
     # At this margin any equipment pays for itself, up to the output asked for.
     margin = 100 * (largest.cost.max(initial=0.0) or 1.0) / np.maximum(made.sum(axis=1), 1e-6 * data.quantity_unit)
-    for scale in _OUTPUT_SCALES:
-        wanted = np.minimum(scale * made, data.most_made)
-        earnings = Earnings.of(margin[:, None] * data.makes, Premiums.none(), 0 * made, wanted, data.limits.horizon)
-        for plant in busy.tolist():
-            if not run.over:
-                designs, _ = promising_designs(data, plant, earnings)
-                lists.append(designs[np.argsort(designs.cost - earnings.best(designs.plant, designs.hours))[:1]])
+    outputs = [np.minimum(scale * made, data.most_made) for scale in _OUTPUT_SCALES]
+    aims = [
+        Earnings.of(margin[:, None] * data.makes, Premiums.none(), 0 * made, each, data.limits.horizon)
+        for each in outputs
+    ]
+    part = run.within(share=0.5)
+    for plant in busy.tolist():
+        pricer = Pricer(data, plant)
+        for earnings in aims:
+            designs, _ = pricer.promising(earnings, over=lambda: part.over)
+            lists.append(designs[np.argsort(designs.cost - earnings.best(designs.plant, designs.hours))[:1]])
     network = build_network(data, Catalogue(Designs.joined(data, lists).distinct(), data.buildable))
     return run.search(network.formulation(), _SOURCE, gap=_GAP, nodes=_NODES)[1]
 

@@ -9,6 +9,8 @@ from chainwright.arrays import Floats, Ints
 
 # A design that misses its minimums by less than this share of the horizon may still pass for a solver.
 _ROUNDING = 1e-7
+# Designs valued at a time, so that the arrays stay in the processor's cache.
+_CHUNK = 2048
 
 
 def best_loads(gains: Floats, uses: Floats, most: Floats, room: Floats) -> Floats:
@@ -77,6 +79,9 @@ class Earnings:
 
     def best(self, plant: Ints, hours: Floats) -> Floats:
         """The most that designs with these hours can earn; minus infinity without time for what must be made."""
+        if len(plant) > _CHUNK:
+            parts = [slice(first, first + _CHUNK) for first in range(0, len(plant), _CHUNK)]
+            return np.concatenate([self.best(plant[part], hours[part]) for part in parts])
         loads, left = self._loads(plant, hours)
         earned = self.base[plant] + np.einsum("dp,dp->d", loads, self.gain[plant])
         return np.where(left < -_ROUNDING * self.horizon[plant], -np.inf, earned)

@@ -1,5 +1,6 @@
 """Lists a plant's designs stage by stage, dropping the beginnings that another beginning beats."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, fields
 from typing import Any, Self
@@ -13,6 +14,8 @@ from chainwright.kinds.batch_design.dominance import undominated
 
 # Beginnings × options × products that one step may hold.
 MOST_CELLS = 4_000_000
+# Once a plant with this many combinations for each place in its list has failed to fit, none as large is tried.
+_HOPELESS = 500
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,19 +117,24 @@ def finished(data: BatchData, plant: int, steps: list[Step], whole: Beginnings) 
 def list_designs(data: BatchData, most: int, over: Callable[[], bool] = lambda: False) -> tuple[Designs, Bools]:
     """Every design that an optimal plan may need, and the plants for which that is so.
 
-    A plant is left out whole if it has more than `most` designs, or once `over` holds.
+    A plant is left out whole if it has more than `most` designs, is likely to, or once `over` holds.
     """
     known: dict[bytes, Beginnings | None] = {}
     lists, listed = [], np.zeros(len(data.plants), dtype=bool)
+    too_large = math.inf
     for plant in np.flatnonzero(data.buildable).tolist():
         if over():
             break
         steps = steps_of(data, plant)
+        if (size := math.prod(len(step.option) for step in steps)) >= too_large:
+            continue
         parts = [part for step in steps for part in (step.option, step.cost, step.batches, step.cycle, step.passed)]
         signature = b"".join(repr(part.shape).encode() + part.tobytes() for part in parts)
         if signature not in known:
-            known[signature] = _undominated_designs(steps, most)
-        if (whole := known[signature]) is not None:
+            known[signature] = undominated_designs(steps, most)
+        if (whole := known[signature]) is None:
+            too_large = size if size > _HOPELESS * most else too_large
+        else:
             designs = finished(data, plant, steps, whole)
             # Nothing dearer is needed than the first design with time for all that the plant could ever make.
             ample = designs.hours @ data.most_made[plant] <= data.limits.horizon[plant]
@@ -135,7 +143,8 @@ def list_designs(data: BatchData, most: int, over: Callable[[], bool] = lambda: 
     return Designs.joined(data, lists), listed
 
 
-def _undominated_designs(steps: list[Step], most: int) -> Beginnings | None:
+def undominated_designs(steps: list[Step], most: int) -> Beginnings | None:
+    """Cheapest first; None if there are more than `most`, or too many beginnings on the way."""
     products = steps[0].batches.shape[1]
     beginnings = Beginnings.empty(products)
     for position, step in enumerate(steps):

@@ -9,55 +9,81 @@ from chainwright.kinds.batch_design.data import BatchData
 from chainwright.kinds.batch_design.designs import Designs
 from chainwright.kinds.batch_design.dominance import undominated
 from chainwright.kinds.batch_design.earnings import Earnings
-from chainwright.kinds.batch_design.enumeration import MOST_CELLS, Beginnings, Step, finished, steps_of
+from chainwright.kinds.batch_design.enumeration import MOST_CELLS, Beginnings, finished, steps_of, undominated_designs
 from chainwright.kinds.batch_design.ranking import best_of_each
 
 NARROW = 160
 _COST_BANDS = 16
+_SECTION_STAGES, _MOST_IN_SECTION = 3, 4000
 
 
-def promising_designs(
-    data: BatchData, plant: int, earnings: Earnings, *, above: float = -np.inf, width: int = NARROW
-) -> tuple[Designs, float]:
-    """Designs whose profit is `above` a level, and a profit that no other design passes unless it is dominated.
+class Pricer:
+    """A beam search over one plant's steps. It drops no beginning without noting its bound."""
 
-    A beam search that keeps about `width` beginnings at each step. It drops none without noting its bound.
-    """
-    steps, made = steps_of(data, plant), data.makes[plant]
+    def __init__(self, data: BatchData, plant: int) -> None:
+        self._data, self._plant, self._steps = data, plant, steps_of(data, plant)
+        self._sections: dict[tuple[int, int], list[Beginnings]] = {}
 
-    def earned(hours: Floats) -> Floats:
-        spread = np.zeros((len(hours), len(made)))
-        spread[:, made] = hours
-        return earnings.best(np.full(len(hours), plant), spread)
+    def promising(
+        self,
+        earnings: Earnings,
+        *,
+        above: float = -np.inf,
+        width: int = NARROW,
+        over: Callable[[], bool] = lambda: False,
+    ) -> tuple[Designs, float]:
+        """Designs whose profit is `above` a level, and a profit that no other design passes unless it is dominated."""
+        steps, made = self._steps, self._data.makes[self._plant]
 
-    busiest = max(len(step.option) for step in steps) * max(len(made), earnings.gain.shape[1])
-    width = max(min(width, MOST_CELLS // busiest), 1)
-    beginnings, ceiling = Beginnings.empty(int(made.sum())), -np.inf
-    for position, step in enumerate(steps):
-        later = steps[position + 1 :]
-        beginnings = beginnings.extended(step)
-        bounds = _best_completion(earned(beginnings.hours), later, earned) - beginnings.cost
-        hopeful = np.flatnonzero(bounds > above)
-        contenders = _spread(hopeful, beginnings.cost, bounds, 3 * width)
-        unbeaten = contenders[undominated(beginnings.cost[contenders], beginnings[contenders].needs(later))]
-        kept = _spread(unbeaten, beginnings.cost, bounds, width)
-        dropped = np.ones(len(bounds), dtype=bool)
-        dropped[contenders], dropped[unbeaten], dropped[kept] = False, True, False
-        beginnings, ceiling = beginnings[kept], bounds[dropped].max(initial=ceiling)
-    return finished(data, plant, steps, beginnings), float(ceiling)
+        def earned(part: Beginnings) -> Floats:
+            hours = np.zeros((len(part), len(made)))
+            hours[:, made] = part.hours
+            return earnings.best(np.full(len(part), self._plant), hours)
+
+        busiest = max(len(step.option) for step in steps) * max(len(made), 1)
+        width = max(min(width, MOST_CELLS // busiest), 1)
+        beginnings, ceiling = Beginnings.empty(int(made.sum())), -np.inf
+        for position, step in enumerate(steps):
+            if over():
+                return Designs.joined(self._data, []), np.inf
+            later = steps[position + 1 :]
+            beginnings = beginnings.extended(step)
+            sections = [(earned(section), section.cost) for section in self._cut_up(position + 1, len(steps))]
+            bounds = _best_completion(earned(beginnings), sections) - beginnings.cost
+            contenders = _spread(np.flatnonzero(bounds > above), beginnings.cost, bounds, 4 * width)
+            unbeaten = contenders[undominated(beginnings.cost[contenders], beginnings[contenders].needs(later))]
+            kept = _spread(unbeaten, beginnings.cost, bounds, width)
+            dropped = np.ones(len(bounds), dtype=bool)
+            dropped[contenders], dropped[unbeaten], dropped[kept] = False, True, False
+            beginnings, ceiling = beginnings[kept], bounds[dropped].max(initial=ceiling)
+        return finished(self._data, self._plant, steps, beginnings), float(ceiling)
+
+    def _cut_up(self, first: int, end: int) -> list[Beginnings]:
+        """These steps as short plants of their own, with their undominated designs and no tanks between them."""
+        units = [position for position in range(first, end) if not self._steps[position].is_tank]
+        if not units:
+            return []
+        if (units[0], units[-1]) not in self._sections:
+            for start in units[-_SECTION_STAGES:]:
+                most = _MOST_IN_SECTION if start < units[-1] else len(self._steps[start].option)
+                if (section := undominated_designs(self._steps[start : units[-1] + 1], most)) is not None:
+                    self._sections[units[0], units[-1]] = [section, *self._cut_up(first, start)]
+                    break
+        return self._sections[units[0], units[-1]]
 
 
-def _best_completion(earning: Floats, later: list[Step], earned: Callable[[Floats], Floats]) -> Floats:
+def _best_completion(earning: Floats, sections: list[tuple[Floats, Floats]]) -> Floats:
     """A bound on earnings less the cost of the later steps, for beginnings that earn at most `earning`.
 
-    A design earns no more than any one of its stages would alone. So for a level of earnings, each later stage costs
-    at least as much as its cheapest option that reaches that level.
+    `sections` has the earnings and cost of each later section's designs, cheapest first. A plant earns no more than any
+    section of it would alone, so each section costs at least as much as its cheapest design that earns as much.
     """
-    stages = [(earned(step.batches * step.cycle), step.cost) for step in later if not step.is_tank]
-    if not stages:
+    if not sections:
         return earning
-    levels = np.unique(np.concatenate([alone for alone, _ in stages]))
-    costs = np.sum([np.where(alone >= levels[:, None], cost, np.inf).min(axis=1) for alone, cost in stages], axis=0)
+    levels = np.unique(np.concatenate([alone for alone, _ in sections]))
+    costs = np.zeros(len(levels))
+    for alone, cost in sections:
+        costs += np.append(cost, np.inf)[np.searchsorted(np.maximum.accumulate(alone), levels)]
     next_level = np.searchsorted(levels, earning)
     below = np.append(-np.inf, np.maximum.accumulate(levels - costs))[next_level]
     return np.asarray(np.maximum(below, earning - np.append(costs, np.inf)[next_level]))

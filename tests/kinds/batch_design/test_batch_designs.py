@@ -12,7 +12,7 @@ from chainwright.kinds.batch_design.dominance import undominated
 from chainwright.kinds.batch_design.earnings import Earnings, Premiums
 from chainwright.kinds.batch_design.enumeration import list_designs
 from chainwright.kinds.batch_design.generate import generate
-from chainwright.kinds.batch_design.pricing import promising_designs
+from chainwright.kinds.batch_design.pricing import Pricer
 from chainwright.solving.validation import validate
 from tests.kinds.batch_design.batch_cases import every_design, varied
 from tests.support.kind_contract import assert_brackets, close_to, exactly
@@ -74,7 +74,7 @@ def test_no_design_that_pricing_leaves_out_passes_its_ceiling(width):
         every, _ = list_designs(data, 10_000)
         profit = earnings.best(every.plant, every.hours) - every.cost
         level = np.quantile(profit, 0.8)
-        found, ceiling = promising_designs(data, 0, earnings, above=level, width=width)
+        found, ceiling = Pricer(data, 0).promising(earnings, above=level, width=width)
         matched = (found.cost[:, None] <= every.cost + 1e-6) & (found.hours[:, None] <= every.hours + 1e-12).all(axis=2)
         assert (profit[~matched.any(axis=0)] <= ceiling + 1e-6).all()
         assert width < 10_000 or ceiling <= level

@@ -2,8 +2,9 @@
 
 import math
 
+import numpy as np
+
 from chainwright.algorithms.run import Run
-from chainwright.arrays import Bools
 from chainwright.kinds.batch_design.auto.discovery import discover
 from chainwright.kinds.batch_design.auto.master import Master, Relaxed
 from chainwright.kinds.batch_design.auto.plans import dive, first_plan
@@ -16,14 +17,14 @@ from chainwright.kinds.batch_design.designs import Designs, largest_designs
 from chainwright.kinds.batch_design.drafts import any_plan, cheapest_routes
 from chainwright.kinds.batch_design.enumeration import list_designs
 from chainwright.kinds.batch_design.plan import BatchDesignPlan
-from chainwright.kinds.batch_design.pricing import NARROW
+from chainwright.kinds.batch_design.pricing import NARROW, Pricer
 
 _ROOT = "root"
-_MOST_LISTED, _MOST_LISTED_IN_ALL = 4000, 250_000
+_MOST_LISTED, _MOST_LISTED_IN_ALL = 4000, 600_000
 _CUT_ROUNDS = 12
 _ROOT_ACCURACY = 5e-5
 _DISCOVERIES, _NEW_DESIGNS, _LEAST_GAIN = 12, 40, 2e-4
-_WIDEST = 40_000
+_WIDTHS = (1000, 5000, 15_000, 40_000)
 _FIRST_NODES = 8
 
 
@@ -38,55 +39,74 @@ def solve_auto(data: BatchData, run: Run[BatchDesignPlan]) -> None:
         if not run.over and (unlisted.any() or len(catalogue) > listed.sum()):
             largest = largest_designs(data)
             catalogue = Designs.joined(data, [catalogue, largest[unlisted[largest.plant]]])
-            _branch_and_price(Master(data), Region.whole(data, catalogue), unlisted, run)
+            region = Region.whole(data, catalogue)
+            pricers = {plant: Pricer(data, plant) for plant in np.flatnonzero(unlisted & region.plants.may).tolist()}
+            _branch_and_price(Master(data), region, pricers, run)
     # What is still open here has designs that could not be listed, or relaxations that could not be solved.
     if not run.over:
         solve_full_space(data, run)
 
 
-def _branch_and_price(master: Master, region: Region, unlisted: Bools, run: Run[BatchDesignPlan]) -> None:
-    unlisted = unlisted & region.plants.may
-    root = master.relax(region, master.start(region), run, accuracy=0.01, cut_rounds=0)
-    if root is None:
+def _branch_and_price(master: Master, region: Region, unlisted: dict[int, Pricer], run: Run[BatchDesignPlan]) -> None:
+    def prove(bound: float) -> None:
+        if not unlisted:
+            run.ledger.prove(bound if bound > master.worst else -math.inf, _ROOT)
+
+    first = master.relax(region, master.start(region), run, accuracy=0.02, cut_rounds=0, on_bound=prove)
+    if first is None:
         return
-    if not unlisted.any():
-        run.ledger.prove(root.bound if root.bound > master.worst else -math.inf, _ROOT)
-    first_plan(master, root, run)
+    first_plan(master, first, run)
     if not run.ledger.best:
         any_plan(master.data, run.within(share=0.5))
-    root = _tightened(master, root, unlisted, run.within(share=0.4))
-    if not unlisted.any():
-        _search(master, root, run, outside=-math.inf)
-        return
-    dive(master, root, run.within(share=0.2), "dive", detours=0)
-    width = 8 * NARROW
-    while not run.over and width <= _WIDEST:
-        room = root.bound - master.floor(run)
-        found = discover(master.data, root.bounds, unlisted, run.within(share=0.6), room=room, width=width, most=width)
-        run.ledger.prove(found.bound, _ROOT)
-        root = _relaxed_over(master, found.catalogue, root, run, cut_rounds=3)
-        if root.region.catalogue is not found.catalogue:
-            return
-        # A search whose bound the unlisted designs hold up is cut short, to look for more of them.
-        _search(
-            master,
-            root,
-            run if 4 * width > _WIDEST or found.outside < master.floor(run) else run.within(share=0.15),
-            outside=found.outside,
-        )
-        width *= 4
+    root = _with_priced_designs(master, first, unlisted, run.within(share=0.4)) if unlisted else first
+
+    def close_gap(lane: Run[BatchDesignPlan]) -> None:
+        if unlisted:
+            dive(master, root, lane.within(share=0.2), "dive", detours=0)
+            wider = root
+            for width in _WIDTHS:
+                wider = _search_wider(master, wider, unlisted, lane, width) or wider
+        else:
+            part = lane.within(share=1.0 if master.large else 0.5)
+            tight = master.relax(
+                region, root.working, part, accuracy=_ROOT_ACCURACY, cut_rounds=_CUT_ROUNDS, on_bound=prove
+            )
+            _search(master, tight or root, lane, outside=-math.inf)
+
+    def improve_plan(lane: Run[BatchDesignPlan]) -> None:
+        dive(master, root, lane, "dive", detours=0)
+        polish(master, root, lane)
+
+    # With cuts, a large network's root may take all the time there is, so its plans cannot wait for that.
+    run.together(*[improve_plan] * master.large, close_gap)
 
 
-def _tightened(master: Master, root: Relaxed, unlisted: Bools, run: Run[BatchDesignPlan]) -> Relaxed:
-    """The root with its cuts, and with the designs that its prices call for."""
-    if not unlisted.any():
-        root = _relaxed_over(master, root.region.catalogue, root, run, cut_rounds=_CUT_ROUNDS)
-        run.ledger.prove(root.bound, _ROOT)
-        return root
+def _search_wider(
+    master: Master, root: Relaxed, unlisted: dict[int, Pricer], run: Run[BatchDesignPlan], width: int
+) -> Relaxed | None:
+    """List the designs that could be in a better plan, and search until those still unlisted hold the bound up."""
+    room = root.bound - master.floor(run)
+    found = discover(
+        master.data, root.bounds, unlisted, run.within(share=0.6), room=room, width=width, most=_MOST_LISTED
+    )
+    run.ledger.prove(found.bound, _ROOT)
+    wider = _relaxed_over(master, found.catalogue, root, run, cut_rounds=4)
+    if wider and found.outside > wider.bound and width < _WIDTHS[-1]:
+        dive(master, wider, run.within(share=0.1), "dive", detours=1)
+    elif wider:
+        held_up = run.within(until=lambda: run.ledger.bound <= found.outside and width < _WIDTHS[-1])
+        _search(master, wider, held_up, outside=found.outside)
+    return wider
+
+
+def _with_priced_designs(
+    master: Master, root: Relaxed, unlisted: dict[int, Pricer], run: Run[BatchDesignPlan]
+) -> Relaxed:
+    """The root with the designs that its prices call for."""
     for _ in range(_DISCOVERIES):
         found = discover(master.data, root.bounds, unlisted, run, room=math.inf, width=NARROW, most=_NEW_DESIGNS)
         run.ledger.prove(found.bound, _ROOT)
-        root = _relaxed_over(master, found.catalogue, root, run, cut_rounds=2)
+        root = _relaxed_over(master, found.catalogue, root, run, cut_rounds=0 if master.large else 2) or root
         if run.over or found.gain <= _LEAST_GAIN * abs(root.bound):
             break
     return root
@@ -94,9 +114,9 @@ def _tightened(master: Master, root: Relaxed, unlisted: Bools, run: Run[BatchDes
 
 def _relaxed_over(
     master: Master, catalogue: Designs, root: Relaxed, run: Run[BatchDesignPlan], cut_rounds: int
-) -> Relaxed:
+) -> Relaxed | None:
     region = Region.whole(master.data, catalogue)
-    return master.relax(region, root.working, run, accuracy=_ROOT_ACCURACY, cut_rounds=cut_rounds) or root
+    return master.relax(region, root.working, run, accuracy=_ROOT_ACCURACY, cut_rounds=cut_rounds)
 
 
 def _search(master: Master, root: Relaxed, run: Run[BatchDesignPlan], *, outside: float) -> None:
@@ -104,13 +124,13 @@ def _search(master: Master, root: Relaxed, run: Run[BatchDesignPlan], *, outside
     tree = Tree(master, root, outside=outside)
 
     def alternate(lane: Run[BatchDesignPlan]) -> None:
-        start, nodes = root, _FIRST_NODES
+        start, nodes, polished = root, _FIRST_NODES, -math.inf
         while not lane.over and not tree.exhausted:
-            before = lane.ledger.value
             dive(master, start, lane, "dive", detours=1)
-            if start is root or lane.ledger.value > before:
+            nodes *= 2
+            if lane.ledger.value > polished:
                 polish(master, root, lane)
-            nodes = _FIRST_NODES if lane.ledger.value > before else 2 * nodes
+                nodes, polished = _FIRST_NODES, lane.ledger.value
             tree.search(lane, tree.nodes + nodes)
             start = tree.most_promising() or start
 

@@ -101,7 +101,8 @@ class Brancher:
 
 def minimums_met(master: Master, relaxed: Relaxed) -> Floats:
     """By plant and product, the share of its minimum that is made."""
-    return np.minimum(ratio(master.plants.makes.at(relaxed.values), master.data.limits.least_made), 1.0)
+    share = ratio(master.plants.makes.at(relaxed.values), master.data.limits.least_made)
+    return np.where(relaxed.region.products.must, 1.0, np.minimum(share, 1.0))
 
 
 def _traits_of(data: BatchData, designs: Designs) -> Bools:

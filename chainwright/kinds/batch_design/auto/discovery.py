@@ -1,17 +1,17 @@
 """Designs for the plants that have too many to list: those that the prices call for, and a bound on the others."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from chainwright.algorithms.run import Run
-from chainwright.arrays import Bools
 from chainwright.kinds.batch_design.auto.appraisal import Bounds
 from chainwright.kinds.batch_design.data import BatchData
 from chainwright.kinds.batch_design.designs import Designs
 from chainwright.kinds.batch_design.plan import BatchDesignPlan
-from chainwright.kinds.batch_design.pricing import promising_designs
+from chainwright.kinds.batch_design.pricing import Pricer
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,23 +27,28 @@ class Discovery:
 
 
 def discover(
-    data: BatchData, root: Bounds, unlisted: Bools, run: Run[BatchDesignPlan], *, room: float, width: int, most: int
+    data: BatchData,
+    root: Bounds,
+    unlisted: Mapping[int, Pricer],
+    run: Run[BatchDesignPlan],
+    *,
+    room: float,
+    width: int,
+    most: int,
 ) -> Discovery:
     """At the root's prices, add for each `unlisted` plant up to `most` designs whose regret is less than `room`."""
     region, earnings = root.region, root.earnings
-    found, ceilings = root.plants.copy(), np.where(unlisted, np.inf, -np.inf)
+    found, ceilings = root.plants.copy(), np.full(len(data.plants), -np.inf)
     levels = region.plants.best(root.plants) - room
 
     def search(plant: int) -> Designs:
-        if run.over:
-            return region.catalogue[:0]
-        designs, ceiling = promising_designs(data, plant, earnings, above=levels[plant], width=width)
+        designs, ceiling = unlisted[plant].promising(earnings, above=levels[plant], width=width, over=lambda: run.over)
         profit = earnings.best(designs.plant, designs.hours) - designs.cost
         order = np.argsort(-profit)
         found[plant], ceilings[plant] = profit.max(initial=found[plant]), profit[order[most:]].max(initial=ceiling)
         return designs[order[:most]]
 
-    lists = run.map(search, np.flatnonzero(unlisted).tolist())
+    lists = run.map(search, unlisted)
     catalogue = Designs.joined(data, [region.catalogue, *lists]).distinct()
     if np.isposinf(ceilings).any():
         return Discovery(catalogue, math.inf, math.inf, math.inf)

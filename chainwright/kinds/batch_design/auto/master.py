@@ -3,6 +3,8 @@
 A plant mixes campaigns. Campaigns, lanes and cuts enter only when they matter, so each LP is a small part of the whole.
 """
 
+import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -28,6 +30,9 @@ _NEW_CAMPAIGNS, _KEPT_CAMPAIGNS = 6, 30
 _NOISE = 1e-7
 _PENALTY = 20
 _MOST_ROUNDS = 200
+_LARGE_ROWS = 2500
+# In a large LP, new cuts or columns of this share of the rows make the old basis worthless.
+_MANY_CUTS, _MANY_COLUMNS = 0.04, 0.4
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,15 +91,17 @@ class Master:
         model.earn(self._unequipped * (2 * self.worst))
         model.earn((unserved.sum() + unmade.sum()) * (_PENALTY * self.worst / (demand.sum() or 1.0)))
         self._base = model.build()
+        self.large = self._base.row_count > _LARGE_ROWS
+        """Its LPs take seconds, so a search can afford few."""
         self._by_column = csr_array(self._base.matrix.T)
         self._missing = np.concatenate([unserved.columns, unmade.columns, self._unequipped.columns])
 
-        # Lanes compete within a plant's product, or a customer's. Other columns have no rivals, and are always in.
-        rivals = np.full(model.column_count, -1.0)
-        numbers = np.arange((len(data.plants) + len(data.customers)) * len(data.products))
-        by_plant, by_customer = np.split(numbers, [data.makes.size])
-        self.plants.ships.assign(rivals, by_plant.reshape(data.makes.shape)[:, None, :])
-        self.warehouses.delivers.assign(rivals, by_customer.reshape(demand.shape))
+        # Lanes compete within a site's product or material. Other columns have no rivals, and are always in.
+        rivals, groups = np.full(model.column_count, -1.0), 0
+        for lanes, ends in ((self.plants.buys, 0), (self.plants.ships, 1), (self.warehouses.delivers, 0)):
+            shape = tuple(1 if axis == ends else size for axis, size in enumerate(lanes.shape))
+            numbers = np.broadcast_to(groups + np.arange(math.prod(shape)).reshape(shape), lanes.shape)
+            rivals[lanes.columns], groups = numbers.ravel()[lanes.cells], groups + math.prod(shape)
         self._rivals, self._lanes = rivals.astype(np.int64), np.flatnonzero(rivals >= 0)
 
     def floor(self, run: Run[BatchDesignPlan]) -> float:
@@ -121,7 +128,14 @@ class Master:
         return empty.with_columns(columns).with_campaigns(region.designs[best], outputs[best])
 
     def relax(
-        self, region: Region, working: Working, run: Run[BatchDesignPlan], *, accuracy: float, cut_rounds: int
+        self,
+        region: Region,
+        working: Working,
+        run: Run[BatchDesignPlan],
+        *,
+        accuracy: float,
+        cut_rounds: int,
+        on_bound: Callable[[float], None] = lambda _: None,
     ) -> Relaxed | None:
         """Generate columns until the bound is within `accuracy` of the LP, or good enough. None if no LP was solved."""
         lower, upper = self._bounds(region)
@@ -134,15 +148,19 @@ class Master:
                 break
             last, working, appraisal = solved, solved.working, appraise(self.data, region, solved.prices)
             best = appraisal if best is None or appraisal.bound < best.bound else best
+            on_bound(best.bound)
             if best.bound <= self.floor(run):
                 break
             working = self._cut(region, solved) if done < cut_rounds else working
-            method = "dual" if len(working.cuts) > len(solved.working.cuts) else "primal"
-            if method == "primal" and best.bound - solved.value <= accuracy * abs(solved.value):
+            cuts = len(working.cuts) - len(solved.working.cuts)
+            if not cuts and best.bound - solved.value <= accuracy * abs(solved.value):
                 break
             working = self._grown(working, appraisal, solved.gains)
-            if method == "primal" and working.width == solved.working.width:
+            columns = working.width - solved.working.width
+            if not cuts and not columns:
                 break
+            afresh = self.large and max(cuts / _MANY_CUTS, columns / _MANY_COLUMNS) > self._base.row_count
+            method = "interior" if afresh else "dual" if cuts else "primal"
         if best is None or last is None:
             return None
         used = last.weights > _NOISE
@@ -166,7 +184,8 @@ class Master:
         method: LpMethod,
     ) -> _Solved | None:
         problem = self._restricted(region, working, lower, upper)
-        outcome = run.solve(problem, basis=working.basis(len(region.counts)), method=method)
+        basis = None if method == "interior" else working.basis(len(region.counts))
+        outcome = run.solve(problem, basis=basis, method=method)
         if outcome.values is None or outcome.duals is None or outcome.reduced_profit is None:
             return None
         values, first = np.zeros(len(lower)), len(working.columns)

@@ -9,13 +9,19 @@ from chainwright.arrays import Floats, Ints
 from chainwright.kinds.batch_design.auto.branching import fractional, minimums_met
 from chainwright.kinds.batch_design.auto.master import Master, Relaxed
 from chainwright.kinds.batch_design.auto.region import Region
+from chainwright.kinds.batch_design.auto.working import Working
 from chainwright.kinds.batch_design.plan import BatchDesignPlan
 from chainwright.kinds.batch_design.ranking import best_of_each
 from chainwright.kinds.batch_design.writing import write_plan
 
 _NOISE = 1e-7
-_SHARE_FIXED = 0.25
-ACCURACY = 5e-4
+
+
+def relax_roughly(master: Master, region: Region, working: Working, run: Run[BatchDesignPlan]) -> Relaxed | None:
+    """Well enough to guide a heuristic."""
+    if master.large:
+        return master.relax(region, working, run, accuracy=3e-3, cut_rounds=0)
+    return master.relax(region, working, run, accuracy=5e-4, cut_rounds=1)
 
 
 def cheapest_fitting(master: Master, region: Region, made: Floats) -> Ints:
@@ -24,7 +30,7 @@ def cheapest_fitting(master: Master, region: Region, made: Floats) -> Ints:
     owner = catalogue.plant[designs]
     hours = np.einsum("di,di->d", catalogue.hours[designs], made[owner])
     fitting = designs[hours <= master.data.limits.horizon[owner] * (1 + _NOISE)]
-    return fitting.take(best_of_each(catalogue.plant[fitting], -catalogue.cost[fitting], 1))
+    return np.asarray(fitting[best_of_each(catalogue.plant[fitting], -catalogue.cost[fitting], 1)])
 
 
 def round_up(master: Master, relaxed: Relaxed, run: Run[BatchDesignPlan], source: str) -> None:
@@ -73,14 +79,14 @@ def dive(master: Master, start: Relaxed, run: Run[BatchDesignPlan], source: str,
         if run.over or not waiting:
             return
         region, parent, detours = waiting.pop()
-        relaxed = master.relax(region, parent.working, run, accuracy=ACCURACY, cut_rounds=1)
+        relaxed = relax_roughly(master, region, parent.working, run)
 
 
 def _choices(master: Master, relaxed: Relaxed, region: Region) -> list[Region]:
     """Narrower regions, the most promising first; none if the relaxation is a plan."""
     opens = master.plants.opens.at(relaxed.values)
-    whole = opens > 1 - _NOISE
-    if (plants := _nearest_to_one(opens)).size:
+    whole, share = opens > 1 - _NOISE, 0.6 if master.large else 0.25
+    if (plants := _nearest_to_one(opens, share)).size:
         more, no_more = region.opening(whole).opening(plants), region.opening(whole).closing(~whole)
         if opens[~whole].sum() < 0.4:
             return [no_more, more]
@@ -88,23 +94,23 @@ def _choices(master: Master, relaxed: Relaxed, region: Region) -> list[Region]:
     region = region.opening(whole).closing(~whole)
     owner, (designs, which) = region.catalogue.plant, np.unique(relaxed.designs, return_inverse=True)
     weights = np.bincount(which, relaxed.weights).astype(float)
-    if (heaviest := designs[_nearest_to_one(weights)]).size:
+    if (heaviest := designs[_nearest_to_one(weights, share)]).size:
         fitting = cheapest_fitting(master, region, master.plants.makes.at(relaxed.values))
         rivals = np.append(designs[np.argsort(-weights)], fitting)
         rivals = rivals[(owner[rivals] == owner[heaviest[0]]) & (rivals != heaviest[0])]
         others = dict.fromkeys([*rivals[:1], *rivals[-1:]])
         return [region.building(heaviest), *(region.building(np.array([design])) for design in others)]
-    if (warehouses := _nearest_to_one(master.warehouses.opens.at(relaxed.values))).size:
+    if (warehouses := _nearest_to_one(master.warehouses.opens.at(relaxed.values), 0.5)).size:
         return [region.stocking(warehouses, on=True), region.stocking(warehouses[-1:], on=False)]
     met = minimums_met(master, relaxed).ravel()
-    if (products := _nearest_to_one(met)).size:
+    if (products := _nearest_to_one(met, 0.5)).size:
         mostly = bool(met[products[0]] > 0.5)
         return [region.making(products, on=mostly), region.making(products[:1], on=not mostly)]
     return []
 
 
-def _nearest_to_one(levels: Floats) -> Ints:
+def _nearest_to_one(levels: Floats, share: float) -> Ints:
     """The highest of the fractional levels, and more of those above a half."""
     open_ = np.flatnonzero(fractional(levels))
     order = open_[np.argsort(-levels[open_], kind="stable")]
-    return order[: max(1, min(math.ceil(_SHARE_FIXED * len(order)), int((levels[order] > 0.5).sum())))]
+    return order[: max(1, min(math.ceil(share * len(order)), int((levels[order] > 0.5).sum())))]

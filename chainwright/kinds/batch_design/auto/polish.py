@@ -3,24 +3,36 @@
 import numpy as np
 
 from chainwright.algorithms.run import Run
+from chainwright.arrays import Ints
 from chainwright.kinds.batch_design.auto.master import Master, Relaxed
-from chainwright.kinds.batch_design.auto.plans import ACCURACY, cheapest_fitting, dive
+from chainwright.kinds.batch_design.auto.plans import cheapest_fitting, dive, relax_roughly
+from chainwright.kinds.batch_design.data import BatchData
 from chainwright.kinds.batch_design.plan import BatchDesignPlan
 from chainwright.kinds.batch_design.writing import Decisions
 
+_CLOSED_NEIGHBOURS = 12
+
 
 def polish(master: Master, root: Relaxed, run: Run[BatchDesignPlan]) -> None:
-    """Free a few open plants, and at times the closed ones, and dive, until `patience` tries in a row fail."""
+    """Free a few neighbouring plants, at times closed ones too, and dive, until each has had two turns in vain."""
     data, working, failures = master.data, root.working, 0
     while not run.over and run.ledger.best and failures < 2 * (len(run.ledger.best.plan.plants) - 2):
         before, decisions = run.ledger.value, Decisions.of(data, run.ledger.best.plan)
-        whole = root.bounds.above(master.floor(run)).region
-        opened = np.flatnonzero(decisions.plants)
-        freed = run.random.permutation(opened)[: 2 + run.random.integers(1 + failures // 2)]
-        designs = cheapest_fitting(master, root.region.closing(~decisions.plants).closing(freed), decisions.made)
-        move = run.random.random() < 0.5
-        whole = whole if move else whole.closing(~decisions.plants)
-        node = master.relax(whole.building(designs), working, run, accuracy=ACCURACY, cut_rounds=2)
-        if node:
-            dive(master, node, run, "polish", detours=1)
+        order = _nearest_first(data, run.random.choice(np.flatnonzero(decisions.plants)), run.random)
+        opened, closed = order[decisions.plants[order]], order[~decisions.plants[order]]
+        freed = opened[: 2 + len(opened) // 10 + run.random.integers(1 + failures // 2)]
+        kept = cheapest_fitting(master, root.region.closing(closed).closing(freed), decisions.made)
+        region = root.bounds.above(master.floor(run)).region.closing(
+            closed[_CLOSED_NEIGHBOURS * run.random.integers(2) :]
+        )
+        if start := relax_roughly(master, region.building(kept), working, run):
+            dive(master, start, run, "polish", detours=0 if master.large else 1)
+            working = start.working if master.large else working
         failures = 0 if run.ledger.value > before else failures + 1
+
+
+def _nearest_first(data: BatchData, plant: int, random: np.random.Generator) -> Ints:
+    """All plants, by how like this one's their freight to the warehouses is, give or take."""
+    freight = data.plant_lanes["unit_cost"]
+    apart = np.abs(freight - freight[plant]).sum(axis=(1, 2)) * random.lognormal(size=len(freight), sigma=0.7)
+    return np.lexsort((random.random(len(apart)), apart))
