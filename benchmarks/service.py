@@ -30,7 +30,7 @@ from tests.support.servers import Client, Deployment, OwnRedis, scratch_database
 ROOT = Path(__file__).parents[1]
 PAGE = ROOT / "docs" / "benchmarks" / "service.md"
 POLL_SECONDS, POLL_CONNECTIONS = 8, 8
-CHAOS_JOBS, CHAOS_SECONDS = 200, 150
+CHAOS_JOBS, CHAOS_SECONDS = 200, 600
 SMALL = ("small/site-capacity-1", "small/site-capacity-2", "small/expansion-bound-trap", "small/superset-cut-trap")
 EXAMPLE = "papers/terrazas-2011-example-1"
 Row = tuple[str, str, str]
