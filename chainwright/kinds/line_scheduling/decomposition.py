@@ -14,7 +14,7 @@ from chainwright.arrays import Bools, Floats
 from chainwright.kinds.line_scheduling.cuts import tighten
 from chainwright.kinds.line_scheduling.data import LineData
 from chainwright.kinds.line_scheduling.flows import Allowances, Flows, add_flows, add_markets, add_sites
-from chainwright.kinds.line_scheduling.formulations import is_large
+from chainwright.kinds.line_scheduling.formulations import head_start, is_large
 from chainwright.kinds.line_scheduling.pins import hold_pins
 from chainwright.kinds.line_scheduling.plan import LineSchedulingPlan
 from chainwright.kinds.line_scheduling.pricing.plans import quick_plan
@@ -25,18 +25,17 @@ from chainwright.kinds.line_scheduling.upper_level import add_cycles
 from chainwright.milp.expression import Constraint, Variables
 from chainwright.milp.model import Model
 
-_HEAD_START_SHARE = 0.3
 _CUT_SHARE = 0.1
 
 
 def solve_bilevel(data: LineData, run: Run[LineSchedulingPlan]) -> None:
-    _head_start(data, run)
+    head_start(data, run)
     model = Model()
     bilevel(_levels(model, add_flows(model, data, data.can_run), run, cut=not is_large(data)), run)
 
 
 def solve_hybrid(data: LineData, run: Run[LineSchedulingPlan]) -> None:
-    _head_start(data, run)
+    head_start(data, run)
     model, limits = Model(), Allowances.of(data)
     flows = add_sites(model, data, data.can_run, limits)
     links = trade_with_markets(model, flows, limits)
@@ -51,12 +50,6 @@ def trade_with_markets(model: Model, flows: Flows, limits: Allowances) -> Links:
     model.require("ship_what_can_be_sold", flows.shipped <= data.most_shipped)
     rows = model.require("trade_with_markets", received.equals(flows.shipped))
     return Links(rows[lanes], [data.lanes.keys_of(cell) for cell in np.argwhere(lanes).tolist()])
-
-
-def _head_start(data: LineData, run: Run[LineSchedulingPlan]) -> None:
-    """A large upper level may not even solve its LP in the time, so a first plan and bound come from elsewhere."""
-    if is_large(data):
-        quick_plan(data, data.allowed, run.within(share=_HEAD_START_SHARE), "head_start", proves=True)
 
 
 def _levels(model: Model, flows: Flows, run: Run[LineSchedulingPlan], *, cut: bool) -> TwoLevels[LineSchedulingPlan]:

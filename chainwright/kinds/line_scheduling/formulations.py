@@ -6,6 +6,7 @@ from chainwright.algorithms.run import Run
 from chainwright.kinds.line_scheduling.cuts import tighten
 from chainwright.kinds.line_scheduling.data import LineData
 from chainwright.kinds.line_scheduling.plan import LineSchedulingPlan
+from chainwright.kinds.line_scheduling.pricing.plans import quick_plan
 from chainwright.kinds.line_scheduling.published import slot_model
 from chainwright.kinds.line_scheduling.tight import order_runs, path_model
 from chainwright.options import FormulationName
@@ -13,6 +14,7 @@ from chainwright.options import FormulationName
 _LARGE = 20_000
 _CUT_SECONDS = 20.0
 _CUT_SHARE = 0.2
+_HEAD_START_SHARE = 0.35
 
 
 def count_columns(data: LineData, name: FormulationName) -> int:
@@ -42,5 +44,14 @@ def formulate(data: LineData, name: FormulationName, run: Run[LineSchedulingPlan
     return paths.formulation()
 
 
+def head_start(data: LineData, run: Run[LineSchedulingPlan]) -> None:
+    """A solver may not even finish a large model's LP in the time, so a first plan and bound come from the prices."""
+    if is_large(data):
+        quick_plan(data, data.allowed, run.within(share=_HEAD_START_SHARE), "head_start", proves=True)
+
+
 def solve_whole(data: LineData, run: Run[LineSchedulingPlan]) -> None:
+    """The published model gets no help: it is the baseline."""
+    if run.options.formulation == "tight":
+        head_start(data, run)
     full_space(formulate(data, run.options.formulation, run), run)

@@ -70,8 +70,8 @@ def test_the_way_for_large_scenarios_finds_a_good_plan(seed, threads):
 
 
 @pytest.mark.usefixtures("treated_as_large")
-@pytest.mark.parametrize("algorithm", ["bilevel", "hybrid"])
-def test_the_decompositions_get_a_head_start_on_large_scenarios(algorithm):
+@pytest.mark.parametrize("algorithm", ["full_space", "bilevel", "hybrid"])
+def test_the_other_algorithms_get_a_head_start_on_large_scenarios(algorithm):
     result = solve(awkward(2), {"algorithm": algorithm, "max_iterations": 1, "explain": False})
     assert next(point.source for point in result.trace if point.objective is not None) == "head_start"
     assert_brackets(result, exactly(awkward(2)).objective)

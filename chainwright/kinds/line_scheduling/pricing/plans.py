@@ -22,10 +22,10 @@ def quick_plan(
 ) -> float:
     """A plan of the allowed runs from roughly settled prices. Set `proves` only if no pin-abiding run is left out."""
     descent = Descent(data, allowed)
-    bound = min(settle(descent, run, range(1)), settle(descent, run.within(share=0.3), range(1, 5)))
+    bound = min(settle(descent, run, range(1)), settle(descent, run.within(share=0.4), range(1, 5)))
     if proves:
         run.ledger.prove(bound, source)
-    return offer_schedule(anneal(descent, run.within(share=0.4), 100), run, source)
+    return offer_schedule(anneal(descent, run.within(share=0.5), 100), run, source)
 
 
 def settle(descent: Descent, run: Run[Any], rounds: range) -> float:
