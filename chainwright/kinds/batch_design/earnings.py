@@ -92,7 +92,7 @@ class Earnings:
         return outputs
 
     def of_outputs(self, plant: Ints, outputs: Floats) -> Floats:
-        """What these outputs earn, or more once those that lose money or break a limit are cut back."""
+        """What outputs of at least `least` earn, once all that loses money or passes a limit is cut back."""
         made = np.take_along_axis(outputs, self.product[plant], axis=1)
         loads = np.clip(made - self.start[plant], 0.0, self.length[plant])
         return np.asarray(self.base[plant] + (loads * self.gain[plant]).sum(axis=1))

@@ -10,6 +10,7 @@ FORCE_SOUTH, FORBID_NORTH = {"pin": "force", "plant": "South"}, {"pin": "forbid"
 
 class TestBatchDesign(KindContract):
     name = "batch_design"
+    seeds = range(4)
 
     def small(self, seed):
         return varied(seed, stages=2 + (seed % 3 == 2), sizes=2, warehouses=2, customers=3)

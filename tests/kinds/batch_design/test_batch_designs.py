@@ -6,7 +6,7 @@ from scipy.optimize import linprog
 
 from chainwright import solve
 from chainwright.kinds.batch_design import auto, network
-from chainwright.kinds.batch_design.auto import tree
+from chainwright.kinds.batch_design.auto import master, tree
 from chainwright.kinds.batch_design.designs import Designs
 from chainwright.kinds.batch_design.dominance import undominated
 from chainwright.kinds.batch_design.earnings import Earnings, Premiums
@@ -108,5 +108,13 @@ def test_plants_with_too_many_designs_to_list_reach_the_same_optimum(solved, mon
     assert not list_designs(validate(scenario).data, 6)[1].all()
     assert exactly(scenario).objective == close_to(optimum)
     result = solve(scenario, {"gap": 1e-7, "explain": False})
+    assert_brackets(result, optimum)
+    assert result.objective == close_to(optimum)
+
+
+def test_the_way_for_large_networks_reaches_the_same_optimum(solved, monkeypatch):
+    monkeypatch.setattr(master, "_LARGE_ROWS", 0)
+    scenario, optimum = solved
+    result = exactly(scenario, algorithm="auto", threads=2)
     assert_brackets(result, optimum)
     assert result.objective == close_to(optimum)

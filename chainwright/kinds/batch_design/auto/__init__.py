@@ -21,6 +21,7 @@ from chainwright.kinds.batch_design.pricing import NARROW, Pricer
 
 _ROOT = "root"
 _MOST_LISTED, _MOST_LISTED_IN_ALL = 4000, 600_000
+_MOST_LANES_FOR_SOLVER = 30_000
 _CUT_ROUNDS = 12
 _ROOT_ACCURACY = 5e-5
 _DISCOVERIES, _NEW_DESIGNS, _LEAST_GAIN = 12, 40, 2e-4
@@ -35,8 +36,9 @@ def solve_auto(data: BatchData, run: Run[BatchDesignPlan]) -> None:
         most = min(_MOST_LISTED, _MOST_LISTED_IN_ALL // max(len(data.plants), 1))
         catalogue, listed = list_designs(data, most, lambda: part.over)
         unlisted = data.buildable & ~listed
-        # With no equipment to choose, this is facility location, at which the solvers' own cuts excel.
-        if not run.over and (unlisted.any() or len(catalogue) > listed.sum()):
+        # With no equipment to choose, this is facility location, and a solver excels at that unless it is huge.
+        huge = data.can_ship.sum() + data.can_deliver.sum() > _MOST_LANES_FOR_SOLVER
+        if not run.over and (unlisted.any() or len(catalogue) > listed.sum() or huge):
             largest = largest_designs(data)
             catalogue = Designs.joined(data, [catalogue, largest[unlisted[largest.plant]]])
             region = Region.whole(data, catalogue)

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from chainwright.algorithms.run import Run
-from chainwright.arrays import Floats, Ints, typical
+from chainwright.arrays import Bools, Floats, Ints, typical
 from chainwright.kinds.batch_design import flows
 from chainwright.kinds.batch_design.auto.appraisal import Appraisal, Bounds, Prices, appraise, fixed_costs
 from chainwright.kinds.batch_design.auto.cuts import Cuts, Mix, campaign_cuts, warehouse_cuts
@@ -139,7 +139,7 @@ class Master:
     ) -> Relaxed | None:
         """Generate columns until the bound is within `accuracy` of the LP, or good enough. None if no LP was solved."""
         lower, upper = self._bounds(region)
-        working = working.keeping(campaigns=region.allows(working.designs))
+        working = working.keeping(campaigns=self._usable(region, working))
         method: LpMethod = "dual"
         best, last = None, None
         for done in range(_MOST_ROUNDS):
@@ -207,6 +207,11 @@ class Master:
         cuts = campaign_cuts(self.data, self.plants, self.warehouses, solved.values, mix)
         return working.with_cuts(cuts + warehouse_cuts(self.data, self.warehouses, solved.values))
 
+    def _usable(self, region: Region, working: Working) -> Bools:
+        """The campaigns that build one of the region's designs, and make all that its plant must."""
+        least = (self.data.limits.least_made * region.products.must)[region.catalogue.plant[working.designs]]
+        return np.isin(working.designs, region.designs, kind="table") & (working.outputs >= least).all(axis=1)
+
     def _bounds(self, region: Region) -> tuple[Floats, Floats]:
         lower, upper = np.zeros(self._base.column_count), self._base.upper.copy()
         for opens, switches in ((self.plants.opens, region.plants), (self.warehouses.opens, region.warehouses)):
@@ -247,7 +252,7 @@ class Master:
             row_lower=np.concatenate([base.row_lower, np.full(cuts, -np.inf), least]),
             row_upper=np.concatenate([base.row_upper, np.zeros(cuts), most]),
             lower=np.append(lower[columns], np.zeros(len(designs))),
-            upper=np.append(upper[columns], np.where(region.allows(designs), np.inf, 0.0)),
+            upper=np.append(upper[columns], np.where(self._usable(region, working), np.inf, 0.0)),
             integer=np.zeros(width, dtype=bool),
             unit=np.append(base.unit[columns], np.ones(len(designs))),
             profit=np.append(profit, -region.catalogue.cost[designs]),
@@ -280,7 +285,7 @@ class Master:
         region, least = appraisal.region, 1e-3 * _NOISE * abs(appraisal.bound)
         paying = np.setdiff1d(self._lanes[gains[self._lanes] > least], working.columns, assume_unique=True)
         lanes = paying[best_of_each(self._rivals[paying], gains[paying], _NEW_LANES)]
-        allowed, owners = region.allows(working.designs), region.catalogue.plant
+        allowed, owners = self._usable(region, working), region.catalogue.plant
         to_beat = np.where(region.plants.must, -np.inf, 0.0)
         known = appraisal.earnings.of_outputs(owners[working.designs], working.outputs)
         known -= fixed_costs(region, appraisal.prices, working.designs)

@@ -78,9 +78,6 @@ class Region:
         too_few = any(count.is_least and count.limit > self.plants.may.sum() for count in self.counts)
         return too_few or any(switches.contradictory for switches in (self.plants, self.warehouses, self.products))
 
-    def allows(self, designs: Ints) -> Bools:
-        return np.isin(designs, self.designs, kind="table")
-
     def without(self, designs: Bools) -> Self:
         """`designs` is a mask over the catalogue."""
         return replace(self, designs=self.designs[~designs[self.designs]])
