@@ -25,7 +25,7 @@ _MOST_ROUNDS = 25
 _CUTS_PER_ROW = 0.08
 _LEAST_CUTS = 200
 # The rounds end when one gains less than this share of what all have gained.
-_LEAST_GAIN = 0.01
+_LEAST_GAIN = 0.005
 # Beyond this many columns the interior point method solves the first LP sooner than the simplex method.
 _INTERIOR_COLUMNS = 50_000
 # Steepest-edge weights take longer to rebuild from a basis than Devex takes to finish.
