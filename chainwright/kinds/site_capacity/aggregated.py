@@ -19,6 +19,9 @@ from chainwright.milp.expression import Variables
 from chainwright.milp.model import Model
 from chainwright.options import FormulationName
 
+# With more, the rows slow the master by more than they tighten it.
+_MOST_TIES = 2000
+
 
 @dataclass(frozen=True, eq=False)
 class Aggregated:
@@ -42,7 +45,8 @@ def aggregated(data: SiteData, name: FormulationName) -> Aggregated:
         arrives = lives.installs.group(2, data.ready[:, None], len(data.periods))
         stood = before(lives.stands, np.any(data.initial, axis=2))
         model.require("carry_levels", lives.stands.equals(stood + arrives - lives.shutdowns))
-        tie_shipments(model, data, flows, shares.sum(axis=1))
+        if flows.shipped.columns.size <= _MOST_TIES:
+            tie_shipments(model, data, flows, shares.sum(axis=1))
     # All that is left of a forced conversion is that its train exists then, and nothing is left of a forbidden one.
     could_convert = lives.stands[:, :, None, None] * data.can_convert
     kept = [pin for pin in data.pin_list if pin.forced or pin.decision != "conversion"]

@@ -1,7 +1,7 @@
 """The paper's two decompositions: bi-level (AP, DP), and Lagrangean between sites and markets."""
 
 import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -21,9 +21,20 @@ from chainwright.kinds.site_capacity.plan import SiteCapacityPlan
 from chainwright.kinds.site_capacity.published import published
 from chainwright.kinds.site_capacity.tight import tight
 from chainwright.milp.expression import Constraint, Variables
+from chainwright.result import TransferPrice
 
 # From this many states on, a master or the first LP may outlast a short time limit.
 _MANY_STATES = 600
+
+
+@dataclass(frozen=True, eq=False)
+class _GateLinks(Links):
+    """Links whose multipliers come on top of prices that the model already pays."""
+
+    opening: Floats
+
+    def transfer_prices(self, prices: Floats) -> list[TransferPrice]:
+        return super().transfer_prices(prices + self.opening)
 
 
 def _planner(data: SiteData, run: Run[SiteCapacityPlan]) -> Planner | None:
@@ -95,7 +106,9 @@ def solve_lagrangean(data: SiteData, run: Run[SiteCapacityPlan]) -> None:
     model, shipped = sites.model, sites.flows.shipped
     lanes = shipped.index >= 0
     bought = model.continuous("bought", lanes, unit=data.quantity_unit)
-    model.earn((bought - shipped) * netback(data))
+    # Trading at these prices changes no plan's profit, and gives the search a start if its first LP runs out of time.
+    opening = netback(data) - (planner.root.demand_prices.reshape(data.demand.shape) if planner else 0.0)
+    model.earn((bought - shipped) * (netback(data) - opening))
     serve_demand(model, data, Flows(sites.flows.made, bought))
     rows = model.require("trade", bought.equals(shipped))[lanes]
 
@@ -112,5 +125,5 @@ def solve_lagrangean(data: SiteData, run: Run[SiteCapacityPlan]) -> None:
             )[1]
         return value
 
-    links = Links(rows, [data.lanes.keys_of(cell) for cell in np.argwhere(lanes).tolist()])
+    links = _GateLinks(rows, [data.lanes.keys_of(cell) for cell in np.argwhere(lanes).tolist()], opening[lanes])
     lagrangean(Split(problem=model.build(), links=links, repair=repair), run)

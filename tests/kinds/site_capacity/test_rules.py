@@ -64,7 +64,12 @@ def test_each_lane_to_a_demand_gets_a_transfer_price():
     result = solve(two_trains(), {"algorithm": "lagrangean", "max_iterations": 3})
     assert {tuple(each.keys) for each in result.transfer_prices} == {("site", "market", "product", "period")}
     assert len(result.transfer_prices) == 5
-    assert max(each.price for each in result.transfer_prices) > 0
+
+
+def test_a_scarce_product_is_transferred_at_its_price_less_the_lane():
+    scenario = two_trains(demand=[{"product": "a", "period": "Y1", "price": 3, "maximum": 500}])
+    (transfer,) = solve(scenario, {"algorithm": "lagrangean"}).transfer_prices
+    assert transfer.price == pytest.approx(2)
 
 
 def test_unmet_demand_has_its_reason():

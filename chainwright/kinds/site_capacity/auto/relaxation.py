@@ -72,14 +72,15 @@ class Relaxation:
         return replace(self, quotas=(*self.quotas, quota), prices=prices)
 
     @property
-    def demand_tolls(self) -> Floats:
-        """[period, family, outlet]: what demand costs, per unit of capacity."""
-        return np.asarray((self.prices.maximum - self.prices.minimum).take(self.offers.cell) * self.offers.rate)
+    def demand_prices(self) -> Floats:
+        """What a unit of each demand costs, laid out as the flat `demand` table."""
+        return self.prices.maximum - self.prices.minimum
 
     def priced(self) -> tuple[Network, Floats, Loads]:
         """What the trains see: their arcs, the worth of each state, and the sales behind it."""
         prices = self.prices.cuts[:, :, None]
-        loads = self.offers.alone(self.demand_tolls + (prices @ self.cuts.outlets)[:, :, 0])
+        tolls = self.demand_prices.take(self.offers.cell) * self.offers.rate
+        loads = self.offers.alone(tolls + (prices @ self.cuts.outlets)[:, :, 0])
         stage = loads.profit + (prices @ self.cuts.credit)[:, :, 0].transpose(0, 2, 1)
         for quota, price in zip(self.quotas, self.prices.quotas, strict=True):
             stage -= price * quota.weight

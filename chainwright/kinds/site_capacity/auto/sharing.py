@@ -1,14 +1,17 @@
 """Quick estimates of what a few trains on one family earn together in one period."""
 
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from chainwright.arrays import Floats, Ints
 from chainwright.kinds.site_capacity.auto.network import IDLE
 from chainwright.kinds.site_capacity.auto.offers import Offers
 
+Reals = NDArray[np.floating[Any]]
+"""Estimates are made in single precision, which is quicker."""
 Crew = tuple[int, ...]
 """period × families + family, and then train × levels + level for each train that runs there."""
 
@@ -97,10 +100,11 @@ class Earnings:
         block = crews[:, 0]
         train, level = np.divmod(crews[:, 1:], self._capacity.shape[1])
         capacity = self._capacity[block[:, None], level] * (train < self._margin.shape[1] - 1)
-        return self._money[block] * shared_profit(self._margin[block[:, None], train], capacity, self._size[block])
+        profit = shared_profit(self._margin[block[:, None], train], capacity, self._size[block])
+        return np.asarray(self._money[block] * profit)
 
 
-def shared_profit(margin: Floats, capacity: Floats, size: Floats) -> Floats:
+def shared_profit(margin: Reals, capacity: Reals, size: Reals) -> Reals:
     """A batch of transportation problems: `margin` is [problem, train, outlet], and is about 1.
 
     The dual, min over rents ≥ 0 of Σ capacity × rent + Σ size × max(0, max over trains of margin − rent), has one
@@ -124,7 +128,7 @@ def shared_profit(margin: Floats, capacity: Floats, size: Floats) -> Floats:
     return np.asarray(np.minimum(first, _dual(margin, capacity, size, rent)))
 
 
-def _pooled_rent(margin: Floats, capacity: Floats, size: Floats) -> Floats:
+def _pooled_rent(margin: Reals, capacity: Reals, size: Reals) -> Reals:
     """The rent if the trains were one, with the best margin of any."""
     best, problem = np.maximum(margin.max(axis=1), 0.0), np.arange(len(margin))[:, None]
     order = np.argsort(-best, axis=1)
@@ -132,6 +136,6 @@ def _pooled_rent(margin: Floats, capacity: Floats, size: Floats) -> Floats:
     return np.asarray((best[problem, order] * unserved).max(axis=1))
 
 
-def _dual(margin: Floats, capacity: Floats, size: Floats, rent: Floats) -> Floats:
+def _dual(margin: Reals, capacity: Reals, size: Reals, rent: Reals) -> Reals:
     surplus = np.maximum((margin - rent[..., None]).max(axis=1), 0.0)
     return np.asarray((capacity * rent).sum(axis=1) + (size * surplus).sum(axis=1))
