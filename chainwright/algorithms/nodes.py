@@ -77,20 +77,21 @@ class NodeSolver:
             return self._solved_through(node, node.lens, node.values, run)
         problem = _branched(node.cuts.added_to(self.relaxation), node.branches)
         outcome = run.solve(problem, basis=node.basis, parameters=WARM_START)
-        node = Node(node.cuts, min(node.bound, outcome.bound), node.branches, basis=outcome.basis or node.basis)
+        node = Node(node.cuts, min(node.bound, outcome.bound), node.branches, basis=node.basis)
         if outcome.duals is None:
             return node
         priced = problem.profit - (outcome.duals * ~self._core_rows(problem)) @ problem.matrix
-        return replace(node, values=outcome.values, priced_profit=priced[self.core])
+        return replace(node, values=outcome.values, basis=outcome.basis, priced_profit=priced[self.core])
 
     def recut(self, node: Node, values: Floats) -> Node:
         """Drop the node's slack cuts, and add those that its solution breaks."""
         cuts, basis, fixed_rows = node.cuts, node.basis, self.relaxation.row_count
         kept = cuts.upper - cuts.matrix @ values <= _SLACK * (abs(cuts.matrix) @ np.abs(values))
+        broken = self.separate(values)
         if basis:
             kept |= basis.rows[fixed_rows:] != BASIC
-            basis = Basis(basis.columns, np.concatenate([basis.rows[:fixed_rows], basis.rows[fixed_rows:][kept]]))
-        broken = self.separate(values)
+            rows = np.concatenate([basis.rows[:fixed_rows], basis.rows[fixed_rows:][kept]])
+            basis = Basis(basis.columns, np.pad(rows, (0, broken.upper.size), constant_values=BASIC))
         terms, shape = broken.terms, (broken.upper.size, self.relaxation.column_count)
         new = csr_array((terms.weights, (terms.cells, terms.columns)), shape=shape)
         matrix = csr_array(vstack([cuts.matrix[np.flatnonzero(kept)], new], format="csr"))
@@ -103,9 +104,7 @@ class NodeSolver:
         rows = self._core_rows(whole)
         rest = whole.value(values) - float(node.priced_profit @ values[self.core])
         problem = whole.part(np.flatnonzero(rows), np.flatnonzero(self.core)).with_profit(node.priced_profit, rest)
-        basis = node.basis and Basis(
-            node.basis.columns[self.core], node.basis.rows[rows[: len(node.basis.rows)].nonzero()]
-        )
+        basis = node.basis and Basis(node.basis.columns[self.core], node.basis.rows[rows])
         return self.solved(replace(node, lens=Lens(problem, len(node.branches), basis)), run)
 
     def _solved_through(self, node: Node, lens: Lens, values: Floats, run: Run[Any]) -> Node:

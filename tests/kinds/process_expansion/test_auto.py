@@ -1,5 +1,8 @@
 """Routes, layers and the tree, on scenarios small enough that `auto` would otherwise leave them to a solver."""
 
+import itertools
+import time
+from functools import partial
 from importlib import import_module
 
 import numpy as np
@@ -7,13 +10,17 @@ import pytest
 
 from chainwright import solve
 from chainwright.algorithms import nodes
+from chainwright.algorithms.ledger import Ledger
 from chainwright.algorithms.nodes import Lens
+from chainwright.algorithms.run import Run
+from chainwright.kinds.process_expansion.audit import audit
 from chainwright.kinds.process_expansion.generate import generate
 from chainwright.kinds.process_expansion.layers import add_layers
 from chainwright.kinds.process_expansion.reach import Reach
 from chainwright.kinds.process_expansion.routed import Routed
 from chainwright.kinds.process_expansion.routes import Routes
 from chainwright.milp.solver import solve as solve_problem
+from chainwright.options import Options
 from chainwright.solving.validation import validate
 from tests.kinds.process_expansion import test_contract
 from tests.kinds.process_expansion.cases import one_plant, varied
@@ -84,6 +91,19 @@ def test_bounds_through_a_lens_on_the_periods_of_scarce_money_are_true(monkeypat
     result = exactly(scenario, algorithm="auto", threads=2)
     assert lenses
     assert_brackets(result, exactly(scenario).objective)
+
+
+def test_a_node_whose_split_was_interrupted_can_be_cut_again():
+    data = validate(load("small/process-expansion-1")).data
+    ledger = Ledger(partial(audit, data), sense="maximize", target_gap=0.0, clock=time.monotonic)
+    run = Run(Options(), ledger, deadline=time.monotonic() + 300)
+    tree = AUTO.Search(Reach.of(data))._plant(run)
+    for allowed in itertools.chain(*[(1, 1, 2, 5, 12)] * 6, itertools.repeat(10**6)):
+        polls = itertools.count()
+        tree.grow(run.within(until=lambda polls=polls, allowed=allowed: next(polls) >= allowed))
+        if ledger.closed:
+            break
+    assert ledger.value == close_to(OPTIMA["small/process-expansion-1"])
 
 
 def test_the_first_plan_is_near_the_best_and_needs_no_relaxation():
