@@ -86,12 +86,13 @@ class Search:
         for attempt in itertools.count():
             began = time.monotonic()
             self._attempt(run.within(share=0.35))
-            # Each attempt is less likely to gain than the last.
-            pause = (time.monotonic() - began) * (attempt + alone) / 2
+            # Each attempt is less likely to gain than the last, and a narrow gap leaves little to gain.
+            narrow = run.ledger.gap < _NARROW
+            pause = (time.monotonic() - began) * (5 if narrow else (attempt + alone) / 2)
             if alone:
                 self._prove(run, max(pause, 0.1 * run.remaining) if run.solver() == "highs" else math.inf)
-            if run.ledger.gap < _NARROW or self._sizes_bind:
-                # A solver's general cuts close a narrow gap, or one that size limits cause, sooner than ours do.
+            if self._sizes_bind or (narrow and attempt):
+                # A solver's general cuts reach what ours do not, such as the gap that size limits cause.
                 turn = run.within(share=0.6)
                 full_space(tight.formulate(self._reach.with_most(turn)), turn)
             elif self._tree and not alone and run.solver() == "highs":
