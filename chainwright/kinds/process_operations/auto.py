@@ -15,9 +15,9 @@ from chainwright.kinds.process_operations.plan import ProcessOperationsPlan
 
 Lane = Run[ProcessOperationsPlan]
 _SOURCE = "branching"
-# A model this small is usually proved within the head start, before a search for plans would be of any use.
-_SMALL_COLUMNS, _HEAD_START_SECONDS = 2000, 1.5
-# One this large may not even have its LP solved in time.
+# On a small model the solver has this long to itself.
+_HEAD_START_SECONDS = 1.5
+# A model this large may not even have its LP solved in time.
 _HUGE_COLUMNS = 60_000
 _CUT_SHARE, _DIVE_SHARE = 0.75, 0.6
 _RIPE_GAIN = 0.06
@@ -37,7 +37,7 @@ def solve_auto(data: Data, run: Lane) -> None:
 class _Auto:
     def __init__(self, model: tight.Tight) -> None:
         self._model, self._improver = model, Improver(model)
-        self._small = model.plain.column_count <= _SMALL_COLUMNS
+        self._small = model.small
         self._root: tight.Relaxed | None = None
         self._ripe = False
         """Further cuts will change the root LP little."""

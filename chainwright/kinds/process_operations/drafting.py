@@ -17,7 +17,8 @@ from chainwright.milp.problem import Problem
 _BLOCK_COLUMNS = 5000
 _LEAST_BLOCK, _LOOK_AHEAD = 2, 2
 _LANES_PER_SITE = 3
-_DRAFT_GAP = 0.05
+# Where rounding breaks a hard limit, the solver chooses instead.
+_REPAIR_SECONDS, _REPAIR_GAP = 4.0, 0.05
 
 
 class Draft(NamedTuple):
@@ -55,7 +56,7 @@ def draft(tight: Tight, run: Run[ProcessOperationsPlan]) -> Draft | None:
         narrow = block.fixed(dear[~outside[dear]], 0.0)
         found = _round(tight.network, narrow, run)
         if found is None:
-            solved = run.within(share=0.3).solve(block, gap=_DRAFT_GAP).values
+            solved = run.within(_REPAIR_SECONDS, share=0.3).solve(block, gap=_REPAIR_GAP).values
             if solved is None:
                 return None
             found = Draft(solved, duals[rows])

@@ -36,7 +36,7 @@ def prepare_tight(data: Data, run: Run[ProcessOperationsPlan]) -> Network:
     """The tight model, with a first plan and bound in the ledger in case the solver is slow to find its own."""
     model = tight.build(data)
     run.ledger.prove(bound_by_income(model.network), "income")
-    if drafted := draft(model, run.within(share=_DRAFT_SHARE)):
+    if not model.small and (drafted := draft(model, run.within(share=_DRAFT_SHARE))):
         run.offer_solution(as_formulation(model.network), drafted.values, "rounding")
     tight.add_spells(model, run.within(share=_CUT_SHARE))
     return model.network

@@ -20,6 +20,7 @@ from chainwright.milp.expression import Variables
 from chainwright.milp.messages import Basis, Parameters
 from chainwright.milp.problem import Outcome, Problem
 
+_SMALL_COLUMNS = 2000
 _MOST_ROUNDS = 25
 # A round adds this many cuts for each row of the model.
 _CUTS_PER_ROW = 0.08
@@ -38,6 +39,11 @@ class Tight:
     moves: Variables
     plain: Problem
     """Without spell inequalities."""
+
+    @property
+    def small(self) -> bool:
+        """The solver usually proves such a model before a search for plans would be of any use."""
+        return self.plain.column_count <= _SMALL_COLUMNS
 
     @cached_property
     def period(self) -> Ints:

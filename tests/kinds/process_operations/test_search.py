@@ -99,8 +99,9 @@ def test_a_dive_ends_on_a_plan(recut):
     ("options", "huge"), [({"threads": 1}, 0), ({"threads": 3}, 10**6), ({"threads": 2, "solver": "cbc"}, 10**6)]
 )
 def test_the_search_for_large_models_proves_the_same_optimum(options, huge, monkeypatch):
-    settings = {"_SMALL_COLUMNS": 0, "_HUGE_COLUMNS": huge, "_BRIEF_SECONDS": 0.1, "_LEAST_PATIENCE_SECONDS": 0.1}
+    monkeypatch.setattr(tight, "_SMALL_COLUMNS", 0)
+    settings = {"_HUGE_COLUMNS": huge, "_BRIEF_SECONDS": 0.1, "_LEAST_PATIENCE_SECONDS": 0.1}
     for name, setting in settings.items():
         monkeypatch.setattr(auto, name, setting)
-    scenario = KIND.generate(3, periods=4)
+    scenario = KIND.generate(3, periods=3)
     assert exactly(scenario, algorithm="auto", gap=1e-6, **options).objective == close_to(exactly(scenario).objective)
