@@ -24,6 +24,7 @@ _FEW_STATES = 150
 _SMALL_CORE = 3500
 _FIRST_CORE_SECONDS = 0.7
 _RECOMBINE_SECONDS = 4.0
+_MOST_MOVES = 3000
 _MOST_FAILURES = 3
 
 
@@ -47,7 +48,7 @@ class _Search:
         self._planner = planner
         self._tree: Tree | None = None
         self._core_seconds, self._core_due = _FIRST_CORE_SECONDS, time.monotonic()
-        self._extra_states = 40.0
+        self._extra_states, self._moves = 40.0, 200
         self._solved = False
 
     def carry_on(self, run: Run[SiteCapacityPlan]) -> None:
@@ -97,7 +98,8 @@ class _Search:
     def _raise_plan(self, run: Run[SiteCapacityPlan]) -> None:
         planner = self._planner
         if planner.elite and run.random.random() < 0.6:
-            planner.improve(planner.elite[0].routes, run, "local_search", moves=200)
+            planner.improve(planner.elite[0].routes, run, "local_search", moves=self._moves)
+            self._moves = min(self._moves * 5 // 4, _MOST_MOVES)
         else:
             start = self._tree.best_leaf if self._tree else planner.root
             planner.improve(dive(start, run.within(share=0.5), rounds=16), run, "dive")
