@@ -22,7 +22,7 @@ from chainwright.kinds.batch_design.pricing import NARROW, Pricer
 _ROOT = "root"
 _MOST_LISTED, _MOST_LISTED_IN_ALL = 4000, 600_000
 _MOST_LANES_FOR_SOLVER = 30_000
-_CUT_ROUNDS = 12
+_CUT_ROUNDS, _CUT_ROUNDS_IF_LARGE = 12, 2
 _ROOT_ACCURACY = 5e-5
 _DISCOVERIES, _NEW_DESIGNS, _LEAST_GAIN = 12, 40, 2e-4
 _WIDTHS = (1000, 5000, 15_000, 40_000)
@@ -69,10 +69,8 @@ def _branch_and_price(master: Master, region: Region, unlisted: dict[int, Pricer
             for width in _WIDTHS:
                 wider = _search_wider(master, wider, unlisted, lane, width) or wider
         else:
-            part = lane.within(share=1.0 if master.large else 0.5)
-            tight = master.relax(
-                region, root.working, part, accuracy=_ROOT_ACCURACY, cut_rounds=_CUT_ROUNDS, on_bound=prove
-            )
+            part, rounds = (lane, _CUT_ROUNDS_IF_LARGE) if master.large else (lane.within(share=0.5), _CUT_ROUNDS)
+            tight = master.relax(region, root.working, part, accuracy=_ROOT_ACCURACY, cut_rounds=rounds, on_bound=prove)
             _search(master, tight or root, lane, outside=-math.inf)
 
     def improve_plan(lane: Run[BatchDesignPlan]) -> None:

@@ -192,7 +192,7 @@ class Master:
         values[working.columns] = outcome.values[:first]
         prices, gains = self._prices(region, working, outcome.duals)
         return _Solved(
-            working=working.with_basis(outcome.basis),
+            working=working.after(outcome.basis, outcome.values, outcome.duals),
             value=outcome.value,
             values=values,
             weights=outcome.values[first:],

@@ -15,6 +15,8 @@ from chainwright.kinds.batch_design.ranking import best_of_each
 from chainwright.kinds.batch_design.writing import write_plan
 
 _NOISE = 1e-7
+# In a large network a dive closes the plants that are less open than this, or it would need too many steps.
+_FAINT = 0.2
 
 
 def relax_roughly(master: Master, region: Region, working: Working, run: Run[BatchDesignPlan]) -> Relaxed | None:
@@ -70,7 +72,7 @@ def dive(master: Master, start: Relaxed, run: Run[BatchDesignPlan], source: str,
     waiting: list[tuple[Region, Relaxed, int]] = []
     relaxed: Relaxed | None = start
     while True:
-        if relaxed and relaxed.bound > master.floor(run):
+        if relaxed and not relaxed.short and relaxed.bound > master.floor(run):
             round_up(master, relaxed, run, source)
             choices = _choices(master, relaxed, relaxed.bounds.above(master.floor(run)).region)
             ways = [(region, relaxed, detours - min(rank, 1)) for rank, region in enumerate(choices)]
@@ -88,6 +90,8 @@ def _choices(master: Master, relaxed: Relaxed, region: Region) -> list[Region]:
     whole, share = opens > 1 - _NOISE, 0.6 if master.large else 0.25
     if (plants := _nearest_to_one(opens, share)).size:
         more, no_more = region.opening(whole).opening(plants), region.opening(whole).closing(~whole)
+        if master.large:
+            more = more.closing(opens < min(_FAINT, opens[plants].min()))
         if opens[~whole].sum() < 0.4:
             return [no_more, more]
         return [more, no_more if opens[~whole].sum() < 0.8 else region.closing(plants[-1:])]

@@ -17,9 +17,10 @@ from chainwright.kinds.batch_design.plan import BatchDesignPlan
 _SOURCE = "branch_and_price"
 _MOST_TRIALS = 4
 _LOOSEST_ACCURACY = 3e-4
-# Open regions × network columns, past which the tree grows no wider and is searched depth first.
+# Open regions × their size, past which the tree grows no wider and is searched depth first.
 _MOST_CELLS = 15_000_000
 _CUT_ROUNDS = 1
+# A plunge goes on while its bound is within this share of the gap from the best.
 _PLUNGE = 0.3
 _HARSHEST = 1e6
 _WAIT_SECONDS = 0.01
@@ -33,7 +34,7 @@ class Tree:
         self._open, self._in_hand = [root], list[Relaxed]()
         self._left_behind = outside
         """Bounds what is in no open region."""
-        self._widest = _MOST_CELLS // max(len(root.values), 5000)
+        self._widest = _MOST_CELLS // max(len(root.values), len(root.region.designs) // 3, 6000)
         self._lock = threading.Lock()
         self.nodes = 0
 

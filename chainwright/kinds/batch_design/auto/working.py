@@ -44,9 +44,11 @@ class Working:
         rows = [self.row_states, self.cut_states, self.count_states, states(counts - len(self.count_states), BASIC)]
         return Basis(np.append(self.column_states, self.campaign_states), np.concatenate(rows)) if self.solved else None
 
-    def with_basis(self, basis: Basis | None) -> Self:
-        if basis is None:
-            return self
+    def after(self, found: Basis | None, values: Floats, duals: Floats) -> Self:
+        """With the states of a solved LP. CBC gives no basis, but what is in use still shows what to keep."""
+        basis = found or Basis(
+            np.where(values > 0, BASIC, AT_LOWER).astype(np.int8), np.where(duals == 0, BASIC, AT_LOWER).astype(np.int8)
+        )
         columns, campaigns = np.split(basis.columns, [len(self.columns)])
         rows, cuts, counts = np.split(basis.rows, np.cumsum([len(self.row_states), len(self.cut_states)]))
         return replace(
@@ -56,7 +58,7 @@ class Working:
             row_states=rows,
             cut_states=cuts,
             count_states=counts,
-            solved=True,
+            solved=found is not None,
         )
 
     def with_columns(self, columns: Ints) -> Self:
