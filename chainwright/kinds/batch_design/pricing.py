@@ -12,7 +12,7 @@ from chainwright.kinds.batch_design.earnings import Earnings
 from chainwright.kinds.batch_design.enumeration import MOST_CELLS, Beginnings, finished, steps_of, undominated_designs
 from chainwright.kinds.batch_design.ranking import best_of_each
 
-NARROW = 160
+_NARROW = 160
 _COST_BANDS = 16
 _SECTION_STAGES, _MOST_IN_SECTION = 3, 4000
 
@@ -29,7 +29,7 @@ class Pricer:
         earnings: Earnings,
         *,
         above: float = -np.inf,
-        width: int = NARROW,
+        width: int = _NARROW,
         over: Callable[[], bool] = lambda: False,
     ) -> tuple[Designs, float]:
         """Designs whose profit is `above` a level, and a profit that no other design passes unless it is dominated."""

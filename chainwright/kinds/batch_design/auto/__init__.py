@@ -7,7 +7,7 @@ import numpy as np
 from chainwright.algorithms.run import Run
 from chainwright.kinds.batch_design.auto.discovery import discover
 from chainwright.kinds.batch_design.auto.master import Master, Relaxed
-from chainwright.kinds.batch_design.auto.plans import dive, first_plan
+from chainwright.kinds.batch_design.auto.plans import dive, round_soon
 from chainwright.kinds.batch_design.auto.polish import polish
 from chainwright.kinds.batch_design.auto.region import Region
 from chainwright.kinds.batch_design.auto.tree import Tree
@@ -17,22 +17,25 @@ from chainwright.kinds.batch_design.designs import Designs, largest_designs
 from chainwright.kinds.batch_design.drafts import any_plan, cheapest_routes
 from chainwright.kinds.batch_design.enumeration import list_designs
 from chainwright.kinds.batch_design.plan import BatchDesignPlan
-from chainwright.kinds.batch_design.pricing import NARROW, Pricer
+from chainwright.kinds.batch_design.pricing import Pricer
 
 _ROOT = "root"
-_MOST_LISTED, _MOST_LISTED_IN_ALL = 4000, 600_000
+_MOST_LISTED, _MOST_LISTED_IN_ALL = 8000, 600_000
+_LISTING_SECONDS = 8
 _MOST_LANES_FOR_SOLVER = 30_000
 _CUT_ROUNDS, _CUT_ROUNDS_IF_LARGE = 12, 2
 _ROOT_ACCURACY = 5e-5
 _DISCOVERIES, _NEW_DESIGNS, _LEAST_GAIN = 12, 40, 2e-4
-_WIDTHS = (1000, 5000, 15_000, 40_000)
+_FIRST_WIDTH, _WIDTHS = 400, (2000, 6000, 15_000, 40_000)
+# A wider pass is begun only with this many times the last one's seconds left.
+_NEXT_PASS_TAKES = 8
 _FIRST_NODES = 8
 
 
 def solve_auto(data: BatchData, run: Run[BatchDesignPlan]) -> None:
     if run.options.formulation == "tight":
         run.ledger.prove(-cheapest_routes(data), _ROOT)
-        part = run.within(share=0.15)
+        part = run.within(max(_LISTING_SECONDS, run.remaining / 15), share=0.3)
         most = min(_MOST_LISTED, _MOST_LISTED_IN_ALL // max(len(data.plants), 1))
         catalogue, listed = list_designs(data, most, lambda: part.over)
         unlisted = data.buildable & ~listed
@@ -57,17 +60,14 @@ def _branch_and_price(master: Master, region: Region, unlisted: dict[int, Pricer
     first = master.relax(region, master.start(region), run, accuracy=0.02, cut_rounds=0, on_bound=prove)
     if first is None:
         return
-    first_plan(master, first, run)
+    round_soon(master, first, run)
     if not run.ledger.best:
         any_plan(master.data, run.within(share=0.5))
     root = _with_priced_designs(master, first, unlisted, run.within(share=0.4)) if unlisted else first
 
     def close_gap(lane: Run[BatchDesignPlan]) -> None:
         if unlisted:
-            dive(master, root, lane.within(share=0.2), "dive", detours=0)
-            wider = root
-            for width in _WIDTHS:
-                wider = _search_wider(master, wider, unlisted, lane, width) or wider
+            _search_wider(master, root, unlisted, lane)
         else:
             part, rounds = (lane, _CUT_ROUNDS_IF_LARGE) if master.large else (lane.within(share=0.5), _CUT_ROUNDS)
             tight = master.relax(region, root.working, part, accuracy=_ROOT_ACCURACY, cut_rounds=rounds, on_bound=prove)
@@ -81,22 +81,32 @@ def _branch_and_price(master: Master, region: Region, unlisted: dict[int, Pricer
     run.together(*[improve_plan] * master.large, close_gap)
 
 
-def _search_wider(
-    master: Master, root: Relaxed, unlisted: dict[int, Pricer], run: Run[BatchDesignPlan], width: int
-) -> Relaxed | None:
-    """List the designs that could be in a better plan, and search until those still unlisted hold the bound up."""
-    room = root.bound - master.floor(run)
-    found = discover(
-        master.data, root.bounds, unlisted, run.within(share=0.6), room=room, width=width, most=_MOST_LISTED
-    )
-    run.ledger.prove(found.bound, _ROOT)
-    wider = _relaxed_over(master, found.catalogue, root, run, cut_rounds=4)
-    if wider and found.outside > wider.bound and width < _WIDTHS[-1]:
-        dive(master, wider, run.within(share=0.1), "dive", detours=1)
-    elif wider:
-        held_up = run.within(until=lambda: run.ledger.bound <= found.outside and width < _WIDTHS[-1])
-        _search(master, wider, held_up, outside=found.outside)
-    return wider
+def _search_wider(master: Master, root: Relaxed, unlisted: dict[int, Pricer], run: Run[BatchDesignPlan]) -> None:
+    """List ever more of the designs that could be in a better plan, each time those left out hold the bound up."""
+    round_soon(master, root, run)
+    dive(master, root, run.within(share=0.3), "dive", detours=1)
+    for width in _WIDTHS:
+        before, room = run.remaining, root.bound - master.floor(run)
+        part = run.within(share=0.6)
+        found = discover(master.data, root.bounds, unlisted, part, room=room, width=width, most=_MOST_LISTED)
+        run.ledger.prove(found.bound, _ROOT)
+        last = width == _WIDTHS[-1] or _NEXT_PASS_TAKES * (before - run.remaining) > run.remaining
+        wider = _relaxed_over(master, found.catalogue, root, run, cut_rounds=4)
+        if wider is None:
+            return
+        root = wider
+        if last:
+            _search(master, root, run, outside=found.outside)
+        elif found.outside > root.bound:
+            dive(master, root, run.within(share=0.1), "dive", detours=1)
+        else:
+            _search(master, root, _until_bound(run, found.outside), outside=found.outside)
+        if run.over:
+            return
+
+
+def _until_bound(run: Run[BatchDesignPlan], bound: float) -> Run[BatchDesignPlan]:
+    return run.within(until=lambda: run.ledger.bound <= bound)
 
 
 def _with_priced_designs(
@@ -104,7 +114,7 @@ def _with_priced_designs(
 ) -> Relaxed:
     """The root with the designs that its prices call for."""
     for _ in range(_DISCOVERIES):
-        found = discover(master.data, root.bounds, unlisted, run, room=math.inf, width=NARROW, most=_NEW_DESIGNS)
+        found = discover(master.data, root.bounds, unlisted, run, room=math.inf, width=_FIRST_WIDTH, most=_NEW_DESIGNS)
         run.ledger.prove(found.bound, _ROOT)
         root = _relaxed_over(master, found.catalogue, root, run, cut_rounds=0 if master.large else 2) or root
         if run.over or found.gain <= _LEAST_GAIN * abs(root.bound):

@@ -52,13 +52,13 @@ def round_up(master: Master, relaxed: Relaxed, run: Run[BatchDesignPlan], source
         run.offer(write_plan(data, designs, warehouses, bought=bought, shipped=shipped, delivered=delivered), source)
 
 
-def first_plan(master: Master, root: Relaxed, run: Run[BatchDesignPlan]) -> None:
-    """Round the root as soon as can be, dropping at once every product that a plant makes below its minimum."""
-    relaxed: Relaxed | None = root
-    while relaxed and not run.ledger.best:
+def round_soon(master: Master, start: Relaxed, run: Run[BatchDesignPlan]) -> None:
+    """Round up after as few LPs as can be, settling at once every product that a plant makes below its minimum."""
+    relaxed: Relaxed | None = start
+    while relaxed and not relaxed.short:
         round_up(master, relaxed, run, "rounding")
         met = minimums_met(master, relaxed)
-        if run.ledger.best or relaxed.short or not fractional(met).any():
+        if not fractional(met).any():
             return
         region = relaxed.region.making(fractional(met) & (met < 0.5), on=False).making(met >= 0.5, on=True)
         relaxed = master.relax(region, relaxed.working, run, accuracy=0.01, cut_rounds=0)
