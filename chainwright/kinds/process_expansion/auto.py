@@ -85,7 +85,8 @@ class Search:
         self._first_plans(run)
         for attempt in itertools.count():
             began = time.monotonic()
-            self._attempt(run.within(share=0.35))
+            self._attempt(run.within(share=0.3))
+            self._improve(run.within(share=0.5), _PATIENCE // 2 if run.ledger.gap < _NARROW else _PATIENCE)
             # Each attempt is less likely to gain than the last, and a narrow gap leaves little to gain.
             narrow = run.ledger.gap < _NARROW
             pause = (time.monotonic() - began) * (5 if narrow else (attempt + alone) / 2)
@@ -138,18 +139,17 @@ class Search:
             self._guides[0] = size_lots(plain.data, plain.flows.production.at(relaxed.values)).made.astype(float)
 
     def _attempt(self, run: ExpansionRun) -> None:
-        """Dive to a new plan and improve it, apart from the best one, which would hide it. Then improve the best."""
+        """Dive to a new plan and improve it, apart from the best one, which would hide it."""
         if self._unlayered.column_count <= _MANY_COLUMNS:
             apart, guide = _apart(run), self._tree.promising(run.random) if self._tree else None
             candidates = dive(self._routed, self._unlayered, guide, run.within(share=0.4))
             if candidates is not None:
                 choose_among(self._plain, candidates, apart.within(share=0.2), "dive")
-            self._improve(apart.within(share=0.85, until=lambda: run.ledger.gap < _NARROW), _PATIENCE)
+            self._improve(apart.within(until=lambda: run.ledger.gap < _NARROW), _PATIENCE)
             if apart.ledger.best:
                 self._guides.append(expansions_of(self._reach.data, apart.ledger.best.plan).astype(float))
         if not run.ledger.best:
             run.within(until=lambda: run.ledger.best is not None).search(self._plain, "full_space", proves=True)
-        self._improve(run, _PATIENCE // 2)
 
     def _guide(self, random: np.random.Generator) -> Floats:
         """The expansions of an open node, of the first relaxation, or of an earlier attempt."""
