@@ -10,7 +10,7 @@ from chainwright.faults import Fault
 from chainwright.result import P, Sense, TracePoint, TransferPrice, relative_gap
 
 # Solvers prove to about this relative accuracy; a smaller gap counts as closed.
-_ACCURACY = 1e-7
+_ACCURACY = 1e-6
 # A plan that beats a bound by more than this share of its turnover shows that a solver was wrong.
 _CONTRADICTION = 2e-6
 _SECONDS_BETWEEN_BOUND_POINTS = 0.25

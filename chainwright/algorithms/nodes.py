@@ -109,7 +109,7 @@ class NodeSolver:
 
     def _solved_through(self, node: Node, lens: Lens, values: Floats, run: Run[Any]) -> Node:
         position = self.core.cumsum() - 1
-        since = tuple((position[column], *sides) for column, *sides in node.branches[lens.depth :])
+        since = tuple((int(position[column]), low, high) for column, low, high in node.branches[lens.depth :])
         outcome = run.solve(_branched(lens.problem, since), basis=lens.basis, parameters=WARM_START)
         node = replace(node, bound=min(node.bound, outcome.bound))
         if outcome.values is None or not outcome.finished:

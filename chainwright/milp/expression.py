@@ -138,12 +138,13 @@ class Expression:
         return self + -Expression.of(other)
 
     def __rsub__(self, other: Operand) -> Expression:
-        return Expression.of(other) - self
+        return -self + other
 
     def __truediv__(self, divisor: ArrayLike) -> Expression:
         """Divide each cell. A divisor of 0 marks a combination that does not exist, and drops its cell."""
         divisors = np.asarray(divisor, dtype=float)
-        return self * np.divide(1.0, divisors, out=np.zeros(divisors.shape), where=divisors != 0)
+        factors: Floats = np.divide(1.0, divisors, out=np.zeros(divisors.shape), where=divisors != 0)
+        return self * factors
 
     def __le__(self, other: Operand) -> Constraint:
         terms = self - other

@@ -13,6 +13,14 @@ LpMethod = Literal["dual", "primal", "interior", "interior_only"]
 """`interior_only` skips the crossover: quickest on large LPs, but it gives no vertex and no basis."""
 Parameters = dict[str, bool | int | float | str]
 AT_LOWER, BASIC = 0, 1
+NO_HEURISTICS: Parameters = {
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+}
+"""For HiGHS, whose own heuristics cost more than they find once it is handed a good solution."""
 
 
 class Basis(NamedTuple):

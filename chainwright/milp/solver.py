@@ -27,7 +27,7 @@ class Settings(TypedDict, total=False):
     gap: float
     """Relative, with the objective's constant counted."""
     cutoff: float
-    """Only solutions worth more are wanted. If there are none, the bound is the cutoff. HiGHS prunes only by a start."""
+    """Only solutions worth more are wanted. Failing one, the bound is the cutoff. HiGHS prunes only by a start."""
     nodes: int
     start: Floats | None
     """A solution to start from. Its integer columns are enough; NaN leaves a column open."""

@@ -27,7 +27,7 @@ from chainwright.kinds.process_expansion.reach import Reach
 from chainwright.kinds.process_expansion.routed import Routed
 from chainwright.kinds.process_expansion.routes import Routes
 from chainwright.kinds.process_expansion.writing import expansions_of
-from chainwright.milp.messages import Parameters
+from chainwright.milp.messages import NO_HEURISTICS, Parameters
 from chainwright.options import SolverName
 
 ExpansionRun = Run[ProcessExpansionPlan]
@@ -41,11 +41,7 @@ _NARROW = 0.005
 # On a few dozen binaries, these take longer than the search that they would shorten.
 _SMALL_MIP: dict[SolverName, Parameters] = {
     "highs": {
-        "mip_heuristic_effort": 0.0,
-        "mip_heuristic_run_rins": False,
-        "mip_heuristic_run_rens": False,
-        "mip_heuristic_run_root_reduced_cost": False,
-        "mip_heuristic_run_feasibility_jump": False,
+        **NO_HEURISTICS,
         "mip_allow_restart": False,
         "mip_allow_cut_separation_at_nodes": False,
         "mip_detect_symmetry": False,

@@ -15,18 +15,14 @@ from chainwright.kinds.site_capacity.decisions import Decisions, obey_pins, poss
 from chainwright.kinds.site_capacity.plan import SiteCapacityPlan
 from chainwright.kinds.site_capacity.tight import add_paths
 from chainwright.milp.expression import Variables
-from chainwright.milp.messages import Parameters
+from chainwright.milp.messages import NO_HEURISTICS, Parameters
 from chainwright.milp.model import Model
 from chainwright.options import SolverName
 
 # Local search supplies the plans, so HiGHS's time goes to branching.
 _BRANCHING: dict[SolverName, Parameters] = {
     "highs": {
-        "mip_heuristic_effort": 0.0,
-        "mip_heuristic_run_rins": False,
-        "mip_heuristic_run_rens": False,
-        "mip_heuristic_run_root_reduced_cost": False,
-        "mip_heuristic_run_feasibility_jump": False,
+        **NO_HEURISTICS,
         "mip_allow_cut_separation_at_nodes": False,
         "mip_pscost_minreliable": 1,
     }
