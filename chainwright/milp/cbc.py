@@ -5,6 +5,7 @@ times faster than row by row, and the progress callback, which python-mip does n
 """
 
 import math
+import time
 from typing import Any
 
 import mip
@@ -71,7 +72,10 @@ def _copy(pointer: Any, count: int) -> Floats:
 
 
 def _solve_lp(model: Any, task: Task) -> Answer:
+    trusted_until = _trusted_until(task)
     status = model.optimize(max_seconds=task.seconds, relax=True)
+    if time.monotonic() > trusted_until:
+        return Answer("stopped")
     if status == _Status.OPTIMAL:
         values = _copy(cbc.cbclib.Cbc_getColSolution(model.solver._model), len(task.cost))
         duals = _copy(cbc.cbclib.Cbc_getRowPrice(model.solver._model), len(task.row_lower))
@@ -91,29 +95,52 @@ def _solve_mip(model: Any, task: Task, report: Report, stopped: Stopped) -> Answ
         known = np.flatnonzero(task.integer & ~np.isnan(task.start))
         if known.size:
             cbc.cbclib.Cbc_setMIPStartI(handle, len(known), known.tolist(), np.round(task.start[known]).tolist())
-    within_gap = False
-
-    def on_progress(_model: object, info: Any, _data: object) -> int:
-        nonlocal within_gap
-        bound = info.dual + task.offset if info.has_bound and abs(info.dual) < _UNKNOWN else -math.inf
-        report(Progress(bound, holds_solution=bool(info.has_incumbent)))
-        if info.has_incumbent and bound > -math.inf:
-            value = info.primal + task.offset
-            within_gap |= value - bound <= task.gap * max(abs(value), abs(bound))
-        return int((within_gap and bool(task.offset)) or stopped())
-
-    callback = _ffi.callback("int(void *, const Progress *, void *)", on_progress)
+    watch = _Watch(task, report, stopped)
+    callback = _ffi.callback("int(void *, const Progress *, void *)", watch.on_progress)
     _native.Cbc_setProgressCallback(handle, callback, _ffi.NULL)
     cbc.cbc_set_parameter(model.solver, "progressInterval", "0.2")
     status = model.optimize(max_seconds=task.seconds, max_nodes=mip.INT_MAX if task.nodes is None else task.nodes)
-    if answer := _without_solution(status):
-        return answer
-    claimed = model.objective_bound
-    bound = claimed + task.offset if claimed is not None and abs(claimed) < _UNKNOWN else -math.inf
-    if status not in (_Status.OPTIMAL, _Status.FEASIBLE):
-        return Answer("stopped", bound=bound)
-    values = _copy(cbc.cbclib.Cbc_getColSolution(handle), len(task.cost))
-    return Answer("optimal" if status == _Status.OPTIMAL or within_gap else "stopped", values, bound)
+    found = status in (_Status.OPTIMAL, _Status.FEASIBLE)
+    values = _copy(cbc.cbclib.Cbc_getColSolution(handle), len(task.cost)) if found else None
+    if watch.cut_short:
+        return Answer("optimal" if watch.within_gap and found else "stopped", values, watch.bound)
+    bound = watch.with_offset(model.objective_bound)
+    return _without_solution(status) or Answer("optimal" if status == _Status.OPTIMAL else "stopped", values, bound)
+
+
+class _Watch:
+    """Follows a search, and knows from when on its claims are worthless.
+
+    An LP that is cut short looks infeasible to CBC, which then calls its incumbent optimal or the problem infeasible.
+    So only what it proved before its time ran out, or before it was told to stop, counts.
+    """
+
+    def __init__(self, task: Task, report: Report, stopped: Stopped) -> None:
+        self.bound, self.within_gap = -math.inf, False
+        self._task, self._report, self._stopped, self._told_to_stop = task, report, stopped, False
+        self._trusted_until = _trusted_until(task)
+
+    @property
+    def cut_short(self) -> bool:
+        return self._told_to_stop or time.monotonic() > self._trusted_until
+
+    def with_offset(self, bound: float | None) -> float:
+        return bound + self._task.offset if bound is not None and abs(bound) < _UNKNOWN else -math.inf
+
+    def on_progress(self, _model: object, info: Any, _data: object) -> int:
+        if info.has_bound and not self.cut_short:
+            self.bound = max(self.bound, self.with_offset(info.dual))
+        self._report(Progress(self.bound, holds_solution=bool(info.has_incumbent)))
+        if info.has_incumbent and self.bound > -math.inf:
+            value = info.primal + self._task.offset
+            self.within_gap |= value - self.bound <= self._task.gap * max(abs(value), abs(self.bound))
+        self._told_to_stop |= (self.within_gap and bool(self._task.offset)) or self._stopped()
+        return int(self._told_to_stop)
+
+
+def _trusted_until(task: Task) -> float:
+    """A little before CBC's own clock, which starts later, can run out."""
+    return time.monotonic() + task.seconds - min(0.1 * task.seconds, 0.5)
 
 
 def _without_solution(status: Any) -> Answer | None:

@@ -11,6 +11,7 @@ from chainwright import SolveError
 from chainwright.milp import pool
 from chainwright.milp.model import Model
 from chainwright.milp.solver import solve
+from tests.support.depots import Depots
 
 both_solvers = pytest.mark.parametrize("solver", ["cbc", "highs"])
 
@@ -155,3 +156,12 @@ def test_a_solver_process_prints_nothing_and_dies_with_its_parent():
     assert line == "solving\n"
     psutil.wait_procs([child], timeout=30)
     assert not child.is_running() or child.status() == psutil.STATUS_ZOMBIE
+
+
+@both_solvers
+def test_running_out_of_time_at_any_moment_proves_nothing_false(solver):
+    """CBC takes an LP that was cut short for infeasible, and then calls its start optimal."""
+    problem = Depots(1, depots=6, customers=12).whole.problem
+    optimum, start = solve(problem, "highs", seconds=60).value, np.zeros(problem.column_count)
+    for seconds in np.geomspace(0.0005, 0.1, 40):
+        assert solve(problem, solver, seconds=seconds, start=start).bound >= optimum - 1e-3

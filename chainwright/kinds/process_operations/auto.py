@@ -9,9 +9,10 @@ from chainwright.kinds.process_operations import tight
 from chainwright.kinds.process_operations.data import Data
 from chainwright.kinds.process_operations.diving import dive
 from chainwright.kinds.process_operations.drafting import bound_by_blocks, bound_by_income, draft
-from chainwright.kinds.process_operations.improving import PLAIN_SEARCH, Improver
+from chainwright.kinds.process_operations.improving import Improver
 from chainwright.kinds.process_operations.models import solve_whole
 from chainwright.kinds.process_operations.plan import ProcessOperationsPlan
+from chainwright.milp.messages import NO_HEURISTICS
 
 Lane = Run[ProcessOperationsPlan]
 _SOURCE = "branching"
@@ -107,7 +108,7 @@ class _Auto:
                 return not self._small and known > -math.inf and gained > _FRESH_START * (ledger.bound - known)
 
             part = run.within(until=lambda: outdated() or (ledger.best is not None and enough()))
-            parameters = PLAIN_SEARCH if self._small or start is not None else {}
+            parameters = NO_HEURISTICS if self._small or start is not None else {}
             outcome, _ = part.search(
                 self._improver.formulation, _SOURCE, proves=True, start=start, parameters={"highs": parameters}
             )

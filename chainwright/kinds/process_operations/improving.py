@@ -14,18 +14,10 @@ from chainwright.kinds.process_operations.neighbourhoods import MARGIN, Neighbou
 from chainwright.kinds.process_operations.plan import ProcessOperationsPlan
 from chainwright.kinds.process_operations.tight import Relaxed, Tight
 from chainwright.kinds.process_operations.writing import as_formulation
-from chainwright.milp.messages import Parameters
+from chainwright.milp.messages import NO_HEURISTICS, Parameters
 
-# The solver's own heuristics cost more than they find when it is handed a good plan.
-PLAIN_SEARCH: Parameters = {
-    "mip_heuristic_effort": 0.0,
-    "mip_heuristic_run_feasibility_jump": False,
-    "mip_heuristic_run_root_reduced_cost": False,
-    "mip_heuristic_run_rins": False,
-    "mip_heuristic_run_rens": False,
-}
 _QUICK_SEARCH: Parameters = {
-    **PLAIN_SEARCH,
+    **NO_HEURISTICS,
     "mip_allow_restart": False,
     "mip_pscost_minreliable": 0,
     "mip_allow_cut_separation_at_nodes": False,
