@@ -162,6 +162,6 @@ def test_a_solver_process_prints_nothing_and_dies_with_its_parent():
 def test_running_out_of_time_at_any_moment_proves_nothing_false(solver):
     """CBC takes an LP that was cut short for infeasible, and then calls its start optimal."""
     problem = Depots(1, depots=6, customers=12).whole.problem
-    optimum, start = solve(problem, "highs", seconds=60).value, np.zeros(problem.column_count)
+    optimum, start = solve(problem, solver, seconds=60).value, np.zeros(problem.column_count)
     for seconds in np.geomspace(0.0005, 0.1, 40):
         assert solve(problem, solver, seconds=seconds, start=start).bound >= optimum - 1e-3
