@@ -57,8 +57,8 @@ def solved(scenario: dict[str, Any], limit: float) -> Measurement:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--seed", type=int, default=2027)
-    parser.add_argument("--seconds", type=float, default=30)
-    parser.add_argument("--tenfold-seconds", type=float, default=60)
+    parser.add_argument("--seconds", type=float, default=20)
+    parser.add_argument("--tenfold-seconds", type=float, default=45)
     arguments = parser.parse_args()
     builds, solves = [], []
     for kind, (large, tenfold) in SIZES.items():

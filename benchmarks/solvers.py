@@ -15,6 +15,8 @@ from chainwright.kinds import get_kind
 
 SCENARIOS = Path(__file__).parent / "scenarios"
 RECORD = FOLDER / "solvers.json"
+LIMITS = {"auto": 60} | dict.fromkeys(BASELINES, 15)
+NAMED_LIMIT = 30
 
 
 def methods(scenario: Path) -> dict[str, list[str]]:
@@ -28,14 +30,13 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("prefixes", nargs="*", default=[""], help="of scenario names")
     parser.add_argument("--method", action="append", default=[], help="a prefix, such as auto or published")
-    parser.add_argument("--seconds", type=float, default=30, help="the limit of every method but auto")
-    parser.add_argument("--auto-seconds", type=float, default=60)
+    parser.add_argument("--seconds", type=float, help="one time limit for every method")
     arguments = parser.parse_args()
     record = json.loads(RECORD.read_bytes()) if RECORD.exists() else {}
     for name in (name for name in TARGETS if name.startswith(tuple(arguments.prefixes))):
         for method, flags in methods(SCENARIOS / f"{name}.json").items():
             if method.startswith(tuple(arguments.method or [""])):
-                limit = arguments.auto_seconds if method == "auto" else arguments.seconds
+                limit = arguments.seconds or LIMITS.get(method, NAMED_LIMIT)
                 found = measure(SCENARIOS / f"{name}.json", flags, limit=limit, target=TARGETS[name]["gap"])
                 print(
                     f"{name} {method}: {found.objective} to {found.bound}, gap {found.gap}, {found.seconds} s",

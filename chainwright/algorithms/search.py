@@ -1,4 +1,4 @@
-"""Heuristics on any formulation. They give plans, never bounds."""
+"""Fix-and-optimise on any formulation. It gives plans, never bounds."""
 
 import math
 import time
@@ -11,45 +11,13 @@ from chainwright.algorithms.formulation import Formulation
 from chainwright.algorithms.run import Run
 from chainwright.arrays import Floats, Ints
 from chainwright.milp.messages import Parameters
-from chainwright.milp.problem import Outcome
 from chainwright.options import SolverName
 from chainwright.result import P
 
 Neighbourhood = Callable[[Floats, float, np.random.Generator], Ints]
 """From the best plan's choices and a size between 0 and 1, the integer columns to set free."""
 
-_FRACTIONAL = 1e-6
-_MOST_BACKTRACKS = 10
 _LEAST_SIZE = 0.005
-
-
-def dive(
-    formulation: Formulation[P], run: Run[P], *, columns: Ints, root: Outcome | None = None, share: float = 0.2
-) -> float:
-    """Round up the largest `share` of the fractional binaries among `columns`, solve the LP again, and repeat.
-
-    What is still fractional among the other integer columns is left to the solver. Returns the plan's profit.
-    """
-    problem = formulation.problem
-    outcome = root or run.solve(problem.relaxed())
-    backtracks = 0
-    while outcome.values is not None and not run.over and backtracks <= _MOST_BACKTRACKS:
-        values = outcome.values[columns]
-        fractional = np.flatnonzero(np.abs(values - np.round(values)) > _FRACTIONAL)
-        if not fractional.size:
-            rest = formulation.restricted(formulation.problem.fixed(columns, np.round(values)))
-            return run.search(rest, "dive")[1]
-        order = fractional[np.argsort(-values[fractional], kind="stable")]
-        # Binaries above a half cannot exclude one another pairwise; the others go one at a time.
-        batch = order[: max(1, min(math.ceil(share * len(order)), int((values[order] > 0.5).sum())))]
-        for chosen, setting in ((batch, 1.0), (batch[:1], 1.0), (batch[:1], 0.0)):
-            trial = problem.fixed(columns[chosen], setting)
-            attempt = run.solve(trial.relaxed(), basis=outcome.basis)
-            if not attempt.infeasible:
-                break
-            backtracks += setting == 1.0 and len(chosen) == 1
-        problem, outcome = trial, attempt
-    return -math.inf
 
 
 @dataclass

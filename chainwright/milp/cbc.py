@@ -37,7 +37,6 @@ _LP_METHODS = {
     "dual": mip.LP_Method.DUAL,
     "primal": mip.LP_Method.PRIMAL,
     "interior": mip.LP_Method.BARRIER,
-    "interior_only": mip.LP_Method.BARRIER,
 }
 
 

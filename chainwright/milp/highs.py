@@ -20,7 +20,6 @@ _LP_METHODS: dict[str | None, Parameters] = {
     "dual": {"solver": "simplex", "simplex_strategy": 1},
     "primal": {"solver": "simplex", "simplex_strategy": 4},
     "interior": {"solver": "ipm"},
-    "interior_only": {"solver": "ipm", "run_crossover": "off"},
 }
 _START_NODES = 200
 _scheduler_threads = 1
@@ -82,7 +81,7 @@ def _load(task: Task) -> Any:
         parameters |= {"mip_rel_gap": float(task.gap), "mip_abs_gap": 1e-8}
         parameters |= {"parallel": "on"} if task.threads > 1 else {}
         parameters |= {"mip_max_nodes": task.nodes} if task.nodes is not None else {}
-        parameters |= {"mip_lp_solver": "ipm"} if task.method in ("interior", "interior_only") else {}
+        parameters |= {"mip_lp_solver": "ipm"} if task.method == "interior" else {}
     else:
         parameters |= _LP_METHODS[task.method]
     _set(highs, parameters | task.parameters)

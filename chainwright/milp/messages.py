@@ -9,8 +9,7 @@ from numpy.typing import NDArray
 
 from chainwright.arrays import Bools, Floats, Ints
 
-LpMethod = Literal["dual", "primal", "interior", "interior_only"]
-"""`interior_only` skips the crossover: quickest on large LPs, but it gives no vertex and no basis."""
+LpMethod = Literal["dual", "primal", "interior"]
 Parameters = dict[str, bool | int | float | str]
 AT_LOWER, BASIC = 0, 1
 NO_HEURISTICS: Parameters = {

@@ -85,6 +85,11 @@ def test_schemathesis_finds_no_500_and_no_reply_outside_the_spec(keyed, tmp_path
         include-path-regex = "job_id"
         exclude-method = "DELETE"
         parameters = {{ job_id = "{job_id}" }}
+
+        # Walking every boundary of five kinds' columns takes minutes, and the table tests cover those.
+        [[operations]]
+        include-name = ["POST /v1/jobs", "POST /v1/scenarios/validate"]
+        phases.coverage.enabled = false
     """)
     # A scenario can fit its schema and name an undeclared product; and null, outside the schema, is an empty table.
     left_out = "positive_data_acceptance,negative_data_rejection"
