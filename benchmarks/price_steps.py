@@ -27,7 +27,10 @@ def subgradient_step(search: PriceSearch) -> float:
     excess = sums - np.where(np.isfinite(blocks.upper), blocks.upper, blocks.lower)
     improved = np.array_equal(search._prices, search.best_prices)
     share = search.__dict__["share"] = search.__dict__.get("share", 1.0) / (1 if improved else 2)
-    length = share * (search._best_bound - search._run.ledger.value) / max(excess @ excess, 1e-12)
+    # Until there is a plan to aim at, aim 5% below the bound.
+    ledger = search._run.ledger
+    room = search._best_bound - ledger.value if ledger.best else 0.05 * abs(search._best_bound)
+    length = share * room / max(excess @ excess, 1e-12)
     search._prices, search.converged = blocks.admissible(search._prices + length * excess), False
     return float(length * np.abs(excess).max())
 

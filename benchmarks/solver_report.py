@@ -17,7 +17,7 @@ Runs = dict[str, Measurement]
 
 
 def percent(gap: float | None) -> str:
-    return "no plan" if gap is None else "≤ 0.01%" if gap <= CLOSED else f"{100 * gap:.3g}%"
+    return "no plan or no bound" if gap is None else "≤ 0.01%" if gap <= CLOSED else f"{100 * gap:.3g}%"
 
 
 def seconds(value: float | None) -> str:

@@ -83,7 +83,8 @@ def _start_from(earlier: Mapping[str, Any] | BaseModel, checked: Validated, run:
     if run.offer(plan, "warm_start") > -math.inf:
         return
     part = run.within(share=0.25)
-    formulation = kind.formulate(checked.data, checked.options.formulation, part)
+    # With the choices fixed, a tighter model is no quicker: it gets little time to tighten itself.
+    formulation = kind.formulate(checked.data, checked.options.formulation, part.within(2.0, share=0.5))
     part.search(formulation.restricted(formulation.problem.with_choices(formulation.choices(plan))), "warm_start")
     if not run.ledger.best:
         run.ledger.warn("warm_start_unused", "The warm start's decisions gave no plan for this scenario.")

@@ -11,12 +11,15 @@ from chainwright.algorithms.run import Run
 from chainwright.milp.mps import write_mps
 from chainwright.solving.validation import Validated
 
+# Some tight formulations add cuts for as long as they are given time.
+_TIGHTENING_SECONDS = 15.0
+
 
 def formulate(checked: Validated) -> Formulation[Any]:
     """The formulation that the options name, outside any solve."""
     kind = checked.kind
     ledger: Ledger[Any] = Ledger(partial(kind.audit, checked.data), sense=kind.sense, target_gap=0, clock=lambda: 0)
-    run = Run(checked.options, ledger, deadline=math.inf).within(checked.options.time_limit)
+    run = Run(checked.options, ledger, deadline=math.inf).within(_TIGHTENING_SECONDS)
     return kind.formulate(checked.data, checked.options.formulation, run)
 
 

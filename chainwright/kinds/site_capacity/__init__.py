@@ -5,9 +5,9 @@ from chainwright.kinds.site_capacity import checks, explain
 from chainwright.kinds.site_capacity.audit import audit
 from chainwright.kinds.site_capacity.auto import strategy
 from chainwright.kinds.site_capacity.data import SiteData
-from chainwright.kinds.site_capacity.decomposition import solve_bilevel, solve_lagrangean
+from chainwright.kinds.site_capacity.decomposition import solve_bilevel, solve_full_space, solve_lagrangean
 from chainwright.kinds.site_capacity.generate import generate
-from chainwright.kinds.site_capacity.models import formulate, solve_whole
+from chainwright.kinds.site_capacity.models import formulate
 from chainwright.kinds.site_capacity.plan import SiteCapacityPlan, SiteCapacityResult
 from chainwright.kinds.site_capacity.scenario import SiteCapacityScenario
 
@@ -31,7 +31,7 @@ KIND: Kind[SiteData, SiteCapacityPlan] = Kind(
     formulate=formulate,
     algorithms={
         "auto": strategy.auto,
-        "full_space": solve_whole,
+        "full_space": solve_full_space,
         "bilevel": solve_bilevel,
         "lagrangean": solve_lagrangean,
     },

@@ -7,6 +7,7 @@ import numpy as np
 
 from chainwright.algorithms.bilevel import bilevel
 from chainwright.algorithms.formulation import Formulation
+from chainwright.algorithms.full_space import full_space
 from chainwright.algorithms.lagrangean import Links, Split, lagrangean
 from chainwright.algorithms.run import Run
 from chainwright.algorithms.two_levels import TwoLevels
@@ -42,6 +43,14 @@ def _planner(data: SiteData, run: Run[SiteCapacityPlan]) -> Planner | None:
     if planner and math.prod(data.shape) >= _MANY_STATES:
         planner.begin(run.within(share=0.25))
     return planner
+
+
+def solve_full_space(data: SiteData, run: Run[SiteCapacityPlan]) -> None:
+    """A large tight model can leave a solver without a plan for minutes. The published one is the baseline."""
+    formulation = formulate(data, run.options.formulation, run)
+    if run.options.formulation == "tight" and formulation.problem.column_count > 10_000:
+        _planner(data, run)
+    full_space(formulation, run)
 
 
 def solve_bilevel(data: SiteData, run: Run[SiteCapacityPlan]) -> None:
