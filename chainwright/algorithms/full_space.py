@@ -10,7 +10,8 @@ _MANY_COLUMNS = 5000
 
 def full_space(formulation: Formulation[P], run: Run[P]) -> None:
     def relax() -> None:
-        run.ledger.prove(run.within(share=0.4).solve(formulation.problem.relaxed()).bound, "relaxation")
+        relaxed = run.within(share=0.4).solve(formulation.problem.relaxed(), method="dual")
+        run.ledger.prove(relaxed.bound, "relaxation")
 
     def search() -> None:
         run.search(formulation, _SOURCE, proves=True, start=run.start_for(formulation), threads=run.threads)

@@ -7,7 +7,6 @@ import numpy as np
 
 from chainwright.algorithms.bilevel import bilevel
 from chainwright.algorithms.formulation import Formulation
-from chainwright.algorithms.full_space import full_space
 from chainwright.algorithms.lagrangean import Links, Split, lagrangean
 from chainwright.algorithms.run import Run
 from chainwright.algorithms.two_levels import TwoLevels
@@ -17,7 +16,7 @@ from chainwright.kinds.site_capacity.auto.planner import Planner
 from chainwright.kinds.site_capacity.data import SiteData
 from chainwright.kinds.site_capacity.decisions import existence, implied_by, possible, runs_of
 from chainwright.kinds.site_capacity.flows import Flows, netback, serve_demand
-from chainwright.kinds.site_capacity.models import formulate, train_model
+from chainwright.kinds.site_capacity.models import formulate, solve_whole, train_model
 from chainwright.kinds.site_capacity.plan import SiteCapacityPlan
 from chainwright.kinds.site_capacity.published import published
 from chainwright.kinds.site_capacity.tight import tight
@@ -47,10 +46,9 @@ def _planner(data: SiteData, run: Run[SiteCapacityPlan]) -> Planner | None:
 
 def solve_full_space(data: SiteData, run: Run[SiteCapacityPlan]) -> None:
     """A large tight model can leave a solver without a plan for minutes. The published one is the baseline."""
-    formulation = formulate(data, run.options.formulation, run)
-    if run.options.formulation == "tight" and formulation.problem.column_count > 10_000:
+    if run.options.formulation == "tight":
         _planner(data, run)
-    full_space(formulation, run)
+    solve_whole(data, run)
 
 
 def solve_bilevel(data: SiteData, run: Run[SiteCapacityPlan]) -> None:
