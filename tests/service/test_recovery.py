@@ -18,7 +18,6 @@ from tests.service.helpers import (
     TINY_OPTIMUM,
     await_attempt,
     await_exit,
-    is_solver,
     metric,
     problem,
     solvers_of,
@@ -101,14 +100,10 @@ def test_each_crash_costs_an_attempt_and_the_third_fails_the_job_but_keeps_its_p
     worker, client = stack.worker(), stack.gateway().client
     job_id = start_endless(client)
     before = client.job(job_id)["progress"]
-
-    def kill_solvers_until_retried():
-        for solver in filter(is_solver, worker.descendants()):
-            with suppress(psutil.NoSuchProcess):
-                solver.kill()
-        return metric(client, "job_retries_total", cause="solver_crashed")
-
-    until(kill_solvers_until_retried, "the solve to give up")
+    for solver in solvers_of(worker):
+        with suppress(psutil.NoSuchProcess):
+            solver.kill()
+    until(lambda: metric(client, "job_retries_total", cause="solver_crashed"), "the solve to give up")
     for attempt in (2, 3):
         await_attempt(client, job_id, attempt)
         solvers = solvers_of(worker)
