@@ -1,4 +1,4 @@
-"""Best-first branch and cut, for models whose own inequalities and branching order do better than a solver's."""
+"""Best-first branch and cut on rough relaxations, which cost a small part of what a solver's exact ones do."""
 
 import heapq
 import itertools
@@ -6,58 +6,67 @@ import math
 import threading
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Generic
+from typing import Any, Protocol
 
 import numpy as np
-from scipy.sparse import csr_array
 
-from chainwright.algorithms.formulation import Formulation
-from chainwright.algorithms.nodes import Cuts, Node, NodeSolver
+from chainwright.algorithms.branching import Pseudocosts, score
+from chainwright.algorithms.diving import dive
+from chainwright.algorithms.relaxation import Node, Relaxation, Separate
 from chainwright.algorithms.run import Run
-from chainwright.arrays import Bools, Floats, Ints
+from chainwright.arrays import Floats, Ints
 from chainwright.milp.expression import Constraint
-from chainwright.milp.messages import Basis
-from chainwright.result import P
+from chainwright.milp.first_order.layout import WIDTH
+from chainwright.milp.problem import Problem
 
-_SOURCE = "branch_and_cut"
-_ROOT_ROUNDS = 10
-_FRACTIONAL = 1e-6
-_MOST_TRIALS = 3
-_MOST_LENS_TRIALS = 6
-_TRIAL_DECAY = 6
-_LENS_DEPTH = 4
-# How many unit moves of experience the caller's guess of a column's importance counts for.
-_TRUST_IN_GUESS = 0.3
+_TRIAL_STEPS, _NODE_STEPS = 150, 500
+# The first nodes, on which all others hang, each try the most columns. From then on the number falls as the tree grows.
+_MOST_TRIALS, _FIRST_NODES = 16, 15
+# A node that steps alone might close gets this many more turns before it is split or left to a solver.
+_MOST_TURNS = 3
+_NODES_PER_RECUT = 4
+_LEADERS = 200
 _MOST_BYTES = 400e6
 _WAIT_SECONDS = 0.02
 
 
-class Tree(Generic[P]):
-    """Several threads may `grow` it at once, and may stop and resume.
+class Goal(Protocol):
+    """What a tree proves a bound for."""
 
-    The formulation must leave out no best plan. `separate` gives valid `≤` inequalities that a solution breaks.
-    `importance` guesses, for each column, how far making it whole will move the bound; only ratios matter.
-    `core` may mark a small part of the columns in which most of the branching lies: see `Lens`.
+    def floor(self) -> float:
+        """Solutions worth no more than this need no search."""
+
+    def prove(self, bound: float) -> None:
+        """Told that no solution is worth more."""
+
+    def suggest(self, values: Floats, run: Run[Any]) -> None:
+        """Shown a rough solution whose integer columns are nearly whole."""
+
+    def solve_exactly(self, problem: Problem, run: Run[Any]) -> tuple[float, bool]:
+        """A solver's bound on a part of the problem, and whether it finished."""
+
+
+class Tree:
+    """Several threads may `grow` it at once, and may stop and resume. It starts from the relaxation's root.
+
+    `importance` guesses, for each column, how far making it whole will move the bound.
     """
 
     def __init__(
         self,
-        formulation: Formulation[P],
+        relaxation: Relaxation,
+        goal: Goal,
         *,
-        separate: Callable[[Floats], Constraint],
         importance: Callable[[Floats], Floats],
-        core: Bools | None = None,
+        separate: Separate | None = None,
     ) -> None:
-        self._formulation, self._importance = formulation, importance
-        columns = formulation.problem.column_count
-        self._core = np.zeros(columns, dtype=bool) if core is None else core
-        self._solver = NodeSolver(formulation.problem.relaxed(), separate, self._core)
-        self._root = Node(Cuts(csr_array((0, columns)), np.empty(0)))
-        self._open: list[tuple[float, int, Node]] = [(-math.inf, 0, self._root)]
+        self._relaxation, self._goal, self._separate = relaxation, goal, separate
+        self._costs = Pseudocosts(relaxation.integer, importance)
+        self._open: list[tuple[float, int, Node]] = [(-relaxation.root.bound, 0, relaxation.root)]
         self._busy: set[Node] = set()
         self._set_aside = -math.inf
-        self._order = itertools.count(1)
-        self._losses, self._moves, self._guesses = np.zeros((columns, 2)), np.zeros((columns, 2)), 0.0
+        self._order, self._splits = itertools.count(1), 0
+        self._cuts: list[list[Constraint]] = []
         self._changed = threading.Condition()
 
     @property
@@ -65,125 +74,116 @@ class Tree(Generic[P]):
         with self._changed:
             return not self._open and not self._busy
 
-    def promising(self, random: np.random.Generator) -> Floats | None:
-        """The LP solution of an open node, leaning towards the deep ones among those with high bounds."""
+    @property
+    def bound(self) -> float:
         with self._changed:
-            nodes = [node for _, _, node in heapq.nsmallest(50, self._open) if node.values is not None]
-        drawn = [nodes[position] for position in random.integers(len(nodes), size=3)] if nodes else [self._root]
-        return max(drawn, key=lambda node: len(node.branches)).values
+            return max([self._set_aside, *(node.bound for node in self._busy), *(-each[0] for each in self._open[:1])])
 
-    def cut_root(self, run: Run[P], basis: Basis | None = None) -> None:
-        """Before any growth, add cuts to the root. The basis may be that of the model's first rows and columns."""
-        node = self._solver.solved(replace(self._root, basis=basis), run)
-        for _ in range(_ROOT_ROUNDS):
-            run.ledger.prove(node.bound, _SOURCE)
-            if node.values is None:
-                break
-            before, node = node.bound, self._solver.solved(self._solver.recut(node, node.values), run)
-            if before - node.bound <= 1e-4 * abs(before):
-                break
-        run.ledger.prove(node.bound, _SOURCE)
-        self._root, self._open = node, [(-node.bound, 0, node)]
+    def promising(self, count: int, random: np.random.Generator) -> list[Node]:
+        """Solved nodes, leaning towards the open ones with high bounds. One may come more than once."""
+        with self._changed:
+            nodes = [node for node in (*self._busy, *(each[2] for each in heapq.nsmallest(_LEADERS, self._open))) if node.rough]
+        nodes = nodes or [self._relaxation.root]
+        return [nodes[position] for position in np.resize(random.permutation(len(nodes)), count)]
 
-    def root_formulation(self) -> Formulation[P]:
-        """With the root's cuts, for a solver's own search."""
-        return self._formulation.restricted(self._root.cuts.added_to(self._formulation.problem))
+    def dive(self, run: Run[Any]) -> list[Floats]:
+        """Nearly whole solutions from below the open nodes, the likeliest to be good first."""
+        starts = sorted(self.promising(WIDTH, run.random), key=self._costs.promise, reverse=True)[: WIDTH // 2]
+        return [node.values for node in dive(self._relaxation, self._costs, starts, run)]
 
-    def grow(self, run: Run[P]) -> None:
+    def grow(self, run: Run[Any]) -> None:
         failures = len(run.failures)
-        while len(run.failures) == failures and (node := self._take(run)):
-            successors = [node]
+        while len(run.failures) == failures and (nodes := self._take(run)):
+            successors = nodes
             try:
-                successors = self._advance(node, run)
+                successors = self._advance(nodes, run)
             finally:
-                self._put_back(node, successors, run)
+                self._put_back(nodes, successors)
 
-    def _take(self, run: Run[P]) -> Node | None:
+    def _take(self, run: Run[Any]) -> list[Node]:
         with self._changed:
             while not run.over and not self.exhausted:
-                if self._open:
-                    node = heapq.heappop(self._open)[2]
-                    self._busy.add(node)
-                    return node
+                count = min(WIDTH // 2, 1 + len(self._open) // 4, len(self._open))
+                if nodes := [heapq.heappop(self._open)[2] for _ in range(count)]:
+                    self._busy.update(nodes)
+                    return nodes
                 self._changed.wait(_WAIT_SECONDS)
-        return None
+        return []
 
-    def _put_back(self, node: Node, successors: list[Node], run: Run[P]) -> None:
+    def _put_back(self, nodes: list[Node], successors: list[Node]) -> None:
+        floor, root = self._goal.floor(), self._relaxation.root
+        size = 4 * sum(self._relaxation.problem.matrix.shape) + 24 * len(root.lower)
         with self._changed:
-            self._busy.remove(node)
-            for each in successors:
-                if each.bound <= run.ledger.good_enough:
-                    self._set_aside = max(self._set_aside, each.bound)
+            self._busy.difference_update(nodes)
+            for node in successors:
+                if node.bound <= floor or node.settled:
+                    self._set_aside = max(self._set_aside, node.bound)
                     continue
-                size = 12 * (each.cuts.matrix.nnz + len(self._core))
-                crowded = len(self._open) * size > _MOST_BYTES and each.bound < -self._open[0][0]
-                kept = Node(self._root.cuts, each.bound, each.branches, basis=self._root.basis) if crowded else each
+                crowded = len(self._open) * size > _MOST_BYTES and self._open and node.bound < -self._open[0][0]
+                kept = Node(node.lower, node.upper, node.bound) if crowded else node
                 heapq.heappush(self._open, (-kept.bound, next(self._order), kept))
-            bounds = [each.bound for each in self._busy] + [-entry[0] for entry in self._open[:1]]
-            run.ledger.prove(max(self._set_aside, run.ledger.value, *bounds), _SOURCE)
+            self._goal.prove(self.bound)
             self._changed.notify_all()
 
-    def _advance(self, node: Node, run: Run[P]) -> list[Node]:
-        """What replaces a node: its children, itself solved in whole, or nothing."""
-        values, lens = node.values, node.lens
-        if node.bound <= run.ledger.good_enough:
-            return [node]
-        if values is None:
-            return [self._solver.solved(node, run)]
-        columns = self._ranked(node, values)
-        in_core = columns[self._core[columns]]
-        worth_a_lens = bool(self._core[columns[:3]].any())
-        if lens and worth_a_lens and len(node.branches) < lens.depth + _LENS_DEPTH:
-            return self._split(node, values, in_core, run)
-        if lens:
-            return [self._solver.solved(replace(node, lens=None), run)]
-        if not columns.size:
-            run.offer_solution(self._formulation, values, _SOURCE)
-            with self._changed:
-                self._set_aside = max(self._set_aside, node.bound)
-            return []
-        node = self._solver.recut(node, values)
-        if worth_a_lens and self._core[columns[0]]:
-            focused = self._solver.focused(node, values, run)
-            if focused.values is None or self._core[self._ranked(focused, focused.values)[:3]].any():
-                return [focused]
-        return self._split(node, values, columns, run)
+    def _advance(self, nodes: list[Node], run: Run[Any]) -> list[Node]:
+        """What replaces these nodes: their children, or themselves with better bounds."""
+        floor, root = self._goal.floor(), self._relaxation.root
+        done, waiting, splitting = [], [], []
+        for node in nodes:
+            if node.bound <= floor:
+                done.append(node)
+            elif node.rough is None:
+                waiting.append(replace(node, rough=root.rough, rows=root.rows))
+            elif node.estimate <= floor and node.turns < _MOST_TURNS:
+                waiting.append(replace(node, turns=node.turns + 1))
+            elif (positions := self._costs.ranked(node)).size:
+                splitting.append((self._fixed_by_duals(node, floor), positions))
+            elif node.turns < _MOST_TURNS:
+                self._goal.suggest(node.values, run)
+                waiting.append(replace(node, turns=node.turns + 1))
+            else:
+                bound, finished = self._goal.solve_exactly(self._relaxation.restricted(node), run)
+                done.append(replace(node, bound=min(node.bound, bound), settled=finished))
+        children = self._split(splitting, floor, run)
+        if splitting:
+            self._cut(splitting[0][0])
+        done += [child for child in children if child.bound <= floor]
+        waiting += [child for child in children if child.bound > floor]
+        return done + self._relaxation.solve(waiting, _NODE_STEPS, run)
 
-    def _ranked(self, node: Node, values: Floats) -> Ints:
-        """The fractional integer columns, by how far splitting on them is expected to lower both bounds."""
-        moves = _moves(values)
-        columns = np.flatnonzero(self._formulation.problem.integer & (moves.min(axis=1) > _FRACTIONAL))
-        importance = self._importance(values)[columns, None]
+    def _fixed_by_duals(self, node: Node, floor: float) -> Node:
+        """With each whole column held where it is, if one unit's move would take the bound below the floor."""
+        assert node.rough is not None
+        reduced, values = node.rough.reduced_profit, node.values[self._relaxation.integer]
+        best, moved = np.where(reduced > 0, node.upper, node.lower), node.rough.bound - np.abs(reduced)
+        held = np.flatnonzero((moved <= floor) & (values == best) & (node.lower < node.upper))
         with self._changed:
-            guess = importance * (self._losses.sum() / self._guesses if self._guesses else 1.0)
-            rates = (self._losses[columns] + _TRUST_IN_GUESS * guess) / (self._moves[columns] + _TRUST_IN_GUESS)
-        return columns[np.argsort(-_score(rates * moves[columns], node))]
+            self._set_aside = max(self._set_aside, moved[held].max(initial=-math.inf))
+        return node.held(held, lower=best[held], upper=best[held])
 
-    def _split(self, node: Node, values: Floats, columns: Ints, run: Run[P]) -> list[Node]:
-        """Try the first columns, more of them near the root, and keep the best split."""
-        depth = len(node.branches)
-        trials = _MOST_LENS_TRIALS / (1 + depth / _TRIAL_DECAY * 2) if node.lens else _MOST_TRIALS / (1 + depth)
-        best, best_score, importance = [node], -1.0, self._importance(values)
-        for column in columns[: math.ceil(trials)].tolist():
-            sides = ((column, -math.inf, math.floor(values[column])), (column, math.ceil(values[column]), math.inf))
-            children = [self._solver.solved(replace(node, branches=(*node.branches, side)), run) for side in sides]
-            if run.over:
-                break
-            losses = node.bound - np.maximum([child.bound for child in children], run.ledger.value)
-            if np.isfinite(losses).all():
-                with self._changed:
-                    self._losses[column] += np.maximum(losses, 0.0)
-                    self._moves[column] += _moves(values[column])
-                    self._guesses += importance[column]
-            if (score := float(_score(losses, node))) > best_score:
-                best, best_score = children, score
-        return best
+    def _split(self, nodes: list[tuple[Node, Ints]], floor: float, run: Run[Any]) -> list[Node]:
+        """Try the first few columns of each node side by side, and keep its best split."""
+        with self._changed:
+            self._splits += len(nodes)
+            trials = int(np.clip(_MOST_TRIALS * _FIRST_NODES / (self._splits + 1), 1, _MOST_TRIALS))
+        nodes = [(node, positions[:trials]) for node, positions in nodes]
+        sides = [side for node, positions in nodes for each in positions for side in self._costs.split(node, each)]
+        solved, children = iter(self._relaxation.solve(sides, _TRIAL_STEPS, run)), []
+        for node, positions in nodes:
+            pairs = [(next(solved), next(solved)) for _ in positions]
+            most = max(node.bound - floor, 0.0) if floor > -math.inf else abs(node.bound)
+            losses = np.clip([[node.estimate - child.estimate for child in pair] for pair in pairs], 0.0, most)
+            self._costs.learn(node, positions, losses)
+            bound = min(max(child.bound for child in pair) for pair in pairs)
+            children += [replace(child, bound=min(child.bound, bound), turns=0) for child in pairs[score(losses).argmax()]]
+        return children
 
-
-def _moves(values: Floats) -> Floats:
-    """How far down and up it is to a whole number, along a new last axis."""
-    return np.stack([values - np.floor(values), np.ceil(values) - values], axis=-1)
-
-
-def _score(losses: Floats, node: Node) -> Floats:
-    return np.asarray((np.maximum(losses, 0.0) + 1e-7 * abs(node.bound) + 1e-12).prod(axis=-1))
+    def _cut(self, node: Node) -> None:
+        """Gather the cuts that some nodes break, and add them for all."""
+        if self._separate:
+            found = list(self._separate(node.values))
+            with self._changed:
+                self._cuts.append(found)
+                gathered, self._cuts = (self._cuts, []) if len(self._cuts) >= _NODES_PER_RECUT else ([], self._cuts)
+            if gathered:
+                self._relaxation.recut([cut for cuts in gathered for cut in cuts])

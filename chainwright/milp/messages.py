@@ -20,6 +20,8 @@ NO_HEURISTICS: Parameters = {
     "mip_heuristic_run_root_reduced_cost": False,
 }
 """For HiGHS, whose own heuristics cost more than they find once it is handed a good solution."""
+WARM_START: Parameters = {"simplex_dual_edge_weight_strategy": 1}
+"""For HiGHS, whose steepest-edge weights are not part of a basis and take longer to rebuild than Devex to finish."""
 
 
 class Basis(NamedTuple):

@@ -15,26 +15,23 @@ from chainwright.algorithms.search import fix_and_optimise
 from chainwright.arrays import Floats
 from chainwright.kinds.process_expansion import published, tight
 from chainwright.kinds.process_expansion.data import Data
-from chainwright.kinds.process_expansion.diving import dive
 from chainwright.kinds.process_expansion.drafts import choose_among, stand_still
 from chainwright.kinds.process_expansion.formulations import formulate
 from chainwright.kinds.process_expansion.greedy import build_greedily
 from chainwright.kinds.process_expansion.improving import neighbourhoods
-from chainwright.kinds.process_expansion.layers import add_layers, choose_levels
 from chainwright.kinds.process_expansion.lot_sizing import size_lots
 from chainwright.kinds.process_expansion.plan import ProcessExpansionPlan
+from chainwright.kinds.process_expansion.proving import Proof
 from chainwright.kinds.process_expansion.reach import Reach
 from chainwright.kinds.process_expansion.routed import Routed
 from chainwright.kinds.process_expansion.routes import Routes
-from chainwright.kinds.process_expansion.writing import expansions_of
 from chainwright.milp.messages import NO_HEURISTICS, Parameters
 from chainwright.options import SolverName
 
 ExpansionRun = Run[ProcessExpansionPlan]
 
 # With no more expansions to choose from than this, a solver's own search is done before ours has begun.
-_FEW_CHOICES = 96
-_FEW_COLUMNS, _MANY_COLUMNS = 2_500, 15_000
+_FEW_CHOICES, _MANY_CHOICES = 96, 1500
 _MOVE_SECONDS = 0.5
 _PATIENCE = 16
 _NARROW = 0.005
@@ -65,94 +62,81 @@ class Search:
         self._reach, self._routes = reach, Routes.of(reach.data)
         self._plain = published.formulate(reach.data, reach.largest_size)
         self._routed = Routed.build(reach, self._routes)
-        self._unlayered = self._routed.formulation().problem
         self._moves = neighbourhoods(self._plain, self._routes, self._guide)
-        self._guides = [np.zeros(reach.most.shape)]
-        self._tree: Tree[ProcessExpansionPlan] | None = None
+        self._first_guide = np.zeros(reach.most.shape)
+        self._tree: Tree | None = None
         self._sizes_bind = False
+        self._planted = threading.Event()
         self._planting = threading.Lock()
 
     def solve(self, run: ExpansionRun) -> None:
-        # CBC takes no starting basis, so its own search is the quicker one on the same cuts. It cannot be shared.
-        provers = run.threads - 1 if run.solver() == "highs" else min(run.threads - 1, 1)
-        run.together(lambda lane: self._lead(lane, alone=not provers), *[self._prove] * provers)
+        run.together(lambda lane: self._lead(lane, alone=run.threads == 1), *[self._prove] * (run.threads - 1))
 
     def _lead(self, run: ExpansionRun, *, alone: bool) -> None:
         self._first_plans(run)
+        if not run.ledger.best:
+            run.within(until=lambda: run.ledger.best is not None).search(self._plain, "full_space", proves=True)
+        self._improve(run.within(share=0.2, until=self._planted.is_set), _PATIENCE // 2 if alone else math.inf)
+        self._plant(run)
+        if self._tree is None:
+            self._improve(run.within(share=0.3), _PATIENCE)
+            full_space(tight.formulate(self._reach.with_most(run)), run)
+            return
         for attempt in itertools.count():
             began = time.monotonic()
-            self._attempt(run.within(share=0.3))
-            self._improve(run.within(share=0.5), _PATIENCE // 2 if run.ledger.gap < _NARROW else _PATIENCE)
+            self._attempt(self._tree, run.within(share=0.6))
             # Each attempt is less likely to gain than the last, and a narrow gap leaves little to gain.
             narrow = run.ledger.gap < _NARROW
-            pause = (time.monotonic() - began) * (5 if narrow else (attempt + alone) / 2)
-            if alone:
-                self._prove(run, max(pause, 0.1 * run.remaining) if run.solver() == "highs" else math.inf)
+            self._tree.grow(run.within((time.monotonic() - began) * (3 if narrow else alone + attempt / 6)))
             if self._sizes_bind or (narrow and attempt):
                 # A solver's general cuts reach what ours do not, such as the gap that size limits cause.
                 turn = run.within(share=0.6)
                 full_space(tight.formulate(self._reach.with_most(turn)), turn)
-            elif self._tree and not alone and run.solver() == "highs":
-                self._tree.grow(run.within(pause))
-            if run.over or run.failures or (self._tree and self._tree.exhausted):
+            if run.over or run.failures or self._tree.exhausted:
                 return
 
-    def _prove(self, run: ExpansionRun, seconds: float = math.inf) -> None:
-        with self._planting:
-            self._tree = self._tree or self._plant(run)
-        if self._tree and run.solver() == "highs":
-            self._tree.grow(run.within(seconds))
-        else:
-            full_space(self._tree.root_formulation() if self._tree else self._plain, run)
+    def _prove(self, run: ExpansionRun) -> None:
+        self._plant(run)
+        if self._tree:
+            self._tree.grow(run)
 
-    def _plant(self, run: ExpansionRun) -> Tree[ProcessExpansionPlan] | None:
-        """Lay the layers where the relaxation with routes runs each process, and cut the root."""
-        routed, columns = self._routed, self._unlayered.column_count
-        relaxed = run.solve(self._unlayered.relaxed(), method="interior" if columns > _MANY_COLUMNS else "dual")
-        run.ledger.prove(relaxed.bound, "routes")
-        if relaxed.values is None or run.over:
-            return None
-        self._guides[0] = routed.investments.expands.at(relaxed.values)
-        used = self._guides[0] > 0
-        lumpy = routed.outgrown(relaxed.values) | (used & (routed.data.expansions["minimum"] > 0)).any(axis=1)
-        self._sizes_bind = columns <= _MANY_COLUMNS and lumpy.sum() > used.any(axis=1).sum() / 3
-        production, built = routed.flows.production.at(relaxed.values), routed.built.at(relaxed.values)
-        levels = choose_levels(self._reach, routed.streams, production, built, 1.25 if columns > _FEW_COLUMNS else 1.15)
-        layers = add_layers(routed.model, routed.data, levels, routed.investments, routed.built, routed.streams)
-        core = routed.early_columns(layers.filled, relaxed.values)
-        tree = Tree(routed.formulation(), separate=layers.broken_inequalities, importance=routed.importance, core=core)
-        tree.cut_root(run, relaxed.basis)
-        return tree
+    def _plant(self, run: ExpansionRun) -> None:
+        with self._planting:
+            if not self._planted.is_set() and (proof := Proof.start(self._routed, self._plain, run)):
+                self._note(proof.first_values)
+                self._tree = proof.tree
+            self._planted.set()
+
+    def _note(self, relaxed: Floats) -> None:
+        routed = self._routed
+        used = routed.investments.expands.at(relaxed) > 0.02
+        lumpy = routed.outgrown(relaxed) | (used & (routed.data.expansions["minimum"] > 0)).any(axis=1)
+        self._sizes_bind = self._reach.data.allowed.sum() <= _MANY_CHOICES and lumpy.sum() > used.any(axis=1).sum() / 3
 
     def _first_plans(self, run: ExpansionRun) -> None:
         plain = self._plain
         stand_still(plain, run)
-        greedy, expands = build_greedily(plain.data, self._routes), plain.investments.expands
-        run.search(plain.restricted(plain.problem.fixed(expands.columns, greedy[plain.data.allowed])), "greedy")
+        run.search(plain.making(build_greedily(plain.data, self._routes)), "greedy")
         relaxed = run.solve(plain.problem.relaxed())
         run.ledger.prove(relaxed.bound, "relaxation")
-        if relaxed.values is not None and not self._guides[0].any():
-            self._guides[0] = size_lots(plain.data, plain.flows.production.at(relaxed.values)).made.astype(float)
+        if relaxed.values is not None:
+            self._first_guide = size_lots(plain.data, plain.flows.production.at(relaxed.values)).made.astype(float)
 
-    def _attempt(self, run: ExpansionRun) -> None:
-        """Dive to a new plan and improve it, apart from the best one, which would hide it."""
-        if self._unlayered.column_count <= _MANY_COLUMNS:
-            apart, guide = _apart(run), self._tree.promising(run.random) if self._tree else None
-            candidates = dive(self._routed, self._unlayered, guide, run.within(share=0.4))
-            if candidates is not None:
-                choose_among(self._plain, candidates, apart.within(share=0.2), "dive")
-            self._improve(apart.within(until=lambda: run.ledger.gap < _NARROW), _PATIENCE)
-            if apart.ledger.best:
-                self._guides.append(expansions_of(self._reach.data, apart.ledger.best.plan).astype(float))
-        if not run.ledger.best:
-            run.within(until=lambda: run.ledger.best is not None).search(self._plain, "full_space", proves=True)
+    def _attempt(self, tree: Tree, run: ExpansionRun) -> None:
+        """Dive to new plans and improve the best of them, apart from the best so far, which would hide it."""
+        apart, plain, before = _apart(run), self._plain, run.ledger.value
+        dives = [self._routed.investments.expands.at(values) for values in tree.dive(run.within(share=0.6))]
+        for expands in dives:
+            apart.search(plain.making(expands > 0.5), "dive")
+        if dives and not apart.ledger.best:
+            choose_among(plain, dives[0] > 0.05, apart.within(share=0.3), "dive")
+        self._improve(apart, _PATIENCE if run.ledger.value > before else _PATIENCE // 4)
 
     def _guide(self, random: np.random.Generator) -> Floats:
-        """The expansions of an open node, of the first relaxation, or of an earlier attempt."""
-        values = self._tree.promising(random) if self._tree and random.random() < 0.6 else None
-        if values is None:
-            return self._guides[random.integers(len(self._guides))]
-        return self._routed.investments.expands.at(values)
+        """The expansions of an open node, or of the first relaxation."""
+        if self._tree is None:
+            return self._first_guide
+        return self._routed.investments.expands.at(self._tree.promising(1, random)[0].values)
 
     def _improve(self, run: ExpansionRun, patience: int) -> None:
         choices = int(self._reach.data.allowed.sum())

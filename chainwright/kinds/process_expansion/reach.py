@@ -49,6 +49,14 @@ class Reach:
         useful = np.maximum(peak_ahead - self.capacity_before, options["minimum"])
         return np.where(options["unit_cost"] < 0, data.affordable, np.minimum(data.affordable, useful))
 
+    @cached_property
+    def most_added(self) -> Floats:
+        """By the end of each period, some best plan has added no more capacity than this."""
+        data, sizes = self.data, self.largest_size * self.data.allowed
+        forced = (data.expansions["minimum"] > 0) | (data.expansions["unit_cost"] < 0)
+        useful = np.maximum((self.most / data.length).max(axis=1, keepdims=True) - data.initial_capacity, 0.0)
+        return np.minimum(sizes.cumsum(axis=1), useful + (sizes * forced).cumsum(axis=1))
+
     def with_most(self, run: Run[ProcessExpansionPlan]) -> Self:
         """(5.5): each process's largest production under the balances and the markets."""
         return replace(self, most=np.maximum(self._pushed(1.0, self.most, run), self.least))

@@ -9,15 +9,15 @@ from chainwright.arrays import Bools, Floats
 from chainwright.kinds.process_expansion.data import Data
 from chainwright.kinds.process_expansion.flows import Flows, add_flows
 from chainwright.kinds.process_expansion.investments import Investments, add_investments
+from chainwright.kinds.process_expansion.layers import Fleets
 from chainwright.kinds.process_expansion.published import limit_production
 from chainwright.kinds.process_expansion.reach import Reach
-from chainwright.kinds.process_expansion.routes import Routes, Streams, trace_production
+from chainwright.kinds.process_expansion.routes import Routes
+from chainwright.kinds.process_expansion.streams import Dependence, trace_production
 from chainwright.kinds.process_expansion.tight import share_expansions
 from chainwright.kinds.process_expansion.writing import ExpansionModel, as_formulation
 from chainwright.milp.expression import Expression, Variables
 from chainwright.milp.model import Model
-
-_CORE_SHARE = 0.4
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,20 +30,30 @@ class Routed:
     """A process with no initial capacity has been built by this period."""
     enlargements: Variables
     """How often a process that already stood has been enlarged by this period."""
-    streams: Streams
+    fleets: Fleets
+    dependence: Dependence
 
     @classmethod
     def build(cls, reach: Reach, routes: Routes) -> Self:
         model, data = Model(), reach.data
-        flows = add_flows(model, data)
+        flows = add_flows(model, data, most=reach.most)
         investments = add_investments(model, data, reach.largest_size)
-        limit_production(model, data, flows, investments.size.cumsum(1) + data.initial_capacity)
+        added = model.continuous("added", data.expansions.shape, upper=reach.most_added, unit=data.size)
+        model.require("total_expansions", added.equals(added.shift(1) + investments.size))
+        limit_production(model, data, flows, added + data.initial_capacity)
         needed = (reach.least > data.initial_capacity * data.length).any(axis=1, keepdims=True)
         if needed.any():
             share_expansions(model, reach, flows, investments, needed)
         new, enlargements = total_expansions(model, data, investments)
-        streams = trace_production(model, reach, routes, flows, new + (data.initial_capacity > 0))
-        return cls(data, model, flows, investments, new, enlargements, streams)
+        built = new + (data.initial_capacity > 0)
+        streams, dependence = trace_production(model, reach, routes, flows, built)
+        parts = (investments.expands, added, built, flows.production / data.length)
+        expands, capacity, standing, production = (part.combine(0, routes.fleets) for part in parts)
+        most = np.zeros(production.shape)
+        np.add.at(most, streams.fleet, streams.limit)
+        most = np.minimum(most, routes.fleets @ reach.most / data.length)
+        fleets = Fleets(routes.fleets, expands, capacity, standing, production, most, streams)
+        return cls(data, model, flows, investments, new, enlargements, fleets, dependence)
 
     @property
     def built(self) -> Expression:
@@ -53,35 +63,28 @@ class Routed:
         """The model as it stands."""
         return as_formulation(self.model, self.data, self.flows, self.investments)
 
-    def early_columns(self, layers: Expression, values: Floats) -> Bools | None:
-        """The columns of the first few periods, if budgets bind there: that is where most of the branching lies."""
-        periods = int(np.cumprod(self._scarce(values)).sum())
-        periods = min(periods, int(len(self.data.periods) * _CORE_SHARE))
-        if periods < 2:
-            return None
-        flows, investments = self.flows, self.investments
-        parts = (flows.production, flows.purchases, flows.sales, investments.expands, investments.size)
-        early = np.zeros(self.model.column_count, dtype=bool)
-        for part in (*parts, self.new, self.enlargements, self.streams.routed, layers.transpose(0, 2, 1)):
-            early[part[..., :periods].columns] = True
-        return early
-
     def outgrown(self, values: Floats) -> Bools:
         """The processes to which a solution adds more capacity than any one expansion may."""
         return np.asarray(self.investments.size.at(values).sum(axis=1) > self.data.expansions["maximum"].max(axis=1))
 
     def _scarce(self, values: Floats) -> Bools:
-        return np.asarray(self.investments.cost.at(values).sum(axis=0) >= 0.999 * self.data.periods["budget"])
+        return np.asarray(self.investments.cost.at(values).sum(axis=0) >= 0.98 * self.data.periods["budget"])
 
     def importance(self, values: Floats) -> Floats:
         """Branching on a running total splits a process's timing in two; on one expansion it only shifts it a period.
 
-        The money at stake is the whole plant's cost for a first build, and the fixed cost for an enlargement.
+        The money at stake is the whole plant's cost for a first build. For an enlargement it is the fixed cost, or all
+        that it costs while money is scarce.
         """
-        data, weights = self.data, np.zeros(len(values))
-        plant = self.investments.cost.at(values).cumsum(axis=1) / np.maximum(self.built.at(values), 0.01)
-        self.new.assign(weights, np.abs(plant) * data.start_discount**3 * np.where(self._scarce(values), 1.0, 0.5))
-        self.enlargements.assign(weights, data.expansions["fixed_cost"] * data.start_discount / 2)
+        data, weights, scarce = self.data, np.zeros(len(values)), self._scarce(values)
+        cost, built = np.abs(self.investments.cost.at(values)), self.built.at(values)
+        plant = cost.cumsum(axis=1) / np.maximum(built, 0.05)
+        self.new.assign(weights, plant * data.start_discount**3 * np.where(scarce, 1.0, 0.5))
+        enlarges = np.diff(self.enlargements.at(values), axis=1, prepend=0.0)
+        share = enlarges / np.maximum(self.investments.expands.at(values), 0.01)
+        step = (cost * share).sum(axis=1, keepdims=True) / np.maximum(enlarges.sum(axis=1, keepdims=True), 0.05)
+        fixed = data.expansions["fixed_cost"] * data.start_discount / 2
+        self.enlargements.assign(weights, np.maximum(fixed, np.abs(step) * data.start_discount**3 * scarce))
         return weights
 
 

@@ -15,16 +15,11 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
-from chainwright.arrays import Bools, Floats, Ints
+from chainwright.arrays import Bools, Floats
 from chainwright.kinds.process_expansion.data import Data
-from chainwright.kinds.process_expansion.flows import Flows
-from chainwright.kinds.process_expansion.reach import Reach
-from chainwright.milp.expression import Expression
-from chainwright.milp.model import Model
 
 _MOST_CELLS = 10_000_000
 _MOST_TERMS = 100_000
-_LIKE_PRICE = 0.8
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +30,8 @@ class Routes:
     """The processes that have a net output of their main product."""
     loose: Floats
     """By process and chemical, the feeds that routes do not follow, because they form a cycle or fork too often."""
+    fleets: Bools
+    """By fleet and process: each process alone, and then those that share a main product together."""
 
     @classmethod
     def of(cls, data: Data) -> Self:
@@ -68,64 +65,4 @@ class Routes:
                 ways = product(*(feeds[process, each] * usage[each] for each in inputs))
                 routes = np.array([own + sum(way) for way in ways]).reshape(-1, processes) / output[process]
                 usage[chemical] = np.vstack([usage[chemical], routes])
-        return cls(usage, traced, feeds * ~followed)
-
-
-@dataclass(frozen=True, eq=False)
-class Streams:
-    """Parts of the processes' production, by stream and period, per year. Each process's are consecutive."""
-
-    process: Ints
-    flow: Expression
-    limit: Floats
-    routed: Expression
-    """By route and period, what the flows are made of."""
-
-
-def trace_production(model: Model, reach: Reach, routes: Routes, flows: Flows, built: Expression) -> Streams:
-    """Each outlet takes a sum of routes, production is what they use, and they use only what is built."""
-    data = reach.data
-    chemical, taken, most = _outlets(reach, routes, flows)
-    outlet = np.repeat(np.arange(len(chemical)), [len(routes.usage[each]) for each in chemical])
-    usage = np.vstack([np.empty((0, len(data.processes))), *(routes.usage[each] for each in chemical)])
-    routed = model.continuous("routed", most[outlet] > 0, unit=data.quantity)
-    model.require("route_outlets", routed.group(0, outlet, len(chemical)).equals(taken))
-    model.require("route_production", routed.combine(0, usage.T).equals(flows.production), routes.traced[:, None])
-
-    # Where an outlet's routes lean on a process by different amounts, each step up in that amount is a stream.
-    process, route = np.nonzero(usage.T)
-    order = np.lexsort((usage[route, process], outlet[route], process))
-    process, route = process[order], route[order]
-    amount, pair = usage[route, process], process * len(chemical) + outlet[route]
-    first = np.diff(pair, prepend=-1) > 0
-    step = np.where(first, amount, np.diff(amount, prepend=0.0))
-    starts = np.flatnonzero(step > 1e-12 * amount)
-    counts = np.searchsorted(pair, pair[starts], side="right") - starts
-    stream = np.repeat(np.arange(len(starts)), counts)
-    members = route[np.arange(len(stream)) + (starts - np.cumsum(counts) + counts)[stream]]
-    through, limit = routed[members].group(0, stream, len(starts)), most[outlet[route[starts]]]
-    unbuilt = data.initial_capacity[process[starts]] == 0
-    model.require("route_through_built", through <= built[process[starts]] * limit, first[starts, None] & unbuilt)
-    per_year = step[starts, None] / data.length
-    return Streams(process[starts], through * per_year, limit * per_year, routed)
-
-
-def _outlets(reach: Reach, routes: Routes, flows: Flows) -> tuple[Ints, Expression, Floats]:
-    """Where routes end: each one's chemical, and by period what it takes and the most that it can."""
-    data = reach.data
-    user, feed = np.nonzero(routes.loose)
-    amount = routes.loose[user, feed, None]
-    # Markets with like prices are one outlet. A poor one is often a bottomless dump, which would loosen their limit.
-    price, maximum = data.demand["price"], data.demand["maximum"]
-    good = price >= _LIKE_PRICE * np.where(maximum > 0, price, -np.inf).max(axis=0, initial=-np.inf)
-    tiers = np.stack([good, ~good])
-    label = np.tile(np.arange(len(data.chemicals)), len(tiers))
-    sold = (flows.sales * tiers).sum(1).reshape(len(label), -1)
-    demand = (maximum * tiers).sum(axis=1).reshape(len(label), -1)
-    chemical, most = np.concatenate([label, feed]), np.vstack([demand, amount * reach.most[user]])
-    positions = np.arange(len(chemical))
-    taken = sold.group(0, positions[: len(label)], len(chemical))
-    taken += (flows.production[user] * amount).group(0, positions[len(label) :], len(chemical))
-    available = data.supply["maximum"].sum(axis=0) + np.maximum(data.yields, 0.0).T @ reach.most
-    kept = np.array([routes.usage[each].any() for each in chemical], dtype=bool) & most.any(axis=1)
-    return chemical[kept], taken[kept], np.minimum(most, available[chemical])[kept]
+        return cls(usage, traced, feeds * ~followed, np.vstack([np.eye(processes) > 0, makes[makes.sum(axis=1) > 1]]))

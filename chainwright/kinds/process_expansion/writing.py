@@ -1,6 +1,7 @@
 """Between a model's solutions and plans."""
 
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
@@ -28,6 +29,10 @@ class ExpansionModel(Formulation[ProcessExpansionPlan]):
     data: Data
     flows: Flows
     investments: Investments
+
+    def making(self, expansions: Bools) -> Self:
+        """With these expansions made, and no others."""
+        return self.restricted(self.problem.fixed(self.investments.expands.columns, expansions[self.data.allowed]))
 
 
 def as_formulation(model: Model, data: Data, flows: Flows, investments: Investments) -> ExpansionModel:

@@ -14,176 +14,129 @@ A spell ahead of a stock and a spell behind it cannot both happen if they want o
 period. Their claims on that stock then add up, which charges a campaign for its whole sawtooth of stock and not half.
 """
 
-from collections.abc import Callable, Iterator, Sequence
-from itertools import chain, combinations
+import math
+from collections.abc import Iterator
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array, vstack
 
 from chainwright.arrays import Floats, Ints
-from chainwright.kinds.process_operations.pools import Pool, Pools
-from chainwright.milp.expression import Constraint, Expression
+from chainwright.compiled import Kernel
+from chainwright.kinds.process_operations.claims import FLOW, LEAST_VIOLATION, OPENED, OPENS, Claims, Reading
 
-_LONGEST_SPELL = 30
+_LONGEST = 30
 _MOST_PAIRED = 5
-_FRACTIONAL = 1e-4
-# In units of the pool's usual flow. A stream with a larger limit would give a cut that solvers cannot trust.
-_LEAST_VIOLATION, _LARGEST_LIMIT = 2e-3, 1e4
+_SHUT, _OPEN = -1, 1
+# A spell that lasts on lies behind its stock, and also holds in the first period after it.
+_AHEAD, _BEHIND, _LASTS_ON = range(3)
+MIXED = True
 
 
-class _Spell(NamedTuple):
-    gates: Ints
-    """Positions among the pool's streams."""
-    stays_open: bool
-    forward: bool
-    """It draws on the stock before it; otherwise it adds to the stock after it."""
-    lasts_on: bool = False
-    """It also lasts through the first period after that stock."""
+class _Spells(NamedTuple):
+    states: Ints
+    """By spell and stream: `_SHUT`, `_OPEN`, or 0 for either."""
+    ways: Ints
+    pairs: Ints
+    """The spells whose claims add up. The last spell claims nothing, so that every other can stand alone."""
 
 
-def violated_spells(pools: Pools, values: Floats, most: int, stop: Callable[[], bool]) -> Constraint | None:
-    """The `most` worst violated inequalities, with at most one for each pool's stock in each period."""
-    levels = (pools.series @ values).reshape(-1, pools.periods)
-    found: list[tuple[Sequence[_Trial], Floats]] = []
-    for pool in pools.pools:
-        if stop():
+def spell_claims(pool: Reading, *, compiled: bool) -> Claims:
+    """For each moment, the claim that most exceeds the stock."""
+    spells, moments = _spells(pool), np.arange(len(pool.stock))
+    reach = min(_LONGEST, len(moments))
+    found = Claims(moments, np.zeros(len(moments)), moments - reach, np.zeros((len(moments), *pool.at.shape[:2], 2 * reach)))
+    (_search.compiled if compiled else _search.interpreted)(pool, spells, found, np.zeros((len(spells.ways), 2)))
+    return found
+
+
+def _spells(pool: Reading) -> _Spells:
+    """Spells of the gates that the solution leaves half open."""
+    listed = [(way, states) for way in (_AHEAD, _BEHIND, _LASTS_ON) for states in _gate_states(pool, way == _AHEAD)]
+    ways = np.array([*(way for way, _ in listed), -1])
+    states = np.zeros((len(ways), len(pool.fills)), dtype=np.int64)
+    for spell, (_, gates) in enumerate(listed):
+        states[spell, list(gates)] = list(gates.values())
+    opposed = (states == _OPEN) @ (states == _SHUT).T
+    adding = (opposed | opposed.T) & (ways == _AHEAD)[:, None] & (ways == _LASTS_ON)
+    adding[:-1, -1] = ways[:-1] != _LASTS_ON
+    return _Spells(states, ways, np.ascontiguousarray(np.argwhere(adding)))
+
+
+def _gate_states(pool: Reading, ahead: bool) -> Iterator[dict[int, int]]:
+    """Sources stay shut and outlets open: alone, in pairs, and all sources together."""
+    undecided, source = pool.undecided.any(axis=1), pool.fills == ahead
+    shut = [(gate, _SHUT) for gate in np.flatnonzero(undecided & source).tolist()]
+    opened = [(gate, _OPEN) for gate in np.flatnonzero(undecided & ~source & pool.switched).tolist()]
+    paired = shut + opened if len(shut + opened) <= 2 * _MOST_PAIRED and MIXED else shut * (len(shut) <= _MOST_PAIRED)
+    groups = {*combinations(shut + opened, 1), *combinations(paired, 2), tuple(shut)}
+    return map(dict, sorted(groups - {()}))
+
+
+def _search_moments(pool: Reading, spells: _Spells, found: Claims, claims: Floats) -> None:
+    """`claims` is room for each spell's value and length."""
+    for moment in range(len(pool.stock)):
+        for spell in range(len(spells.ways) - 1):
+            claims[spell, 0], claims[spell, 1] = _claim(pool, spells, spell, moment, _LONGEST, found, False)
+        best, most = -1, pool.stock[moment] + LEAST_VIOLATION * pool.unit
+        for pair in range(len(spells.pairs)):
+            value = claims[spells.pairs[pair, 0], 0] + claims[spells.pairs[pair, 1], 0]
+            if value > most:
+                best, most = pair, value
+        for side in range(2 if best >= 0 else 0):
+            spell = spells.pairs[best, side]
+            found.values[moment] += _claim(pool, spells, spell, moment, int(claims[spell, 1]), found, True)[0]
+
+
+def _claim(pool: Reading, spells: _Spells, spell: int, moment: int, longest: int, found: Claims, write: bool) -> tuple[float, int]:
+    """The most that a spell of at most this length claims, and its length. With `write`, add its slopes to `found`."""
+    at, way, origin = pool.at, spells.ways[spell], found.first_periods[moment]
+    total, best, length, changes = 0.0, 0.0, 0, 0.0
+    for step in range(longest):
+        period = moment + step if way == _AHEAD else moment - 1 - step
+        first, last = (moment, period) if way == _AHEAD else (period, moment - (way == _BEHIND))
+        if first < 0 or last >= at.shape[2]:
             break
-        if claims := _claims(pool, levels):
-            stock = np.append(pool.opening, levels[pool.stock])
-            excess = np.array([sum(trial.total for trial in claim) - stock for claim in claims]) / pool.unit
-            worst = (excess.argmax(axis=0) == np.arange(len(claims))[:, None]) & (excess > _LEAST_VIOLATION)
-            found += [
-                (claim, np.where(kept, by, 0.0) / np.sqrt(1 + sum(trial.steps for trial in claim)))
-                for claim, by, kept in zip(claims, excess, worst, strict=True)
-                if kept.any()
-            ]
-    if not found:
-        return None
-    scores = np.sort(np.concatenate([score[score > 0] for _, score in found]))
-    least = scores[-min(most, len(scores))]
-    cuts = [_cuts(claim, np.flatnonzero(score >= least)) for claim, score in found if score.max() >= least]
-    matrix = vstack([weights for weights, _ in cuts], format="csr") @ pools.series
-    return at_most(matrix, np.concatenate([sides for _, sides in cuts]))
+        # H lies between `least` and `most`, and the gate `limiting` sets the latter.
+        least, most, limiting = 1.0, 1.0, -1
+        for gate in range(at.shape[1]):
+            state = spells.states[spell, gate]
+            if state:
+                changes += at[OPENS, gate, last if way == _AHEAD else first + 1] if last > first else 0.0
+                least -= at[OPENED, gate, first] if state == _SHUT else 1 - at[OPENED, gate, last]
+                held = 1 - at[OPENED, gate, period] if state == _SHUT else at[OPENED, gate, period]
+                if pool.switched[gate] and held < most + 1e-9:
+                    most, limiting = held, gate
+        least -= changes
+        if least <= 0:
+            break
+        need = 0.0
+        for stream in range(at.shape[1]):
+            flow, limit, state = at[FLOW, stream, period], pool.most[stream, period], spells.states[spell, stream]
+            slope = 0.0
+            if pool.fills[stream] != (way == _AHEAD):
+                standing = at[OPENED, stream, period] if state == _OPEN else 1.0
+                if limit < math.inf and flow > limit * (standing - least):
+                    total, need, slope = total + flow - limit * standing, need + limit, 1.0
+                    if write and state == _OPEN:
+                        found.slopes[moment, OPENED, stream, period - origin] -= limit
+            elif state != _SHUT and limit < math.inf and flow > limit * least:
+                need -= limit
+            elif state != _SHUT:
+                total, slope = total - flow, -1.0
+            if write:
+                found.slopes[moment, FLOW, stream, period - origin] += slope
+        total += need * (least if need > 0 else most)
+        if write and need < 0 and limiting >= 0:
+            found.slopes[moment, OPENED, limiting, period - origin] += need * spells.states[spell, limiting]
+        for gate in range(at.shape[1] if write and need > 0 else 0):
+            state = spells.states[spell, gate]
+            found.slopes[moment, OPENED, gate, (first if state == _SHUT else last) - origin] += need * state
+            for since in range(first + 1, last + 1):
+                found.slopes[moment, OPENS, gate, since - origin] -= need * abs(state)
+        if total > best + 1e-9 * pool.unit or write:
+            best, length = total, step + 1
+    return best, length
 
 
-def _claims(pool: Pool, levels: Floats) -> list[tuple["_Trial", ...]]:
-    """Each spell alone, and each spell ahead with one behind that a shared gate keeps from happening with it."""
-    spells = list(_spells(pool, levels))
-    trials = [_Trial(pool, spell, levels) for spell in spells]
-    claims: list[tuple[_Trial, ...]] = [(trial,) for trial in trials]
-    for behind in spells:
-        if not behind.forward:
-            lasting = _Trial(pool, behind._replace(lasts_on=True), levels)
-            claims += [
-                (ahead, lasting)
-                for ahead in trials
-                if ahead.spell.forward
-                and ahead.spell.stays_open != behind.stays_open
-                and not set(ahead.spell.gates).isdisjoint(behind.gates)
-            ]
-    return claims
-
-
-def _cuts(claim: Sequence["_Trial"], moments: Ints) -> tuple[csr_array, Floats]:
-    """Σ of what the spells claim ≤ the stock at these moments, as weights on the series' cells and upper sides."""
-    pool, (cells, periods) = claim[0].pool, claim[0].size
-    parts = [trial.terms(moments) for trial in claim]
-    stock = (pool.stock * periods + moments[:, None] - 1, -1.0 * (moments[:, None] > 0))
-    cut = np.arange(len(moments))[:, None]
-    triples = [np.broadcast_arrays(cut, *term) for term in chain([stock], *(terms for terms, _ in parts))]
-    rows, columns, weights = (np.concatenate([each[k][each[2] != 0] for each in triples]) for k in range(3))
-    sides = pool.opening * (moments == 0) + sum(side for _, side in parts)
-    return csr_array((weights, (rows, columns)), shape=(len(moments), cells)), sides
-
-
-def at_most(matrix: csr_array, sides: Floats) -> Constraint:
-    terms = matrix.tocoo()
-    return Expression(np.zeros(len(sides)), terms.row.astype(np.int64), terms.col.astype(np.int64), terms.data) <= sides
-
-
-def _spells(pool: Pool, levels: Floats) -> Iterator[_Spell]:
-    """Spells of the gates that the solution leaves half open: alone, in pairs and all together."""
-    opened = levels[pool.opened]
-    gated = pool.opened >= 0
-    undecided = gated & ((opened > _FRACTIONAL) & (opened < 1 - _FRACTIONAL)).any(axis=1)
-    for forward in (True, False):
-        side = pool.fills == forward
-        gates = np.flatnonzero(undecided & side).tolist()
-        groups = {(gate,) for gate in gates} | {tuple(gates)}
-        if len(gates) <= _MOST_PAIRED:
-            groups |= set(combinations(gates, 2))
-        for group in sorted(groups - {()}):
-            yield _Spell(np.array(group), False, forward)
-        for gate in np.flatnonzero(undecided & ~side & pool.switched):
-            yield _Spell(np.array([gate]), True, forward)
-
-
-class _Trial:
-    """One spell tried from every period. Arrays run over the period of its stock, and the steps from there."""
-
-    def __init__(self, pool: Pool, spell: _Spell, levels: Floats) -> None:
-        periods = levels.shape[1]
-        self.pool, self.spell, self.size = pool, spell, (levels.size, periods)
-        anchor, step = np.arange(periods)[:, None], np.arange(min(periods, _LONGEST_SPELL))
-        reached = anchor + step if spell.forward else anchor - step
-        self._period = period = np.clip(reached, 0, periods - 1)
-        self._first, self._last = (
-            np.minimum(anchor, period),
-            np.minimum(np.maximum(anchor, period) + spell.lasts_on, periods - 1),
-        )
-
-        opened = levels[pool.opened[spell.gates]]
-        opens = np.cumsum(levels[pool.opens[spell.gates]].sum(axis=0))
-        state = opened[0, self._last] if spell.stays_open else 1 - opened.sum(axis=0)[self._first]
-        at_least = state - (opens[self._last] - opens[self._first])
-        self._switched = bool(pool.switched[spell.gates[0]])
-        at_most = opened[0, period] if spell.stays_open else 1 - opened[0, period] * self._switched
-
-        flow, most = levels[pool.streams][:, period], pool.most[:, period]
-        limited = most <= _LARGEST_LIMIT * pool.unit
-        most = np.where(limited, most, 0.0)
-        gate = np.isin(np.arange(len(flow)), spell.gates)[:, None, None]
-        drains = (pool.fills != spell.forward)[:, None, None]
-        drained = flow - most * np.where(gate, at_most, 1.0)
-        self._counted = drains & limited & (drained + most * at_least > 0)
-        capped = ~drains & ~gate & limited & (most * at_least < flow)
-        self._offset = ~drains & ~gate & ~capped
-        self._need = need = (most * self._counted - most * capped).sum(axis=0)
-        terms = (drained * self._counted - flow * self._offset).sum(axis=0) + need * np.where(
-            need > 0, at_least, at_most
-        )
-
-        totals = np.where((reached == period) & (anchor + spell.lasts_on < periods), np.cumsum(terms, axis=1), -np.inf)
-        edge = (0, 1) if spell.forward else (1, 0)
-        self.total: Floats = np.pad(totals.max(axis=1), edge, constant_values=-np.inf)
-        """By moment, counted in periods from the start: the stock that the spell claims."""
-        self.steps: Ints = np.pad(totals.argmax(axis=1), edge)
-
-    def terms(self, moments: Ints) -> tuple[list[tuple[Ints, Floats]], Floats]:
-        """The claim at each of these moments: weights on cells of the series, less a constant."""
-        pool, spell, periods = self.pool, self.spell, len(self._period)
-        anchors = moments - (not spell.forward)
-        within = np.arange(self._period.shape[1]) <= self.steps[moments, None]
-        period, need = self._period[anchors], self._need[anchors] * within
-        counted, offset = self._counted[:, anchors] & within, self._offset[:, anchors] & within
-        limits = np.where(counted, pool.most[:, period], 0.0)
-        opened, opens = (series[spell.gates, None, None] * periods for series in (pool.opened, pool.opens))
-        lacking, spare = np.maximum(need, 0.0), np.minimum(need, 0.0)
-
-        # A gate that opens between two steps ends the spell for all the steps beyond.
-        beyond = np.cumsum(lacking[:, ::-1], axis=1)[:, ::-1][:, 1:]
-        terms = [
-            (pool.streams[:, None, None] * periods + period, 1.0 * counted - offset),
-            (opens + np.maximum(period[:, 1:], period[:, :-1]), -beyond),
-            (opens + self._last[anchors], -lacking * spell.lasts_on),
-        ]
-        sides = limits.sum(axis=(0, 2))
-        if spell.stays_open:
-            own = limits[spell.gates[0]]
-            terms += [(opened + self._last[anchors], lacking), (opened + period, spare - own)]
-            sides -= own.sum(axis=1)
-        else:
-            terms += [(opened + self._first[anchors], -lacking), (opened[0] + period, -spare * self._switched)]
-            sides -= need.sum(axis=1)
-        return terms, sides
+_search = Kernel(_search_moments, _claim)

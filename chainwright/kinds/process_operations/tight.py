@@ -10,27 +10,25 @@ import numpy as np
 
 from chainwright.algorithms.run import Run
 from chainwright.arrays import Floats, Ints
+from chainwright.kinds.process_operations.cuts import at_most, broken_cuts
 from chainwright.kinds.process_operations.data import Data
 from chainwright.kinds.process_operations.network import Network
 from chainwright.kinds.process_operations.plan import ProcessOperationsPlan
 from chainwright.kinds.process_operations.pools import find_pools
 from chainwright.kinds.process_operations.published import build_without_changeovers
-from chainwright.kinds.process_operations.spells import at_most, violated_spells
-from chainwright.milp.expression import Variables
-from chainwright.milp.messages import Basis, Parameters
+from chainwright.milp.expression import Constraint, Variables
+from chainwright.milp.messages import WARM_START, Basis
 from chainwright.milp.problem import Outcome, Problem
 
 _SMALL_COLUMNS = 2000
 _MOST_ROUNDS = 25
 # A round adds this many cuts for each row of the model.
-_CUTS_PER_ROW = 0.08
+_CUTS_PER_ROW = 0.15
 _LEAST_CUTS = 200
 # The rounds end when one gains less than this share of what all have gained.
 _LEAST_GAIN = 0.005
 # Beyond this many columns the interior point method solves the first LP sooner than the simplex method.
 _INTERIOR_COLUMNS = 50_000
-# Steepest-edge weights take longer to rebuild from a basis than Devex takes to finish.
-_WARM_START: Parameters = {"simplex_dual_edge_weight_strategy": 1}
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +57,10 @@ class Tight:
         terms, last = self.plain.matrix.tocoo(), np.zeros(self.plain.row_count, dtype=np.int64)
         np.maximum.at(last, terms.row, self.period[terms.col])
         return last
+
+    def broken_cuts(self, values: Floats, run: Run[ProcessOperationsPlan]) -> list[Constraint]:
+        pools, most = find_pools(self.network, self.moves, values), int(_CUTS_PER_ROW * self.plain.row_count)
+        return broken_cuts(pools, values, max(_LEAST_CUTS, most), lambda: run.over, small=self.small)
 
 
 def build(data: Data) -> Tight:
@@ -99,7 +101,7 @@ def relax(
 ) -> tuple[float, Relaxed | None]:
     """The LP's bound, and its solution if it was solved."""
     if basis:
-        outcome = run.solve(problem.relaxed(), basis=basis, parameters={"highs": _WARM_START})
+        outcome = run.solve(problem.relaxed(), basis=basis, parameters={"highs": WARM_START})
     else:
         outcome = run.solve(
             problem.relaxed(), method="interior" if problem.column_count > _INTERIOR_COLUMNS else "dual"
@@ -112,11 +114,10 @@ def relax(
 def cut_once(tight: Tight, relaxed: Relaxed, run: Run[ProcessOperationsPlan]) -> tuple[float, Relaxed | None]:
     """Add the spell inequalities that the LP solution breaks, solve again, and drop the cuts that are slack."""
     base = tight.plain.row_count
-    pools = find_pools(tight.network, tight.moves, relaxed.values)
-    cuts = violated_spells(pools, relaxed.values, max(_LEAST_CUTS, int(_CUTS_PER_ROW * base)), lambda: run.over)
-    if cuts is None:
+    cuts = tight.broken_cuts(relaxed.values, run)
+    if not cuts:
         return relaxed.outcome.bound, None
-    bound, cut = relax(relaxed.problem.with_rows(cuts), run, relaxed.outcome.basis)
+    bound, cut = relax(relaxed.problem.with_rows(*cuts), run, relaxed.outcome.basis)
     if cut is None:
         return bound, None
     problem, outcome, values = cut

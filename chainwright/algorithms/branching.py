@@ -1,0 +1,68 @@
+"""Which integer column to split a node on."""
+
+import threading
+from collections.abc import Callable
+
+import numpy as np
+
+from chainwright.algorithms.relaxation import Node
+from chainwright.arrays import Floats, Ints
+
+# A rough solution's value this near a whole number may well be that number.
+_FRACTIONAL = 0.02
+# How many unit moves of experience the caller's guess of a column's importance counts for.
+_TRUST_IN_GUESS = 0.3
+_OWN_LOSS = 0.1
+
+
+class Pseudocosts:
+    """What making each column whole has cost so far, per unit moved. Columns are counted among the integer ones.
+
+    `importance` guesses that cost for each of a solution's columns; only ratios matter.
+    """
+
+    def __init__(self, integer: Ints, importance: Callable[[Floats], Floats]) -> None:
+        self._integer, self._importance = integer, importance
+        self._losses, self._moves, self._guesses = np.zeros((len(integer), 2)), np.zeros((len(integer), 2)), 0.0
+        self._lock = threading.Lock()
+
+    def ranked(self, node: Node) -> Ints:
+        """The fractional columns, by how far splitting on them is expected to lower both bounds."""
+        fractional, expected = self._expected(node)
+        return fractional[np.argsort(-score(expected), kind="stable")]
+
+    def promise(self, node: Node) -> float:
+        """A guess at the node's best solution. Making one column whole settles others, so only a part of each loss counts."""
+        return node.estimate - _OWN_LOSS * float(self._expected(node)[1].min(axis=1).sum())
+
+    def _expected(self, node: Node) -> tuple[Ints, Floats]:
+        values = node.values
+        moves, importance = _moves(values[self._integer]), self._importance(values)[self._integer, None]
+        with self._lock:
+            guess = importance * (self._losses.sum() / self._guesses if self._guesses else 1.0)
+            expected = moves * (self._losses + _TRUST_IN_GUESS * guess) / (self._moves + _TRUST_IN_GUESS)
+        fractional = np.flatnonzero(moves.min(axis=1) > _FRACTIONAL)
+        return fractional, expected[fractional]
+
+    def split(self, node: Node, position: int) -> list[Node]:
+        below = float(np.floor(node.values[self._integer[position]]))
+        return [node.held(position, upper=below), node.held(position, lower=below + 1)]
+
+    def learn(self, node: Node, positions: Ints, losses: Floats) -> None:
+        """`losses` is by position and side."""
+        values, columns = node.values, self._integer[positions]
+        guesses = float(self._importance(values)[columns].sum())
+        with self._lock:
+            self._losses[positions] += losses
+            self._moves[positions] += _moves(values[columns])
+            self._guesses += guesses
+
+
+def score(losses: Floats) -> Floats:
+    """By split, from the losses on its two sides: both should be large."""
+    return np.asarray((losses + 0.005 * losses.max(initial=0.0)).prod(axis=-1))
+
+
+def _moves(values: Floats) -> Floats:
+    """How far down and up it is to a whole number, along a new last axis."""
+    return np.stack([values - np.floor(values), np.ceil(values) - values], axis=-1)

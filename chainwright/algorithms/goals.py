@@ -1,0 +1,36 @@
+"""A tree's goal when it searches a whole scenario."""
+
+from dataclasses import dataclass
+from typing import Any, Generic
+
+from chainwright.algorithms.formulation import Formulation
+from chainwright.algorithms.ledger import Ledger
+from chainwright.algorithms.run import Run
+from chainwright.arrays import Floats
+from chainwright.milp.problem import Problem
+from chainwright.result import P
+
+SOURCE = "branch_and_cut"
+
+
+@dataclass(frozen=True, eq=False)
+class BestPlan(Generic[P]):
+    """`searched` must leave out no best plan. `plain` is a lighter model, in which a plan's choices are completed."""
+
+    ledger: Ledger[P]
+    searched: Formulation[P]
+    plain: Formulation[P]
+
+    def floor(self) -> float:
+        return self.ledger.good_enough
+
+    def prove(self, bound: float) -> None:
+        self.ledger.prove(max(bound, self.ledger.value), SOURCE)
+
+    def suggest(self, values: Floats, run: Run[Any]) -> None:
+        choices = self.plain.choices(self.searched.read(values))
+        run.search(self.plain.restricted(self.plain.problem.with_choices(choices)), SOURCE)
+
+    def solve_exactly(self, problem: Problem, run: Run[Any]) -> tuple[float, bool]:
+        outcome, _ = run.search(self.searched.restricted(problem), SOURCE, cutoff=self.floor())
+        return outcome.bound, outcome.finished

@@ -1,0 +1,134 @@
+"""A problem's LP relaxation with a changing pool of cuts, solved by the first-order method."""
+
+import math
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+
+from chainwright.algorithms.run import Run
+from chainwright.arrays import Floats, Ints
+from chainwright.milp.expression import Constraint
+from chainwright.milp.first_order.boxes import boxed
+from chainwright.milp.first_order.solver import FirstOrder, Rough, Start
+from chainwright.milp.problem import Problem
+
+Separate = Callable[[Floats], Sequence[Constraint]]
+"""Gives `≤` inequalities that these values break and that some best solution keeps."""
+
+_FIRST_STEPS, _ROUND_STEPS = 1500, 500
+
+
+@dataclass(frozen=True, eq=False)
+class Node:
+    """The solutions whose integer columns lie within some bounds."""
+
+    lower: Floats
+    upper: Floats
+    bound: float = math.inf
+    rough: Rough | None = None
+    """Its relaxation's solution, or an ancestor's."""
+    rows: Ints | None = None
+    """The serial numbers of the rows that the solution's duals belong to."""
+    turns: int = 0
+    """How often a tree has given it more steps."""
+    settled: bool = False
+    """A solver has searched it."""
+
+    @property
+    def values(self) -> Floats:
+        assert self.rough is not None
+        return self.rough.values.astype(float)
+
+    @property
+    def estimate(self) -> float:
+        return min(self.bound, self.rough.estimate) if self.rough else self.bound
+
+    def held(self, positions: Ints | int, *, lower: Floats | float = -np.inf, upper: Floats | float = np.inf) -> Self:
+        """With tighter bounds on the integer columns at these positions among them."""
+        least, most = self.lower.copy(), self.upper.copy()
+        least[positions], most[positions] = np.maximum(least[positions], lower), np.minimum(most[positions], upper)
+        return replace(self, lower=least, upper=most)
+
+
+class Relaxation:
+    """Threads may share one."""
+
+    def __init__(self, problem: Problem) -> None:
+        """Every column must have a finite range: see `of`."""
+        self.integer = np.flatnonzero(problem.integer)
+        self.root = Node(problem.lower[self.integer], problem.upper[self.integer])
+        self._fixed_rows = self._serial = problem.row_count
+        self._current = FirstOrder(problem), np.arange(problem.row_count)
+        self._priced = np.zeros(problem.row_count, dtype=bool)
+        """The rows that some solution has needed since the cuts last changed."""
+        self._lock = threading.Lock()
+
+    @classmethod
+    def of(cls, problem: Problem) -> Self | None:
+        """None if the problem has columns whose range is too wide for the method."""
+        box = boxed(problem) if problem.row_count and problem.column_count else None
+        return box and cls(box)
+
+    @property
+    def problem(self) -> Problem:
+        """With the cuts as they stand."""
+        return self._current[0].problem
+
+    def restricted(self, node: Node) -> Problem:
+        return self.problem.bounded(self.integer, lower=node.lower, upper=node.upper)
+
+    def duals(self, node: Node) -> Floats:
+        """By row of `problem`."""
+        return self._start(node, self._current[1]).duals.astype(float)
+
+    def start_from(self, node: Node) -> None:
+        """Start the root from a solution for the problem's first columns and rows."""
+        assert node.rough is not None
+        problem, rough = self.problem, node.rough
+        values = np.concatenate([rough.values, problem.lower[len(rough.values) :]], dtype=np.float32)
+        rough = replace(rough, values=values, duals=np.pad(rough.duals, (0, problem.row_count - len(rough.duals))))
+        self.root = replace(self.root, rough=rough, rows=self._current[1])
+
+    def solve(self, nodes: Sequence[Node], steps: int, run: Run[Any]) -> list[Node]:
+        """The same nodes, this many steps further on."""
+        solver, rows = self._current
+        found = solver.solve([self._start(node, rows) for node in nodes], steps, lambda: run.over)
+        with self._lock:
+            if found and rows is self._current[1]:
+                self._priced |= np.any([rough.duals != 0 for rough in found], axis=0)
+        return [
+            replace(node, bound=min(node.bound, rough.bound), rough=rough, rows=rows)
+            for node, rough in zip(nodes, found, strict=True)
+        ]
+
+    def recut(self, cuts: Sequence[Constraint]) -> None:
+        """Add these cuts, and drop those that no solution has needed since the last time."""
+        with self._lock:
+            solver, rows = self._current
+            kept, old = np.flatnonzero(self._priced | (rows < self._fixed_rows)), solver.problem
+            problem = replace(old.part(kept, np.arange(old.column_count)), offset=old.offset).with_rows(*cuts)
+            first, self._serial = self._serial, self._serial + problem.row_count - len(kept)
+            rows = np.concatenate([rows[kept], np.arange(first, self._serial)])
+            self._current, self._priced = (FirstOrder(problem), rows), np.zeros(len(rows), bool)
+
+    def cut_rounds(self, separate: Separate, run: Run[Any]) -> Iterator[Node]:
+        """Solve the root and cut it, until time is up or the caller has had enough. Yields it after each round."""
+        while not run.over:
+            self.root = self.solve([self.root], _ROUND_STEPS if self.root.rough else _FIRST_STEPS, run)[0]
+            yield self.root
+            if not run.over:
+                self.recut(separate(self.root.values))
+
+    def _start(self, node: Node, rows: Ints) -> Start:
+        duals = np.zeros(len(rows), dtype=np.float32)
+        if node.rough is None or node.rows is None:
+            return Start(node.lower, node.upper, self.problem.lower.astype(np.float32), duals)
+        if node.rows is rows:
+            return Start(node.lower, node.upper, node.rough.values, node.rough.duals)
+        fixed = self._fixed_rows
+        _, now, then = np.intersect1d(rows[fixed:], node.rows[fixed:], assume_unique=True, return_indices=True)
+        duals[:fixed], duals[fixed + now] = node.rough.duals[:fixed], node.rough.duals[fixed + then]
+        return Start(node.lower, node.upper, node.rough.values, duals)

@@ -1,0 +1,38 @@
+"""Inner loops that Numba turns into machine code, once for each installation."""
+
+import threading
+from collections.abc import Callable
+from typing import Any, Generic, ParamSpec, TypeVar
+
+A = ParamSpec("A")
+R = TypeVar("R")
+_compiling = threading.Lock()
+
+
+class Kernel(Generic[A, R]):
+    """A function of arrays and numbers, with the helpers that it calls.
+
+    Loading Numba takes most of a second, so that waits for the first use, and a small job can run `interpreted`.
+    Compiled code releases the interpreter's lock.
+    """
+
+    def __init__(self, function: Callable[A, R], *helpers: Callable[..., Any]) -> None:
+        self.interpreted, self._helpers = function, helpers
+        self._compiled: Callable[A, R] | None = None
+
+    @property
+    def compiled(self) -> Callable[A, R]:
+        with _compiling:
+            self._compiled = self._compiled or self._compile()
+        return self._compiled
+
+    def _compile(self) -> Callable[A, R]:
+        numba: Any = __import__("numba.extending")
+        for helper in self._helpers:
+            numba.extending.register_jitable(error_model="numpy")(helper)
+        try:
+            compiled: Callable[A, R] = numba.njit(self.interpreted, nogil=True, error_model="numpy", cache=True)
+        except RuntimeError:
+            # No folder can be written to.
+            compiled = numba.njit(self.interpreted, nogil=True, error_model="numpy")
+        return compiled

@@ -1,0 +1,58 @@
+"""The bound of `auto`: lay the layers, cut the root, and branch."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from chainwright.algorithms.branch_and_cut import Tree
+from chainwright.algorithms.goals import BestPlan
+from chainwright.algorithms.relaxation import Relaxation
+from chainwright.algorithms.run import Run
+from chainwright.arrays import Floats
+from chainwright.kinds.process_expansion.layers import add_layers, choose_levels
+from chainwright.kinds.process_expansion.plan import ProcessExpansionPlan
+from chainwright.kinds.process_expansion.routed import Routed
+from chainwright.kinds.process_expansion.writing import ExpansionModel
+from chainwright.milp.expression import Constraint
+
+_LAYER_STEP = 1.1
+_LEAST_ROUNDS, _MOST_ROUNDS = 4, 15
+# The rounds end when one gains less than this share of what all have gained.
+_LEAST_GAIN = 0.005
+
+
+@dataclass(frozen=True, eq=False)
+class Proof:
+    tree: Tree
+    first_values: Floats
+    """Roughly, the optimum of the relaxation before it had layers."""
+
+    @classmethod
+    def start(cls, routed: Routed, plain: ExpansionModel, run: Run[ProcessExpansionPlan]) -> Self | None:
+        """None if time runs out, or if some flow has no limit of a workable size."""
+        unlayered = Relaxation.of(routed.formulation().problem)
+        first = unlayered and next(unlayered.cut_rounds(lambda _: [], run), None)
+        if first is None:
+            return None
+        run.ledger.prove(first.bound, "routes")
+        levels = choose_levels(routed.data, routed.fleets, first.values, _LAYER_STEP)
+        layers = add_layers(routed.model, routed.data, levels, routed.fleets)
+        layered = routed.formulation()
+        relaxation = Relaxation.of(layered.problem)
+        if relaxation is None:
+            return None
+
+        def separate(values: Floats) -> list[Constraint]:
+            return [layers.broken_inequalities(values), routed.dependence.broken_inequalities(values)]
+
+        relaxation.start_from(first)
+        estimates = [first.estimate]
+        for root in relaxation.cut_rounds(separate, run):
+            run.ledger.prove(root.bound, "layers")
+            estimates.append(root.estimate)
+            slow = np.ptp(estimates[-3:]) <= 2 * _LEAST_GAIN * (estimates[0] - root.estimate)
+            if len(estimates) > (_LEAST_ROUNDS if slow else _MOST_ROUNDS):
+                break
+        goal = BestPlan(run.ledger, layered, plain)
+        return cls(Tree(relaxation, goal, importance=routed.importance, separate=separate), first.values)

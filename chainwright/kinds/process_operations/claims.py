@@ -1,0 +1,52 @@
+"""What the families of cuts on a pool share: each says that some linear claim ≤ the pool's stock at some moment."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from chainwright.arrays import Bools, Floats, Ints
+from chainwright.kinds.process_operations.pools import Pool
+
+FLOW, OPENED, OPENS = range(3)
+FRACTIONAL = 0.01
+LEAST_VIOLATION = 2e-3
+# A stream with a larger limit would give a cut that solvers cannot trust. Both are in the pool's unit.
+_LARGEST_LIMIT = 1e4
+
+
+class Reading(NamedTuple):
+    """A pool at one solution."""
+
+    at: Floats
+    """By `FLOW`, `OPENED` or `OPENS`, stream and period. A stream with no gate is always open."""
+    most: Floats
+    """By stream and period; infinite if it is no use."""
+    fills: Bools
+    switched: Bools
+    gated: Bools
+    stock: Floats
+    """By moment, counted in periods from the start."""
+    unit: float
+
+    @property
+    def undecided(self) -> Bools:
+        """By stream and period: its gate is half open."""
+        return np.asarray(np.abs(self.at[OPENED] - np.round(self.at[OPENED])) > FRACTIONAL)
+
+
+def read_pool(pool: Pool, levels: Floats) -> Reading:
+    gated = pool.opened >= 0
+    at = levels[np.stack([pool.streams, pool.opened, pool.opens])]
+    at[OPENED, ~gated], at[OPENS, ~gated] = 1.0, 0.0
+    most = np.where(pool.most <= _LARGEST_LIMIT * pool.unit, pool.most, np.inf)
+    return Reading(at, most, pool.fills, pool.switched, gated, np.append(pool.opening, levels[pool.stock]), pool.unit)
+
+
+class Claims(NamedTuple):
+    """Linear claims, each given by its value at a reading and its slopes."""
+
+    moments: Ints
+    values: Floats
+    first_periods: Ints
+    slopes: Floats
+    """By claim and then as `Reading.at`, but with periods counted from the claim's first."""

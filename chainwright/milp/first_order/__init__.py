@@ -1,0 +1,1 @@
+"""Linear programmes solved roughly, many at a time, with bounds that are exact."""
