@@ -19,9 +19,9 @@ from chainwright.milp.expression import Constraint
 from chainwright.milp.first_order.layout import WIDTH
 from chainwright.milp.problem import Problem
 
-_TRIAL_STEPS, _NODE_STEPS = 150, 500
-# The first nodes, on which all others hang, each try the most columns. From then on the number falls as the tree grows.
-_MOST_TRIALS, _FIRST_NODES = 16, 15
+_TRIAL_STEPS, _NODE_STEPS = 150, 250
+# The first nodes, on which all others hang, try one in so many fractional columns. Then it falls as the tree grows.
+_COLUMNS_PER_TRIAL, _MOST_TRIALS, _FIRST_NODES = 12, 16, 15
 # A node that steps alone might close gets this many more turns before it is split or left to a solver.
 _MOST_TURNS = 3
 _NODES_PER_RECUT = 4
@@ -59,7 +59,9 @@ class Tree:
         *,
         importance: Callable[[Floats], Floats],
         separate: Separate | None = None,
+        memory_share: float = 1.0,
     ) -> None:
+        self._most_bytes = memory_share * _MOST_BYTES
         self._relaxation, self._goal, self._separate = relaxation, goal, separate
         self._costs = Pseudocosts(relaxation.integer, importance)
         self._open: list[tuple[float, int, Node]] = [(-relaxation.root.bound, 0, relaxation.root)]
@@ -91,9 +93,10 @@ class Tree:
         starts = sorted(self.promising(WIDTH, run.random), key=self._costs.promise, reverse=True)[: WIDTH // 2]
         return [node.values for node in dive(self._relaxation, self._costs, starts, run)]
 
-    def grow(self, run: Run[Any]) -> None:
-        failures = len(run.failures)
-        while len(run.failures) == failures and (nodes := self._take(run)):
+    def grow(self, run: Run[Any], seconds: float = math.inf) -> None:
+        """After `seconds` it takes no more nodes, but finishes those in hand."""
+        failures, taking = len(run.failures), run.within(seconds)
+        while len(run.failures) == failures and (nodes := self._take(taking)):
             successors = nodes
             try:
                 successors = self._advance(nodes, run)
@@ -103,7 +106,7 @@ class Tree:
     def _take(self, run: Run[Any]) -> list[Node]:
         with self._changed:
             while not run.over and not self.exhausted:
-                count = min(WIDTH // 2, 1 + len(self._open) // 4, len(self._open))
+                count = min(WIDTH // 2, len(self._open) if self._busy else math.ceil(0.75 * len(self._open)))
                 if nodes := [heapq.heappop(self._open)[2] for _ in range(count)]:
                     self._busy.update(nodes)
                     return nodes
@@ -119,7 +122,7 @@ class Tree:
                 if node.bound <= floor or node.settled:
                     self._set_aside = max(self._set_aside, node.bound)
                     continue
-                crowded = len(self._open) * size > _MOST_BYTES and self._open and node.bound < -self._open[0][0]
+                crowded = len(self._open) * size > self._most_bytes and self._open and node.bound < -self._open[0][0]
                 kept = Node(node.lower, node.upper, node.bound) if crowded else node
                 heapq.heappush(self._open, (-kept.bound, next(self._order), kept))
             self._goal.prove(self.bound)
@@ -165,7 +168,11 @@ class Tree:
         """Try the first few columns of each node side by side, and keep its best split."""
         with self._changed:
             self._splits += len(nodes)
-            trials = int(np.clip(_MOST_TRIALS * _FIRST_NODES / (self._splits + 1), 1, _MOST_TRIALS))
+            youth = min(1.0, _FIRST_NODES / (self._splits + 1))
+        wanted = max((len(positions) for _, positions in nodes), default=0) / _COLUMNS_PER_TRIAL
+        # Lanes that would idle cost nothing.
+        fitting = WIDTH // 2 / max(1, len(nodes))
+        trials = int(fitting * max(1, round(youth * min(wanted, _MOST_TRIALS) / fitting)))
         nodes = [(node, positions[:trials]) for node, positions in nodes]
         sides = [side for node, positions in nodes for each in positions for side in self._costs.split(node, each)]
         solved, children = iter(self._relaxation.solve(sides, _TRIAL_STEPS, run)), []

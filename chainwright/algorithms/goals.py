@@ -1,5 +1,6 @@
-"""A tree's goal when it searches a whole scenario."""
+"""What a tree is grown for."""
 
+import math
 from dataclasses import dataclass
 from typing import Any, Generic
 
@@ -15,7 +16,10 @@ SOURCE = "branch_and_cut"
 
 @dataclass(frozen=True, eq=False)
 class BestPlan(Generic[P]):
-    """`searched` must leave out no best plan. `plain` is a lighter model, in which a plan's choices are completed."""
+    """A whole scenario's proof.
+
+    `searched` must leave out no best plan. `plain` is a lighter model, in which a plan's choices are completed.
+    """
 
     ledger: Ledger[P]
     searched: Formulation[P]
@@ -34,3 +38,24 @@ class BestPlan(Generic[P]):
     def solve_exactly(self, problem: Problem, run: Run[Any]) -> tuple[float, bool]:
         outcome, _ = run.search(self.searched.restricted(problem), SOURCE, cutoff=self.floor())
         return outcome.bound, outcome.finished
+
+
+@dataclass
+class LowBound:
+    """A bound alone, which need go no lower once a nearly whole solution stands in its way."""
+
+    problem: Problem
+    reached: float = -math.inf
+
+    def floor(self) -> float:
+        return self.reached
+
+    def prove(self, bound: float) -> None:
+        """The tree's owner asks it for its bound."""
+
+    def suggest(self, values: Floats, run: Run[Any]) -> None:
+        self.reached = max(self.reached, self.problem.value(values))
+
+    def solve_exactly(self, problem: Problem, run: Run[Any]) -> tuple[float, bool]:
+        """It claims nothing, so the node is set aside with the bound that it has."""
+        return math.inf, True

@@ -84,13 +84,18 @@ class Relaxation:
         """By row of `problem`."""
         return self._start(node, self._current[1]).duals.astype(float)
 
-    def start_from(self, node: Node) -> None:
+    def start_from(self, values: Floats, duals: Floats) -> Self:
         """Start the root from a solution for the problem's first columns and rows."""
-        assert node.rough is not None
-        problem, rough = self.problem, node.rough
-        values = np.concatenate([rough.values, problem.lower[len(rough.values) :]], dtype=np.float32)
-        rough = replace(rough, values=values, duals=np.pad(rough.duals, (0, problem.row_count - len(rough.duals))))
+        problem = self.problem
+        whole = np.concatenate([values, problem.lower[len(values) :]], dtype=np.float32)
+        priced = np.pad(duals, (0, problem.row_count - len(duals))).astype(np.float32)
+        rough = Rough(math.inf, math.inf, whole, priced, np.zeros(len(self.integer)))
         self.root = replace(self.root, rough=rough, rows=self._current[1])
+        return self
+
+    def advance_root(self, steps: int, run: Run[Any]) -> Node:
+        self.root = self.solve([self.root], steps, run)[0]
+        return self.root
 
     def solve(self, nodes: Sequence[Node], steps: int, run: Run[Any]) -> list[Node]:
         """The same nodes, this many steps further on."""
@@ -108,8 +113,8 @@ class Relaxation:
         """Add these cuts, and drop those that no solution has needed since the last time."""
         with self._lock:
             solver, rows = self._current
-            kept, old = np.flatnonzero(self._priced | (rows < self._fixed_rows)), solver.problem
-            problem = replace(old.part(kept, np.arange(old.column_count)), offset=old.offset).with_rows(*cuts)
+            kept = np.flatnonzero(self._priced | (rows < self._fixed_rows))
+            problem = solver.problem.with_only(kept).with_rows(*cuts)
             first, self._serial = self._serial, self._serial + problem.row_count - len(kept)
             rows = np.concatenate([rows[kept], np.arange(first, self._serial)])
             self._current, self._priced = (FirstOrder(problem), rows), np.zeros(len(rows), bool)
@@ -117,8 +122,7 @@ class Relaxation:
     def cut_rounds(self, separate: Separate, run: Run[Any]) -> Iterator[Node]:
         """Solve the root and cut it, until time is up or the caller has had enough. Yields it after each round."""
         while not run.over:
-            self.root = self.solve([self.root], _ROUND_STEPS if self.root.rough else _FIRST_STEPS, run)[0]
-            yield self.root
+            yield self.advance_root(_ROUND_STEPS if self.root.rough else _FIRST_STEPS, run)
             if not run.over:
                 self.recut(separate(self.root.values))
 

@@ -79,6 +79,9 @@ class Problem:
             row_upper=np.concatenate([self.row_upper, *(np.ravel(each.upper) for each in constraints)]),
         )
 
+    def with_only(self, rows: Ints) -> Self:
+        return replace(self, matrix=self.matrix[rows], row_lower=self.row_lower[rows], row_upper=self.row_upper[rows])
+
     def part(self, rows: Ints, columns: Ints) -> "Problem":
         """These rows and columns alone, with no offset."""
         return Problem(
@@ -91,6 +94,13 @@ class Problem:
             self.unit[columns],
             self.profit[columns],
         )
+
+    def given(self, values: Floats, rows: Ints, columns: Ints) -> "Problem":
+        """These rows and columns, with every other column at its value."""
+        held = values.copy()
+        held[columns] = 0.0
+        part, used = self.part(rows, columns), self.matrix[rows] @ held
+        return replace(part, row_lower=part.row_lower - used, row_upper=part.row_upper - used, offset=self.value(held))
 
 
 @dataclass(frozen=True, eq=False)

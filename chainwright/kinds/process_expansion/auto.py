@@ -34,7 +34,7 @@ ExpansionRun = Run[ProcessExpansionPlan]
 _FEW_CHOICES, _MANY_CHOICES = 96, 1500
 _MOVE_SECONDS = 0.5
 _PATIENCE = 16
-_NARROW = 0.005
+_NARROW, _STALLED = 0.005, 0.95
 # On a few dozen binaries, these take longer than the search that they would shorten.
 _SMALL_MIP: dict[SolverName, Parameters] = {
     "highs": {
@@ -83,12 +83,12 @@ class Search:
             full_space(tight.formulate(self._reach.with_most(run)), run)
             return
         for attempt in itertools.count():
-            began = time.monotonic()
+            began, gap = time.monotonic(), run.ledger.gap
             self._attempt(self._tree, run.within(share=0.6))
             # Each attempt is less likely to gain than the last, and a narrow gap leaves little to gain.
             narrow = run.ledger.gap < _NARROW
-            self._tree.grow(run.within((time.monotonic() - began) * (3 if narrow else alone + attempt / 6)))
-            if self._sizes_bind or (narrow and attempt):
+            self._tree.grow(run, (time.monotonic() - began) * (3 if narrow else alone + attempt / 6))
+            if self._sizes_bind or (narrow and run.ledger.gap > _STALLED * gap):
                 # A solver's general cuts reach what ours do not, such as the gap that size limits cause.
                 turn = run.within(share=0.6)
                 full_space(tight.formulate(self._reach.with_most(turn)), turn)
@@ -130,7 +130,8 @@ class Search:
             apart.search(plain.making(expands > 0.5), "dive")
         if dives and not apart.ledger.best:
             choose_among(plain, dives[0] > 0.05, apart.within(share=0.3), "dive")
-        self._improve(apart, _PATIENCE if run.ledger.value > before else _PATIENCE // 4)
+        hopeful = run.ledger.value > before and run.ledger.gap > _NARROW
+        self._improve(apart, _PATIENCE if hopeful else _PATIENCE // 4)
 
     def _guide(self, random: np.random.Generator) -> Floats:
         """The expansions of an open node, or of the first relaxation."""

@@ -33,7 +33,7 @@ class Proof:
         """None if time runs out, or if some flow has no limit of a workable size."""
         unlayered = Relaxation.of(routed.formulation().problem)
         first = unlayered and next(unlayered.cut_rounds(lambda _: [], run), None)
-        if first is None:
+        if unlayered is None or first is None:
             return None
         run.ledger.prove(first.bound, "routes")
         levels = choose_levels(routed.data, routed.fleets, first.values, _LAYER_STEP)
@@ -46,7 +46,7 @@ class Proof:
         def separate(values: Floats) -> list[Constraint]:
             return [layers.broken_inequalities(values), routed.dependence.broken_inequalities(values)]
 
-        relaxation.start_from(first)
+        relaxation.start_from(first.values, unlayered.duals(first))
         estimates = [first.estimate]
         for root in relaxation.cut_rounds(separate, run):
             run.ledger.prove(root.bound, "layers")

@@ -20,6 +20,8 @@ from chainwright.kinds.process_expansion.data import Data
 
 _MOST_CELLS = 10_000_000
 _MOST_TERMS = 100_000
+# For each process.
+_AMPLE_TERMS = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,13 +37,21 @@ class Routes:
 
     @classmethod
     def of(cls, data: Data) -> Self:
-        """As many routes as make a model of a workable size."""
-        for most_per_process in (40, 12, 4):
-            if most_per_process * len(data.processes) ** 2 <= _MOST_CELLS:
-                routes = cls.limited(data, most_per_process)
-                if sum(map(np.count_nonzero, routes.usage)) * len(data.periods) <= _MOST_TERMS:
-                    return routes
-        return cls.limited(data, 1)
+        """As many routes as make a model of a workable size, unless the last few would make most of it."""
+        chosen = cls.limited(data, 1)
+        for most_per_process in (4, 12, 40):
+            if most_per_process * len(data.processes) ** 2 > _MOST_CELLS:
+                break
+            routes = cls.limited(data, most_per_process)
+            ample = chosen.terms > _AMPLE_TERMS * len(data.processes) and routes.terms > 2 * chosen.terms
+            if ample or routes.terms * len(data.periods) > _MOST_TERMS:
+                break
+            chosen = routes
+        return chosen
+
+    @property
+    def terms(self) -> int:
+        return int(sum(map(np.count_nonzero, self.usage)))
 
     @classmethod
     def limited(cls, data: Data, most_per_process: int) -> Self:

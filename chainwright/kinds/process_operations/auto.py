@@ -12,19 +12,23 @@ from chainwright.kinds.process_operations.drafting import bound_by_blocks, bound
 from chainwright.kinds.process_operations.improving import Improver
 from chainwright.kinds.process_operations.models import solve_whole
 from chainwright.kinds.process_operations.plan import ProcessOperationsPlan
+from chainwright.kinds.process_operations.root import Root, cut_rounds
+from chainwright.kinds.process_operations.windows import Windows
 from chainwright.milp.messages import NO_HEURISTICS
 
 Lane = Run[ProcessOperationsPlan]
 _SOURCE = "branching"
 # On a small model the solver has this long to itself.
 _HEAD_START_SECONDS = 1.5
+# Beyond this size a solver's own search hardly moves the bound.
+_MANY_COLUMNS = 6000
 # A model this large may not even have its LP solved in time.
 _HUGE_COLUMNS = 60_000
 _CUT_SHARE, _DIVE_SHARE = 0.75, 0.6
-_RIPE_GAIN = 0.06
+_RIPE_GAIN = 0.03
 # Branching starts again from a plan that has closed this share of the gap, since the solver prunes by its start.
 _FRESH_START = 0.4
-_BRIEF_SECONDS, _LEAST_PATIENCE_SECONDS = 1.5, 10.0
+_BRIEF_SECONDS, _PATIENCE_SECONDS = 1.0, 10.0
 _POLL_SECONDS = 0.02
 
 
@@ -39,9 +43,10 @@ class _Auto:
     def __init__(self, model: tight.Tight) -> None:
         self._model, self._improver = model, Improver(model)
         self._small = model.small
-        self._root: tight.Relaxed | None = None
+        self._root: Root | None = None
+        self._windows: Windows | None = None
         self._ripe = False
-        """Further cuts will change the root LP little."""
+        """Further cuts will change the relaxation little."""
         self._ended = False
 
     def solve(self, run: Lane) -> None:
@@ -49,7 +54,7 @@ class _Auto:
         if run.threads == 1 and not self._small:
             self._draft(run.within(share=_CUT_SHARE))
         helpers = [self._draft_and_improve, *[self._improve] * run.threads][: run.threads - 1]
-        run.within(until=lambda: self._ended).together(self._prove, *helpers)
+        run.within(until=lambda: self._ended).together(lambda lane: self._prove(lane, alone=not helpers), *helpers)
 
     def _draft(self, run: Lane) -> None:
         if drafted := draft(self._model, run):
@@ -60,54 +65,60 @@ class _Auto:
     def _draft_and_improve(self, run: Lane) -> None:
         self._give_head_start(run)
         self._draft(run)
-        self._improver.improve(run, lambda: self._ripe)
-        self._dive(run, share=0.2, recut=False)
+        self._improver.improve(run.within(until=lambda: self._ripe))
+        self._dive(run)
         self._improve(run)
 
-    def _dive(self, run: Lane, *, share: float, recut: bool) -> None:
-        if self._root and self._ripe:
-            found = dive(self._model, self._root, run.within(share=_DIVE_SHARE), share=share, recut=recut)
+    def _dive(self, run: Lane) -> None:
+        plain = self._model.plain
+        if self._root and plain.column_count <= _HUGE_COLUMNS:
+            found = dive(self._model, self._root, plain.lower, plain.lower < plain.upper, run.within(share=_DIVE_SHARE))
             self._improver.offer(found, "dive", run)
 
     def _improve(self, run: Lane) -> None:
+        """While the plan is stuck, every other turn goes to the bound."""
         self._give_head_start(run)
         while not run.over:
-            self._improver.improve(run)
+            self._improver.improve(run, _stalled(run, _PATIENCE_SECONDS, 0.005))
+            if self._windows:
+                self._windows.grow(run.within(_PATIENCE_SECONDS))
             time.sleep(_POLL_SECONDS)
 
     def _give_head_start(self, run: Lane) -> None:
         while self._small and not run.over and run.options.time_limit - run.remaining < _HEAD_START_SECONDS:
             time.sleep(_POLL_SECONDS)
 
-    def _prove(self, run: Lane) -> None:
-        """Give the core to whichever of the plan and the bound is moving, and to the bound once neither is."""
-        began = time.monotonic()
-        for root, gain in tight.cut_rounds(self._model, run.within(share=_CUT_SHARE)):
-            self._root, self._ripe = root, self._ripe or gain < _RIPE_GAIN
-            self._improver.follow(root)
-        if not self._small:
-            # The solver needs about as long as the cuts took before its bound begins to move.
-            patience = max(_LEAST_PATIENCE_SECONDS, 1.5 * (time.monotonic() - began))
-            if self._model.plain.column_count <= _HUGE_COLUMNS:
-                self._ripe = True
-                self._dive(run, share=0.12, recut=True)
-                self._improver.improve(run.within(share=0.4), _stalled(run, _BRIEF_SECONDS, 0.1))
-                self._branch(run, _stalled(run, patience, 0.02))
-            self._improver.improve(run, _stalled(run, patience, 0.002))
-        self._branch(run, lambda: False)
+    def _prove(self, run: Lane, *, alone: bool) -> None:
+        values = []
+        for self._root in cut_rounds(self._model, run.within(share=_CUT_SHARE)):
+            values.append(self._root.value)
+            self._ripe |= len(values) > 1 and values[-2] - values[-1] < _RIPE_GAIN * (values[0] - values[-1])
+            self._improver.follow(self._root)
+        self._ripe = True
+        if alone and not self._small:
+            self._dive(run)
+        if self._model.plain.column_count > _MANY_COLUMNS and (relaxation := self._root and self._root.relaxation()):
+            self._windows = windows = Windows(self._model, relaxation)
+            while not run.over and not windows.spent:
+                windows.grow(run.within(_PATIENCE_SECONDS if alone else math.inf))
+                self._improver.improve(run.within(_PATIENCE_SECONDS * alone))
+        elif not self._small:
+            # The solver prunes by its start.
+            self._improver.improve(run.within(share=0.4), _stalled(run, _BRIEF_SECONDS, 0.1))
+        self._branch(run)
         self._ended = True
 
-    def _branch(self, run: Lane, enough: Callable[[], bool]) -> None:
+    def _branch(self, run: Lane) -> None:
         """Search the whole model from the best plan, and again whenever a much better one has come from elsewhere."""
         ledger = run.ledger
-        while not run.over and not enough():
+        while not run.over:
             start = self._improver.best(run)
 
             def outdated(known: float = ledger.value) -> bool:
                 gained = self._improver.value - known
                 return not self._small and known > -math.inf and gained > _FRESH_START * (ledger.bound - known)
 
-            part = run.within(until=lambda: outdated() or (ledger.best is not None and enough()))
+            part = run.within(until=outdated)
             parameters = NO_HEURISTICS if self._small or start is not None else {}
             outcome, _ = part.search(
                 self._improver.formulation, _SOURCE, proves=True, start=start, parameters={"highs": parameters}
@@ -117,13 +128,14 @@ class _Auto:
 
 
 def _stalled(run: Lane, seconds: float, share: float) -> Callable[[], bool]:
-    """Becomes true once `seconds` pass in which the gap falls by less than this `share`."""
-    since, gap = time.monotonic(), run.ledger.gap
+    """Becomes true once `seconds` pass in which the plan gains less than this `share` of the gap."""
+    ledger = run.ledger
+    since, value = time.monotonic(), ledger.value
 
     def stalled() -> bool:
-        nonlocal since, gap
-        if run.ledger.gap < (1 - share) * gap:
-            since, gap = time.monotonic(), run.ledger.gap
+        nonlocal since, value
+        if ledger.value - value > share * (ledger.bound - ledger.value):
+            since, value = time.monotonic(), ledger.value
         return time.monotonic() - since > seconds
 
     return stalled

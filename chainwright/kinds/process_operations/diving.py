@@ -1,41 +1,35 @@
-"""A plan from the tightened LP, by rounding a few choices at a time."""
+"""Plans from the cut relaxation, by rounding a few choices at a time."""
 
-import math
+from dataclasses import replace
 
 import numpy as np
 
+from chainwright.algorithms.branch_and_cut import Tree
+from chainwright.algorithms.goals import LowBound
+from chainwright.algorithms.relaxation import Relaxation
 from chainwright.algorithms.run import Run
-from chainwright.arrays import Floats
+from chainwright.arrays import Bools, Floats
 from chainwright.kinds.process_operations.plan import ProcessOperationsPlan
-from chainwright.kinds.process_operations.tight import Relaxed, Tight, cut_once, relax
+from chainwright.kinds.process_operations.root import Root
+from chainwright.kinds.process_operations.rounding import round_choices
+from chainwright.kinds.process_operations.tight import Tight
 
-_FRACTIONAL = 1e-6
-_STEPS_BETWEEN_CUTS = 3
+_ROOT_STEPS = 500
+_COMPLETED = 3
 
 
-def dive(tight: Tight, root: Relaxed, run: Run[ProcessOperationsPlan], *, share: float, recut: bool) -> Floats | None:
-    """Round up a `share` of the fractional deliveries at a time, and then of the schemes, solving the LP in between.
-
-    With `recut`, fresh spell inequalities keep the LP from dodging the old ones as its choices narrow.
-    """
-    network, steps = tight.network, 0
-    relaxed: Relaxed | None = root
-    while relaxed is not None:
-        values = relaxed.values
-        open_choices = tight.plain.integer & (np.abs(values - np.round(values)) > _FRACTIONAL)
-        if not open_choices.any():
-            return np.where(tight.plain.integer, np.round(values), values)
-        deliveries = network.arrives.columns[open_choices[network.arrives.columns]]
-        columns = deliveries if deliveries.size else np.flatnonzero(open_choices)
-        columns = columns[np.argsort(-values[columns], kind="stable")]
-        # Two choices that are both above a half cannot exclude each other.
-        batch = columns[: max(1, min(math.ceil(share * len(columns)), np.count_nonzero(values[columns] > 0.501)))]
-        problem, basis = relaxed.problem, relaxed.outcome.basis
-        if not deliveries.size:
-            problem = problem.fixed(network.arrives.columns, np.round(values[network.arrives.columns]))
-        tries = ((batch, 1.0), (batch[:1], 1.0), (batch[:1], 0.0))
-        relaxed = next(filter(None, (relax(problem.fixed(*each), run, basis)[1] for each in tries)), None)
-        steps += 1
-        if recut and relaxed is not None and steps % _STEPS_BETWEEN_CUTS == 0:
-            relaxed = cut_once(tight, relaxed, run)[1] or relaxed
-    return None
+def dive(tight: Tight, root: Root, start: Floats, free: Bools, run: Run[ProcessOperationsPlan]) -> Floats | None:
+    """The best of several new solutions that differ from `start` only in the `free` columns."""
+    if root.box is None or not (free & tight.plain.integer).any():
+        return None
+    rows, columns = np.flatnonzero(abs(root.problem.matrix) @ free), np.flatnonzero(free)
+    relaxation = Relaxation(replace(root.problem, upper=root.box).given(start, rows, columns))
+    relaxation.start_from(root.values[columns], root.duals[rows]).advance_root(_ROOT_STEPS, run)
+    importance = tight.importance[columns]
+    tree = Tree(relaxation, LowBound(relaxation.problem), importance=lambda _: importance)
+    held, outcomes = tight.plain.fixed(np.flatnonzero(~free), start[~free]), []
+    for found in tree.dive(run.within(share=0.8))[:_COMPLETED]:
+        values = start.copy()
+        values[columns] = found
+        outcomes.append(run.solve(held.with_choices(round_choices(tight.network, values)).relaxed()))
+    return max(outcomes, key=lambda outcome: outcome.value).values if outcomes else None

@@ -10,9 +10,11 @@ import numpy as np
 
 from chainwright.algorithms.run import Run
 from chainwright.arrays import Bools, Floats
+from chainwright.kinds.process_operations.diving import dive
 from chainwright.kinds.process_operations.neighbourhoods import MARGIN, Neighbourhoods, Shape, starting_shapes
 from chainwright.kinds.process_operations.plan import ProcessOperationsPlan
-from chainwright.kinds.process_operations.tight import Relaxed, Tight
+from chainwright.kinds.process_operations.root import Root
+from chainwright.kinds.process_operations.tight import Tight
 from chainwright.kinds.process_operations.writing import as_formulation
 from chainwright.milp.messages import NO_HEURISTICS, Parameters
 
@@ -24,6 +26,7 @@ _QUICK_SEARCH: Parameters = {
     "mip_detect_symmetry": False,
 }
 _QUICK_SECONDS, _MOST_SECONDS = 1.2, 3.0
+_MOST_DIVE_COLUMNS = 20_000
 
 
 class Improver:
@@ -31,14 +34,16 @@ class Improver:
 
     def __init__(self, tight: Tight) -> None:
         self.formulation = as_formulation(tight.network)
-        """With the spell inequalities found so far."""
+        """With the cuts found so far."""
         self.value = -math.inf
         self._values: Floats | None = None
         self._tight, self._neighbourhoods, self._shapes = tight, Neighbourhoods(tight), starting_shapes()
         self._busy, self._visits = np.zeros((2, len(tight.network.data.periods)))
+        self._root: Root | None = None
         self._lock = threading.Lock()
 
-    def follow(self, root: Relaxed) -> None:
+    def follow(self, root: Root) -> None:
+        self._root = root
         self.formulation, self._neighbourhoods.guide = self.formulation.restricted(root.problem), root.values
 
     def offer(self, values: Floats | None, source: str, run: Run[ProcessOperationsPlan]) -> None:
@@ -57,10 +62,10 @@ class Improver:
         """Try most the shapes that have gained most per second. Returns at once while there is no plan."""
         while not run.over and not enough() and (start := self.best(run)) is not None:
             rates = np.array([shape.gain / (shape.seconds + 1e-9) for shape in self._shapes])
-            weights = rates + (rates.mean() or 1.0)
+            weights = (rates + (rates.mean() or 1.0)) * [shape.chance for shape in self._shapes]
             shape = self._shapes[run.random.choice(len(weights), p=weights / weights.sum())]
             with self._window(round(shape.periods), run.random) as window:
-                self._try(shape, window, start, run)
+                (self._dive if shape.dives else self._try)(shape, window, start, run)
 
     def _adopt(self, values: Floats | None) -> None:
         with self._lock:
@@ -97,6 +102,14 @@ class Improver:
         gain = 0.0 if outcome.values is None else self._splice(start, outcome.values, part.free, shape.name, run)
         seconds = time.monotonic() - began
         shape.learn(part, gain, seconds, finished=outcome.finished, quick=seconds < _QUICK_SECONDS)
+
+    def _dive(self, shape: Shape, window: range, start: Floats, run: Run[ProcessOperationsPlan]) -> None:
+        """All the choices of a window are too many for a solver, but not for a dive."""
+        began, free = time.monotonic(), self._neighbourhoods.whole(window)
+        if self._root and free.sum() <= _MOST_DIVE_COLUMNS:
+            found = dive(self._tight, self._root, start, free, run)
+            gain = 0.0 if found is None else self._splice(start, found, free, shape.name, run)
+            shape.record(gain, time.monotonic() - began)
 
     def _splice(self, start: Floats, found: Floats, free: Bools, source: str, run: Run[ProcessOperationsPlan]) -> float:
         """Put a window into the best solution, which another thread may have changed elsewhere. Returns the gain."""

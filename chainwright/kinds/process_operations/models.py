@@ -10,6 +10,7 @@ from chainwright.kinds.process_operations.data import Data
 from chainwright.kinds.process_operations.drafting import bound_by_income, draft
 from chainwright.kinds.process_operations.network import Network
 from chainwright.kinds.process_operations.plan import ProcessOperationsPlan
+from chainwright.kinds.process_operations.root import add_cuts
 from chainwright.kinds.process_operations.writing import as_formulation
 from chainwright.options import FormulationName
 
@@ -28,7 +29,7 @@ def formulate(data: Data, name: FormulationName, run: Run[ProcessOperationsPlan]
     if name == "published":
         return as_formulation(published.build(data))
     model = tight.build(data)
-    tight.add_spells(model, run.within(share=_CUT_SHARE))
+    add_cuts(model, run.within(share=_CUT_SHARE))
     return as_formulation(model.network)
 
 
@@ -38,7 +39,7 @@ def prepare_tight(data: Data, run: Run[ProcessOperationsPlan]) -> Network:
     run.ledger.prove(bound_by_income(model.network), "income")
     if not model.small and (drafted := draft(model, run.within(share=_DRAFT_SHARE))):
         run.offer_solution(as_formulation(model.network), drafted.values, "rounding")
-    tight.add_spells(model, run.within(share=_CUT_SHARE))
+    add_cuts(model, run.within(share=_CUT_SHARE))
     return model.network
 
 

@@ -33,12 +33,17 @@ class Shape:
     units: float
     route_weight: float
     """The chance of drawing a delivery route, against that of a process."""
+    dives: bool = False
+    chance: float = 1.0
     gain: float = 0.0
     seconds: float = 0.0
 
+    def record(self, gain: float, seconds: float) -> None:
+        self.gain, self.seconds = _MEMORY * self.gain + gain, _MEMORY * self.seconds + seconds
+
     def learn(self, tried: Neighbourhood, gain: float, seconds: float, *, finished: bool, quick: bool) -> None:
         """Shrink if the solver did not finish, and grow if it finished quickly with nothing to show."""
-        self.gain, self.seconds = _MEMORY * self.gain + gain, _MEMORY * self.seconds + seconds
+        self.record(gain, seconds)
         step = _SHRINK if not finished else _GROW if quick and not gain else 1.0
         if (tried.all_units and step > 1) or (tried.units <= 2 and step < 1):
             self.periods = float(np.clip(self.periods * step, 2, 1e6))
@@ -52,6 +57,7 @@ def starting_shapes() -> list[Shape]:
         Shape("connected_processes", periods=7, units=4, route_weight=0.1),
         Shape("long_window", periods=13, units=2.4, route_weight=0.1),
         Shape("delivery_routes", periods=10, units=3, route_weight=1e3),
+        Shape("window_dive", periods=8, units=math.inf, route_weight=1.0, dives=True, chance=0.5),
     ]
 
 
@@ -83,6 +89,12 @@ class Neighbourhoods:
         near = (period >= window.start - MARGIN) & (period < window.stop + MARGIN) & at_hand
         free = np.where(self._tight.plain.integer, inside & np.isin(self._unit, units), near)
         return Neighbourhood(free, len(units), all_units)
+
+    def whole(self, window: range) -> Bools:
+        """By column: all the choices of a window, and the flows near it."""
+        plain, margin = self._tight.plain, MARGIN * ~self._tight.plain.integer
+        near = (self._tight.period >= window.start - margin) & (self._tight.period < window.stop + margin)
+        return near & (plain.lower < plain.upper)
 
     def _draw_units(self, shape: Shape, inside: Bools, plan: Floats, random: np.random.Generator) -> tuple[Ints, bool]:
         """Units that differ from the guide are likelier, and so are those that share chemicals with the ones drawn."""

@@ -1,0 +1,73 @@
+"""A bound from one small tree for each part of a problem, so that their gains add up where one tree's would not.
+
+At any duals, a solution's profit is the Lagrangean bound less a loss on each slack row and each column away from its
+better bound. Share out the rows and columns, and the least loss of each part can be taken off the bound. A part has
+its own continuous copy of the other parts' columns in its rows.
+"""
+
+import itertools
+import math
+import threading
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from chainwright.algorithms.branch_and_cut import Tree
+from chainwright.algorithms.goals import LowBound
+from chainwright.algorithms.relaxation import Relaxation
+from chainwright.algorithms.run import Run
+from chainwright.arrays import Floats, Ints
+
+_ROOT_STEPS = 250
+_TURN_SECONDS = 1.0
+
+
+class Parts:
+    """Several threads may `grow` them at once. `importance` is by column, as for a `Tree`."""
+
+    def __init__(self, relaxation: Relaxation, column_part: Ints, row_part: Ints, importance: Floats) -> None:
+        self._problem = problem = relaxation.problem
+        self._column_part, self._row_part, self._importance = column_part, row_part, importance
+        self._values, duals = relaxation.root.values, relaxation.duals(relaxation.root)
+        self._reduced = problem.profit - duals @ problem.matrix
+        self._rents = duals * np.where(duals > 0, problem.row_upper, np.where(duals < 0, problem.row_lower, 0.0))
+        self._best = np.maximum(self._reduced * problem.lower, self._reduced * problem.upper)
+        # An equation has no slack, and so no loss.
+        self._duals = duals * (problem.row_lower < problem.row_upper)
+        self.first_bound = problem.offset + math.fsum(self._rents) + math.fsum(self._best)
+        self.count = int(max(column_part.max(), row_part.max())) + 1
+        self._trees: dict[int, Tree] = {}
+        self._turns, self._planting = itertools.count(), threading.Lock()
+
+    @property
+    def bound(self) -> float:
+        return self.first_bound + math.fsum(min(tree.bound, 0.0) for tree in list(self._trees.values()))
+
+    def grow(self, run: Run[Any], prove: Callable[[float], None]) -> None:
+        """Give each part one turn."""
+        for _ in range(self.count):
+            if run.over:
+                return
+            with self._planting:
+                part = next(self._turns) % self.count
+                if part not in self._trees and (tree := self._plant(part, run)):
+                    self._trees[part] = tree
+            if part in self._trees:
+                self._trees[part].grow(run, _TURN_SECONDS)
+                prove(self.bound)
+
+    def _plant(self, part: int, run: Run[Any]) -> Tree | None:
+        """A tree that maximises the negative of the part's loss, or None if it has no choices."""
+        problem, own, rows = self._problem, self._column_part == part, np.flatnonzero(self._row_part == part)
+        if not rows.size or not (problem.integer & own).any():
+            return None
+        matrix, duals = problem.matrix[rows], self._duals[rows]
+        columns = np.union1d(np.flatnonzero(own), matrix.indices)
+        priced = problem.with_profit(duals @ matrix + self._reduced * own).relaxed(np.flatnonzero(~own))
+        most = math.fsum(self._rents[rows[duals != 0]]) + math.fsum(self._best[own])
+        relaxation = Relaxation(replace(priced.part(rows, columns), offset=-most))
+        relaxation.start_from(self._values[columns], duals).advance_root(_ROOT_STEPS, run)
+        importance = self._importance[columns]
+        return Tree(relaxation, LowBound(relaxation.problem), importance=lambda _: importance, memory_share=1 / self.count)

@@ -1,0 +1,51 @@
+"""A bound from a tree for each window of periods. One tree would have to multiply out what each window decides."""
+
+import math
+import threading
+
+import numpy as np
+
+from chainwright.algorithms.parts import Parts
+from chainwright.algorithms.relaxation import Relaxation
+from chainwright.algorithms.run import Run
+from chainwright.kinds.process_operations.plan import ProcessOperationsPlan
+from chainwright.kinds.process_operations.tight import Tight
+
+# Longer windows gain more in the end, since each starts from whatever state suits it, but are slower to.
+_UNDECIDED_PER_WINDOW, _LEAST_PERIODS = 160, 4
+_LONGER = 1.5
+# Windows are given up for longer ones when a round of turns adds less than this share to their gain.
+_LEAST_GAIN = 0.002
+
+
+class Windows:
+    """Several threads may `grow` them at once."""
+
+    def __init__(self, tight: Tight, relaxation: Relaxation) -> None:
+        self._tight, self._relaxation, self._lock = tight, relaxation, threading.Lock()
+        values = relaxation.root.values[relaxation.integer]
+        undecided = np.count_nonzero(np.abs(values - np.round(values)) > 0.02)
+        most = len(tight.network.data.periods) // _LEAST_PERIODS
+        self._parts = self._split(max(1, min(round(undecided / _UNDECIDED_PER_WINDOW), most)))
+
+    @property
+    def spent(self) -> bool:
+        return self._parts is None
+
+    def grow(self, run: Run[ProcessOperationsPlan]) -> None:
+        while not run.over and (parts := self._parts):
+            before = parts.bound
+            parts.grow(run, lambda bound: run.ledger.prove(bound, "windows"))
+            with self._lock:
+                slow = before - parts.bound <= _LEAST_GAIN * (parts.first_bound - parts.bound)
+                if slow and parts is self._parts and not run.over:
+                    self._parts = self._split(math.floor(parts.count / _LONGER)) if parts.count > 1 else None
+
+    def _split(self, count: int) -> Parts:
+        """A cut goes to the window of its middle."""
+        tight, problem = self._tight, self._relaxation.problem
+        terms = abs(problem.matrix[tight.plain.row_count :])
+        middle = terms @ ((tight.period + 0.5) * problem.unit) / np.maximum(terms @ problem.unit, np.finfo(float).tiny)
+        periods = (tight.period, np.concatenate([tight.row_period, middle.astype(np.int64)]))
+        by_column, by_row = (period * count // len(tight.network.data.periods) for period in periods)
+        return Parts(self._relaxation, by_column, by_row, tight.importance)
