@@ -7,6 +7,7 @@ from scipy.sparse import csr_array, vstack
 
 from chainwright.arrays import Floats
 from chainwright.kinds.process_operations.claims import LEAST_VIOLATION, Claims, Reading, read_pool
+from chainwright.kinds.process_operations.loads import load_claims
 from chainwright.kinds.process_operations.pools import Pool, Pools
 from chainwright.kinds.process_operations.spells import spell_claims
 from chainwright.kinds.process_operations.whole_runs import rounding_claims
@@ -16,10 +17,11 @@ from chainwright.milp.expression import Constraint, Expression
 def broken_cuts(pools: Pools, values: Floats, most: int, stop: Callable[[], bool], *, small: bool) -> list[Constraint]:
     """The `most` worst. On a `small` model, a solver's own rounding cuts do, and compiled code is not worth loading."""
     levels, found = (pools.series @ values).reshape(-1, pools.periods), []
+    others = () if small else (load_claims, rounding_claims)
     for pool in pools.pools:
         if not stop() and (reading := read_pool(pool, levels)).undecided.any():
             families = [spell_claims(reading, compiled=not small)]
-            families += [rounding_claims(reading, surplus=surplus) for surplus in (True, False) if not small]
+            families += [find(reading, surplus=side) for find in others for side in (True, False)]
             found += [cuts for claims in families if (cuts := _broken(pool, reading, claims, levels))]
     if not found:
         return []

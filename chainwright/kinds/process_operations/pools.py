@@ -15,6 +15,10 @@ from chainwright.milp.expression import Expression, Variables
 _PART_LOAD = 0.02
 _OFTEN = 0.1
 _NO_SITE = -1
+# Where a solution mixes schemes of one process that feed the same pool, the pool is seen twice: with those schemes as
+# one stream, and with each as its own.
+_EITHER, _MERGED, _APART = range(3)
+_MIXED = 0.02
 
 
 class Pool(NamedTuple):
@@ -52,6 +56,7 @@ class _Streams(NamedTuple):
     site: Ints
     pooled: Bools
     """It counts at all sites together, and not only at its own."""
+    view: Ints
     series: Ints
     fills: Bools
     most: Floats
@@ -86,6 +91,7 @@ class _Catalogue:
         fields: dict[str, Any] = {
             "series": self.series(flow),
             "pooled": True,
+            "view": _EITHER,
             "opened": -1,
             "opens": -1,
             "switched": False,
@@ -100,7 +106,7 @@ def find_pools(network: Network, moves: Variables, values: Floats) -> Pools:
     data, catalogue = network.data, _Catalogue()
     sites, chemicals, periods = network.stock.shape
     content = np.vstack([np.eye(chemicals), *_echelons(network, values)])
-    _add_processes(catalogue, network, moves, content)
+    _add_processes(catalogue, network, moves, content, values)
     _add_trade(catalogue, network, content)
     stock, total_stock = catalogue.series(network.stock), catalogue.series(network.stock.sum(0).combine(0, content))
     streams = _Streams(*map(np.concatenate, zip(*catalogue.streams, strict=True)))
@@ -114,7 +120,8 @@ def find_pools(network: Network, moves: Variables, values: Floats) -> Pools:
             places += [(opening[at, echelon], stock[at, echelon], own[streams.site[own] == at]) for at in range(sites)]
         pools += [
             Pool(float(np.max(shares * data.unit[:, 0])), opens_with, kept, *streams.of(members))
-            for opens_with, kept, members in places
+            for opens_with, kept, present in places
+            for members in _views(present, streams.view[present])
             if (streams.opened[members] >= 0).any()
         ]
     rows = [
@@ -122,6 +129,10 @@ def find_pools(network: Network, moves: Variables, values: Floats) -> Pools:
         for part in catalogue.parts
     ]
     return Pools(pools, periods, csr_array(vstack(rows, format="csr")))
+
+
+def _views(streams: Ints, view: Ints) -> list[Ints]:
+    return [streams[view != _APART], streams[view != _MERGED]] if view.any() else [streams]
 
 
 def _echelons(network: Network, values: Floats) -> list[Floats]:
@@ -154,13 +165,20 @@ def _echelons(network: Network, values: Floats) -> list[Floats]:
     return list(found.values())
 
 
-def _add_processes(catalogue: _Catalogue, network: Network, moves: Variables, content: Floats) -> None:
+def _add_processes(catalogue: _Catalogue, network: Network, moves: Variables, content: Floats, values: Floats) -> None:
     """One stream for all the schemes of a process that add to an echelon, and one for all that take from it."""
     data, most_output = network.data, network.most.output
     yields = data.yields[data.setups.scheme] * most_output.any(axis=1, keepdims=True)
     net = yields @ content.T
     setup, echelon = np.nonzero(np.abs(net) > 1e-12 * (np.abs(yields) @ content.T))
     keys = np.column_stack([data.setups.process[setup], echelon, net[setup, echelon] > 0])
+    merged, used = np.unique(keys, axis=0, return_inverse=True)[1], network.runs.at(values)[setup] > _MIXED
+    schemes_used = np.zeros((len(keys), len(data.periods)))
+    np.add.at(schemes_used, merged, used)
+    mixed = (schemes_used > 1).any(axis=1)[merged]
+    apart = np.column_stack([keys, np.full(len(keys), _APART), setup])[mixed]
+    keys = np.vstack([np.column_stack([keys, np.where(mixed, _MERGED, _EITHER), np.zeros_like(setup)]), apart])
+    setup, echelon = (np.concatenate([each, each[mixed]]) for each in (setup, echelon))
     distinct, stream = np.unique(keys, axis=0, return_inverse=True)
     process, size = distinct[:, 0], np.abs(net[setup, echelon])[:, None]
     most = np.zeros((len(distinct), len(data.periods)))
@@ -174,6 +192,7 @@ def _add_processes(catalogue: _Catalogue, network: Network, moves: Variables, co
         echelon=distinct[:, 1],
         site=data.processes.refers("site")[process],
         fills=distinct[:, 2] > 0,
+        view=distinct[:, 3],
         opened=np.where(gated, catalogue.series(network.runs.combine(0, member)), -1),
         opens=catalogue.series(moves.combine(0, member[:, data.moves.target] & ~member[:, data.moves.source])),
         switched=True,

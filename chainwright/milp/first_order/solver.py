@@ -17,7 +17,7 @@ from chainwright.milp.first_order.layout import WIDTH, Iterate, Singles, as_line
 from chainwright.milp.problem import Problem
 
 _PASS_STEPS = 250
-_BALANCE, _OUTLIER = 6.0, 50.0
+_BALANCE, _OUTLIER = 4.0, 50.0
 _TERMS_BETWEEN_POLLS = 10_000_000
 
 
