@@ -2,19 +2,21 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from chainwright.algorithms.run import Run
 from chainwright.arrays import Bools, Floats
+from chainwright.kinds.site_capacity.auto.cuts import Cuts
 from chainwright.kinds.site_capacity.auto.network import BARRED, routes_of, states_on
 from chainwright.kinds.site_capacity.auto.planner import Planner
 from chainwright.kinds.site_capacity.auto.relaxation import Relaxation
 from chainwright.kinds.site_capacity.decisions import Decisions, obey_pins, possible, runs_of
 from chainwright.kinds.site_capacity.plan import SiteCapacityPlan
 from chainwright.kinds.site_capacity.tight import add_paths
-from chainwright.milp.expression import Variables
+from chainwright.milp.expression import Constraint, Expression, Variables
 from chainwright.milp.messages import NO_HEURISTICS, Parameters
 from chainwright.milp.model import Model
 from chainwright.options import SolverName
@@ -49,7 +51,7 @@ def solve_core(
     `on_bound` is told what no plan within the quotas can beat.
     """
     value, best, model = run.ledger.value, run.ledger.best, Model()
-    runs = _add_core(model, leaf, survivors(leaf, value), np.ones(len(leaf.data.families), dtype=bool), 0.0)
+    runs = add_core(model, leaf, survivors(leaf, value)).runs
     for quota in leaf.quotas:
         model.require("quota", (runs.transpose(0, 3, 1, 2) * quota.weight).sum() <= quota.limit)
     start = None
@@ -84,7 +86,7 @@ def recombine(planner: Planner, families: Bools, states: Bools, run: Run[SiteCap
     own = np.moveaxis(states_on(best.routes, root.network.shape), 1, 3)
     allowed, model = possible(root.data), Model()
     allowed = replace(allowed, runs=allowed.runs & (own | np.moveaxis(states & families, 1, 3)))
-    runs = _add_core(model, root, allowed, families, best.sold[~families].sum(axis=0))
+    runs = add_core(model, root, allowed, families, best.sold[~families].sum(axis=0)).runs
     start = model.blank()
     runs.assign(start, own)
     problem = model.build().fixed(runs.index[own & ~families[:, None]], 1.0)
@@ -98,11 +100,25 @@ def _offer(planner: Planner, runs: Variables, values: Floats, run: Run[SiteCapac
     planner.offer(routes_of(runs.chosen(values)), run, source)
 
 
-def _add_core(
-    model: Model, root: Relaxation, allowed: Decisions[Bools], families: Bools, sold_by_others: ArrayLike
-) -> Variables:
-    """Paths and, for these families, each train's own sales, tied to its runs, and the cuts that have a price."""
-    data, offers, cuts = root.data, root.offers, root.cuts
+class Core(NamedTuple):
+    runs: Variables
+    spent: Expression
+    """[period, family, outlet]: the capacity spent on it."""
+    trains: Expression
+    """[period, family, level]."""
+
+    def rounded(self, cuts: Cuts, chosen: Bools) -> Constraint:
+        period, family, _ = slots = np.nonzero(chosen)
+        credit = (self.trains[period, family] * cuts.credit[slots]).sum(axis=1)
+        return (self.spent[period, family] * cuts.outlets[slots]).sum(axis=1) <= credit + cuts.limit[slots]
+
+
+def add_core(
+    model: Model, root: Relaxation, allowed: Decisions[Bools], only: Bools | None = None, sold_by_others: ArrayLike = 0.0
+) -> Core:
+    """Paths and, for `only` some families, each train's own sales, tied to its runs, and the cuts that have a price."""
+    data, offers = root.data, root.offers
+    families = np.ones(len(data.families), dtype=bool) if only is None else only
     paths = add_paths(model, data, allowed)
     obey_pins(model, data, paths.decisions, data.pin_list)
     runs = paths.runs.transpose(3, 2, 0, 1)
@@ -120,9 +136,6 @@ def _add_core(
     model.require(
         "meet_orders", sold >= data.demand["minimum"], (data.demand["minimum"] > 0) & (in_play | families.all())
     )
-    period, family, _ = priced = np.nonzero((root.prices.cuts > 0) & families[:, None])
-    credit = (runs.sum(axis=2)[period, family] * cuts.credit[priced]).sum(axis=1)
-    model.require(
-        "round_demand", (by_family[period, family] * cuts.outlets[priced]).sum(axis=1) <= credit + cuts.limit[priced]
-    )
-    return paths.runs
+    core = Core(paths.runs, by_family, runs.sum(axis=2))
+    model.require("round_demand", core.rounded(root.cuts, (root.prices.cuts > 0) & families[:, None]))
+    return core

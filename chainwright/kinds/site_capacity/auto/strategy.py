@@ -9,6 +9,7 @@ import numpy as np
 
 from chainwright.algorithms.run import Run
 from chainwright.arrays import Bools
+from chainwright.kinds.site_capacity.auto.closing import Closing
 from chainwright.kinds.site_capacity.auto.core import recombine, solve_core, survivors
 from chainwright.kinds.site_capacity.auto.diving import dive
 from chainwright.kinds.site_capacity.auto.network import routes_of, states_on
@@ -53,6 +54,8 @@ class _Search:
 
     def carry_on(self, run: Run[SiteCapacityPlan]) -> None:
         run = run.within(until=lambda: self._solved or (self._tree is not None and self._tree.finished))
+        if self._planner.elite and self._small(run) and math.prod(self._planner.root.data.shape) > _FEW_STATES:
+            self._close(run)
         with_solver: dict[Step, float] = {self._use_solver: 0.3}
         with_prices: dict[Step, float] = {self._lower_bound: 1.0, self._raise_plan: 0.6}
         if run.threads == 1:
@@ -60,16 +63,33 @@ class _Search:
         else:
             run.together(partial(_take_turns, with_solver), partial(_take_turns, with_prices))
 
+    def _small(self, run: Run[SiteCapacityPlan]) -> bool:
+        root = self._planner.root
+        return bool(survivors(root, run.ledger.value).runs.any(axis=1).sum() * root.offers.size.shape[2] <= _SMALL_CORE)
+
+    def _close(self, run: Run[SiteCapacityPlan]) -> None:
+        """The solver has one try at the core while a tree is planted on it. Then every core works on the tree."""
+        found: list[Closing | None] = []
+        run.map(lambda step: step(run), [self._use_solver, lambda run: found.append(None if run.over else Closing.of(self._planner, run))])
+        if closing := found[0]:
+
+            def dive_and_grow(lane: Run[SiteCapacityPlan]) -> None:
+                seconds = _FIRST_CORE_SECONDS
+                while not lane.over and not lane.failures and not closing.tree.exhausted:
+                    closing.dive(lane)
+                    closing.tree.grow(lane, seconds := 2 * seconds)
+
+            run.together(dive_and_grow, *[closing.tree.grow] * (run.threads - 1))
+
     def _use_solver(self, run: Run[SiteCapacityPlan]) -> None:
-        planner = self._planner
-        sales = survivors(planner.root, run.ledger.value).runs.any(axis=1).sum() * planner.root.offers.size.shape[2]
-        if not planner.elite or (sales <= _SMALL_CORE and time.monotonic() >= self._core_due):
+        planner, small = self._planner, self._small(run)
+        if not planner.elite or (small and time.monotonic() >= self._core_due):
             # Each try gets longer, and starts afresh on what the latest plan and prices have left.
             part = run.within(self._core_seconds)
             self._solved = solve_core(planner, planner.root, part, lambda bound: run.ledger.prove(bound, "core"))
             self._core_seconds *= 3
             self._core_due = time.monotonic() + 3 * self._core_seconds
-        elif sales <= _SMALL_CORE and self._tree:
+        elif small and self._tree:
             self._tree.grow(run)
         else:
             complete = recombine(planner, *self._neighbourhood(run.random), run.within(_RECOMBINE_SECONDS))

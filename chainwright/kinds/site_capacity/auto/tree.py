@@ -18,7 +18,7 @@ from chainwright.kinds.site_capacity.auto.relaxation import Quota, Relaxation
 from chainwright.kinds.site_capacity.plan import SiteCapacityPlan
 
 # The axes of [train, period, level, family] to add up, and how much a branch on that count tends to gain.
-_COUNTS = {(0, 2): 1.0, (0,): 0.55, (0, 3): 0.5, (0, 2, 3): 1.5, (2,): 0.8, (3,): 0.5}
+COUNTS = {(0, 2): 1.0, (0,): 0.55, (0, 3): 0.5, (0, 2, 3): 1.5, (2,): 0.8, (3,): 0.5}
 _STEPS = 50
 _MOST_BYTES = 400e6
 _WAIT_SECONDS = 0.02
@@ -95,7 +95,7 @@ def _counts(leaf: Relaxation) -> Iterator[tuple[float, Floats]]:
     """
     use, offers = leaf.use, leaf.offers
     stake = (offers.capacity * offers.usual_margin[:, None, None]).transpose(0, 2, 1)
-    for axes, factor in _COUNTS.items():
+    for axes, factor in COUNTS.items():
         trains, worth = use.sum(axis=axes, keepdims=True), (use * stake).sum(axis=axes, keepdims=True)
         doubt = np.maximum(np.abs(trains - np.round(trains)) - _WHOLE, 0.0)
         own = doubt * worth / np.maximum(trains, _WHOLE)

@@ -1,0 +1,76 @@
+"""Branch and cut on a small core, which closes a gap sooner than a solver's own search or branching on prices."""
+
+from itertools import islice
+from typing import Any, Self
+
+import numpy as np
+
+from chainwright.algorithms.branch_and_cut import Tree
+from chainwright.algorithms.goals import SOURCE
+from chainwright.algorithms.relaxation import Relaxation
+from chainwright.algorithms.run import Run
+from chainwright.arrays import Floats
+from chainwright.kinds.site_capacity.auto.core import Core, add_core, survivors
+from chainwright.kinds.site_capacity.auto.cuts import Cuts
+from chainwright.kinds.site_capacity.auto.planner import Planner
+from chainwright.kinds.site_capacity.auto.tree import COUNTS
+from chainwright.kinds.site_capacity.plan import SiteCapacityPlan
+from chainwright.milp.expression import Constraint
+from chainwright.milp.model import Model
+from chainwright.milp.problem import Problem
+
+_ROUNDS = 3
+_LEAST_IMPORTANCE = 0.1
+_COMPLETED = 3
+
+
+class Closing:
+    """The core holds every plan that beats the best one, so the goal of its tree is the whole scenario's proof."""
+
+    def __init__(
+        self, planner: Planner, core: Core, relaxation: Relaxation, importance: Floats, run: Run[SiteCapacityPlan]
+    ) -> None:
+        self._planner, self._core, self._ledger, self._random = planner, core, run.ledger, run.random
+        for root in islice(relaxation.cut_rounds(self._broken_cuts, run), _ROUNDS):
+            self.prove(root.bound)
+        self.tree = Tree(relaxation, self, importance=lambda _: importance, separate=self._broken_cuts)
+
+    @classmethod
+    def of(cls, planner: Planner, run: Run[SiteCapacityPlan]) -> Self | None:
+        model, root = Model(), planner.root
+        core = add_core(model, root, survivors(root, run.ledger.value))
+        use, counts = core.runs.transpose(0, 3, 1, 2), []
+        for axes, weight in COUNTS.items():
+            several = (core.runs.index >= 0).transpose(0, 3, 1, 2).sum(axis=axes) > 1
+            count = model.integer("count", several, upper=len(root.data.trains) if 0 in axes else 1)
+            model.require("count", count.equals(use.sum(axes)), several)
+            counts.append((count, weight))
+        importance = np.full(model.column_count, _LEAST_IMPORTANCE)
+        for count, weight in counts:
+            count.assign(importance, weight)
+        relaxation = Relaxation.of(model.build())
+        return relaxation and cls(planner, core, relaxation, importance, run)
+
+    def dive(self, run: Run[SiteCapacityPlan]) -> None:
+        for values in self.tree.dive(run)[:_COMPLETED]:
+            self.suggest(values, run)
+
+    def floor(self) -> float:
+        return self._ledger.good_enough
+
+    def prove(self, bound: float) -> None:
+        self._ledger.prove(max(bound, self._ledger.value), SOURCE)
+
+    def suggest(self, values: Floats, run: Run[Any]) -> None:
+        self._planner.offer(self._planner.nearest(self._core.runs.at(values)), run, SOURCE)
+
+    def solve_exactly(self, problem: Problem, run: Run[Any]) -> tuple[float, bool]:
+        outcome = run.solve(problem, cutoff=self.floor())
+        if outcome.values is not None:
+            self.suggest(outcome.values, run)
+        return outcome.bound, outcome.finished
+
+    def _broken_cuts(self, values: Floats) -> list[Constraint]:
+        core, none = self._core, Cuts.none(offers := self._planner.root.offers)
+        cuts = none.renewed(offers, core.spent.at(values), core.trains.at(values), none.limit, self._random)
+        return [core.rounded(cuts, cuts.outlets.any(axis=3))]
