@@ -27,6 +27,7 @@ _log = logging.getLogger(__name__)
 _DEFAULT_THREADS = 4
 # How long past the time limit, or a stop, a solver's last solution may take to become a plan.
 _POLISH_SECONDS = 1.5
+_HINT_SECONDS = 1.0
 
 
 def usable_cores() -> int:
@@ -135,6 +136,7 @@ class Run(Generic[P]):
         settings["on_solution"] = offer_if_best
         if proves:
             settings["on_bound"] = lambda bound: self.ledger.prove(bound, source)
+            settings.setdefault("hint", self.hints(formulation.problem, formulation.choices, lambda: best))
         outcome = self.solve(formulation.problem, prefer=prefer, **settings)
         if outcome.values is not None:
             offer(outcome.values)
@@ -146,6 +148,22 @@ class Run(Generic[P]):
     def start_for(self, formulation: Formulation[P]) -> Floats | None:
         """The best plan so far, as a start for this formulation."""
         return formulation.choices(self.ledger.best.plan) if self.ledger.best else None
+
+    def hints(
+        self, problem: Problem, choices: Callable[[P], Floats], own: Callable[[], float] = lambda: -math.inf
+    ) -> Callable[[], Floats | None]:
+        """For a running solver: each plan that beats its `own` and those before, as a solution of its problem."""
+        known = self.ledger.value
+
+        def hint() -> Floats | None:
+            nonlocal known
+            best = self.ledger.best
+            if best is None or best.verdict.value <= max(known, own()):
+                return None
+            known = best.verdict.value
+            return self.within(_HINT_SECONDS).solve(problem.with_choices(choices(best.plan))).values
+
+        return hint
 
     def map(self, work: Callable[[T], U], items: Iterable[T]) -> list[U]:
         """Apply `work` to each item, up to `threads` at a time. If one raises, the others are told to stop."""

@@ -14,7 +14,7 @@ from cffi import FFI
 from mip import cbc
 
 from chainwright.arrays import Floats
-from chainwright.milp.messages import Answer, Progress, Report, Stopped, Task
+from chainwright.milp.messages import Answer, Progress, Report, Stopped, TakeHint, Task
 
 _ffi = FFI()
 _ffi.cdef(
@@ -40,7 +40,7 @@ _LP_METHODS = {
 }
 
 
-def run(task: Task, report: Report, stopped: Stopped) -> Answer:
+def run(task: Task, report: Report, stopped: Stopped, _: TakeHint) -> Answer:
     model = _load(task)
     return _solve_mip(model, task, report, stopped) if task.integer.any() else _solve_lp(model, task)
 

@@ -9,7 +9,7 @@ import highspy
 import numpy as np
 
 from chainwright.arrays import Floats
-from chainwright.milp.messages import Answer, Basis, Parameters, Progress, Report, Stopped, Task
+from chainwright.milp.messages import Answer, Basis, Parameters, Progress, Report, Stopped, TakeHint, Task
 from chainwright.milp.sensitivity import slopes
 
 _Status = highspy.HighsModelStatus
@@ -25,13 +25,13 @@ _START_NODES = 200
 _scheduler_threads = 1
 
 
-def run(task: Task, report: Report, stopped: Stopped) -> Answer:
+def run(task: Task, report: Report, stopped: Stopped, take_hint: TakeHint) -> Answer:
     deadline = time.monotonic() + task.seconds
     if task.start is not None and (np.isnan(task.start) & task.integer).any():
         task = _with_whole_start(task, task.start, report, stopped)
     highs = _load(task)
     if task.integer.any():
-        _follow(highs, task.cutoff, report, stopped)
+        _follow(highs, task.cutoff, report, stopped, take_hint)
     highs.run()
     if highs.getModelStatus() in (_Status.kUnknown, _Status.kNotset, _Status.kSolveError) and not task.integer.any():
         # A warm start or an interior point can end in numerical doubt that a plain solve does not have.
@@ -55,7 +55,7 @@ def _with_whole_start(task: Task, start: Floats, report: Report, stopped: Stoppe
         return replace(task, start=None)
     lower, upper = (np.where(known, np.clip(start, task.lower, task.upper), side) for side in (task.lower, task.upper))
     restricted = replace(task, lower=lower, upper=upper, start=None, seconds=task.seconds / 4, nodes=_START_NODES)
-    found = run(restricted, lambda progress: report(Progress(values=progress.values)), stopped)
+    found = run(restricted, lambda progress: report(Progress(values=progress.values)), stopped, lambda: None)
     return replace(task, start=found.values, seconds=max(0.001, task.seconds - (time.monotonic() - began)))
 
 
@@ -105,7 +105,7 @@ def _load(task: Task) -> Any:
     return highs
 
 
-def _follow(highs: Any, cutoff: float, report: Report, stopped: Stopped) -> None:
+def _follow(highs: Any, cutoff: float, report: Report, stopped: Stopped, take_hint: TakeHint) -> None:
     bound = -math.inf
 
     def on_poll(event: Any) -> None:
@@ -116,7 +116,14 @@ def _follow(highs: Any, cutoff: float, report: Report, stopped: Stopped) -> None
         # HiGHS has no cutoff for a MIP: its `objective_bound` is for LPs alone.
         event.interrupt(stopped() or bound >= cutoff)
 
+    def on_asking(event: Any) -> None:
+        values = take_hint()
+        if values is not None:
+            event.data_in.setSolution(values)
+        event.data_in.user_has_solution = values is not None
+
     highs.cbMipInterrupt += on_poll
+    highs.cbMipUserSolution += on_asking
     highs.cbMipImprovingSolution += lambda event: report(Progress(values=np.array(event.data_out.mip_solution)))
 
 

@@ -56,6 +56,12 @@ class Task:
     probes: Ints | None
 
 
+class Hint(NamedTuple):
+    """A whole solution from elsewhere, sent to a task that is running."""
+
+    values: Floats
+
+
 class Progress(NamedTuple):
     """Sent while a task runs."""
 
@@ -79,3 +85,4 @@ class Answer:
 
 Report = Callable[[Progress], None]
 Stopped = Callable[[], bool]
+TakeHint = Callable[[], Floats | None]

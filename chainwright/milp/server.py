@@ -9,23 +9,27 @@ import queue
 import signal
 import sys
 import threading
+from collections import deque
 from importlib import import_module
 from multiprocessing.connection import Connection
 
-from chainwright.milp.messages import Answer, Task
+from chainwright.milp.messages import Answer, Hint, Task
 
 
 def serve(solver: str, connection: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     tasks: queue.SimpleQueue[Task] = queue.SimpleQueue()
-    stop = threading.Event()
+    stop, hints = threading.Event(), deque[Hint](maxlen=1)
 
     def listen() -> None:
         try:
             while True:
                 if isinstance(message := connection.recv(), Task):
                     stop.clear()
+                    hints.clear()
                     tasks.put(message)
+                elif isinstance(message, Hint):
+                    hints.append(message)
                 else:
                     stop.set()
         finally:
@@ -37,7 +41,7 @@ def serve(solver: str, connection: Connection) -> None:
     while True:
         task = tasks.get()
         try:
-            answer = adapter.run(task, connection.send, stop.is_set)
+            answer = adapter.run(task, connection.send, stop.is_set, lambda: hints.pop().values if hints else None)
         except Exception as error:
             answer = Answer("failed", detail=f"{type(error).__name__}: {error}")
         connection.send(answer)

@@ -11,7 +11,7 @@ import numpy as np
 from chainwright.arrays import Floats, Ints
 from chainwright.faults import SolveError
 from chainwright.milp import pool
-from chainwright.milp.messages import Answer, Basis, LpMethod, Parameters, Progress, Stopped, Task
+from chainwright.milp.messages import Answer, Basis, Hint, LpMethod, Parameters, Progress, Stopped, Task
 from chainwright.milp.problem import Outcome, Problem
 from chainwright.milp.scaling import Scaled
 from chainwright.options import SolverName
@@ -31,6 +31,8 @@ class Settings(TypedDict, total=False):
     nodes: int
     start: Floats | None
     """A solution to start from. Its integer columns are enough; NaN leaves a column open."""
+    hint: Callable[[], Floats | None]
+    """Asked while a MIP runs for a better whole solution from elsewhere, to prune by. HiGHS only."""
     basis: Basis | None
     probes: Ints
     """Fixed columns of an LP whose exact one-sided slopes are wanted, as duals can overstate them. HiGHS only."""
@@ -159,13 +161,15 @@ class _Call:
     ) -> Answer | None:
         """The solver's answer, or None if it overran."""
         self._send(process, task)
-        asked_to_stop = math.inf
+        asked_to_stop, takes_hints = math.inf, self._is_mip and "hint" in self._settings and process.solver == "highs"
         while True:
             messages = self._receive(process)
             if messages and isinstance(messages[-1], Answer):
                 self._note(messages[:-1], tell=False)
                 return messages[-1]
             self._note(messages, tell=True)
+            if takes_hints and asked_to_stop == math.inf and (values := self._settings["hint"]()) is not None:
+                self._send(process, Hint(self._scaled.to_solver(values)))
             now = time.monotonic()
             if asked_to_stop == math.inf and (now >= deadline or stop()):
                 asked_to_stop = now
@@ -192,7 +196,7 @@ class _Call:
             self._settings.get("on_bound", lambda _: None)(self._bound(self._known.bound))
 
     @staticmethod
-    def _send(process: pool.SolverProcess, message: Task | str) -> None:
+    def _send(process: pool.SolverProcess, message: Task | Hint | str) -> None:
         try:
             process.connection.send(message)
         except OSError:

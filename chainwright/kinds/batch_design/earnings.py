@@ -6,11 +6,12 @@ from typing import Self
 import numpy as np
 
 from chainwright.arrays import Floats, Ints
+from chainwright.compiled import Kernel
 
 # A design that misses its minimums by less than this share of the horizon may still pass for a solver.
 _ROUNDING = 1e-7
-# Designs valued at a time, so that the arrays stay in the processor's cache.
-_CHUNK = 2048
+# Valuing this many pieces at a time repays the loading of compiled code.
+_MANY_PIECES = 100_000
 
 
 def best_loads(gains: Floats, uses: Floats, most: Floats, room: Floats) -> Floats:
@@ -79,16 +80,17 @@ class Earnings:
 
     def best(self, plant: Ints, hours: Floats) -> Floats:
         """The most that designs with these hours can earn; minus infinity without time for what must be made."""
-        if len(plant) > _CHUNK:
-            parts = [slice(first, first + _CHUNK) for first in range(0, len(plant), _CHUNK)]
-            return np.concatenate([self.best(plant[part], hours[part]) for part in parts])
-        loads, left = self._loads(plant, hours)
-        earned = self.base[plant] + np.einsum("dp,dp->d", loads, self.gain[plant])
-        return np.where(left < -_ROUNDING * self.horizon[plant], -np.inf, earned)
+        left = self._time_left(plant, hours)
+        if len(plant) * self.gain.shape[1] > _MANY_PIECES:
+            earned, heads = np.zeros(len(plant)), np.zeros(hours.shape[1], dtype=np.int64)
+            _fill.compiled(self.product, self.length, self.gain, plant, np.ascontiguousarray(hours), left, heads, earned)
+        else:
+            earned = np.einsum("dp,dp->d", self._loads(plant, hours), self.gain[plant])
+        return np.where(left < -_ROUNDING * self.horizon[plant], -np.inf, self.base[plant] + earned)
 
     def best_outputs(self, plant: Ints, hours: Floats) -> Floats:
         outputs = self.least[plant]
-        np.add.at(outputs, (np.arange(len(plant))[:, None], self.product[plant]), self._loads(plant, hours)[0])
+        np.add.at(outputs, (np.arange(len(plant))[:, None], self.product[plant]), self._loads(plant, hours))
         return outputs
 
     def of_outputs(self, plant: Ints, outputs: Floats) -> Floats:
@@ -97,7 +99,43 @@ class Earnings:
         loads = np.clip(made - self.start[plant], 0.0, self.length[plant])
         return np.asarray(self.base[plant] + (loads * self.gain[plant]).sum(axis=1))
 
-    def _loads(self, plant: Ints, hours: Floats) -> tuple[Floats, Floats]:
-        left = self.horizon[plant] - np.einsum("di,di->d", hours, self.least[plant])
+    def _time_left(self, plant: Ints, hours: Floats) -> Floats:
+        return np.asarray(self.horizon[plant] - np.einsum("di,di->d", hours, self.least[plant]))
+
+    def _loads(self, plant: Ints, hours: Floats) -> Floats:
         uses = np.take_along_axis(hours, self.product[plant], axis=1)
-        return best_loads(self.gain[plant], uses, self.length[plant], left), left
+        return best_loads(self.gain[plant], uses, self.length[plant], self._time_left(plant, hours))
+
+
+def _fill_horizons(
+    product: Ints, length: Floats, gain: Floats, plant: Ints, hours: Floats, left: Floats, heads: Ints, earned: Floats
+) -> None:
+    """The value of `best_loads`, with no sorting: a product's pieces are consecutive, and each gains less than the last.
+
+    `heads` is room for each product's next piece.
+    """
+    for design in range(len(plant)):
+        own, room = plant[design], max(left[design], 0.0)
+        for each in range(len(heads)):
+            heads[each] = -1
+        for piece in range(gain.shape[1] - 1, -1, -1):
+            if gain[own, piece] > 0:
+                heads[product[own, piece]] = piece
+        while True:
+            best, rate = -1, 0.0
+            for each in range(len(heads)):
+                if heads[each] >= 0 and gain[own, heads[each]] / hours[design, each] > rate:
+                    best, rate = each, gain[own, heads[each]] / hours[design, each]
+            if best < 0:
+                break
+            piece = heads[best]
+            if hours[design, best] * length[own, piece] > room:
+                earned[design] += rate * room
+                break
+            earned[design] += gain[own, piece] * length[own, piece]
+            room -= hours[design, best] * length[own, piece]
+            more = piece + 1 < gain.shape[1] and product[own, piece + 1] == best and gain[own, piece + 1] > 0
+            heads[best] = piece + 1 if more else -1
+
+
+_fill = Kernel(_fill_horizons)

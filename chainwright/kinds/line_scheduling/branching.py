@@ -46,10 +46,13 @@ class Branching:
             if self._relaxation.value(values) > run.ledger.value:
                 self._order(values, run)
 
-        start = run.start_for(self._whole)
+        def choices(plan: LineSchedulingPlan) -> Floats:
+            return self._whole.choices(plan)[: self._relaxation.column_count]
+
         outcome = run.within(share=1.0 if run.ledger.best else 0.9).solve(
             self._relaxation,
-            start=None if start is None else start[: self._relaxation.column_count],
+            start=choices(run.ledger.best.plan) if run.ledger.best else None,
+            hint=run.hints(self._relaxation, choices),
             on_solution=order,
             on_bound=lambda bound: run.ledger.prove(bound, _SOURCE),
             parameters={"highs": BRANCH_ONLY},

@@ -32,7 +32,7 @@ ExpansionRun = Run[ProcessExpansionPlan]
 
 # With no more expansions to choose from than this, a solver's own search is done before ours has begun.
 _FEW_CHOICES, _MANY_CHOICES = 96, 1500
-_MOVE_SECONDS = 0.5
+_MOVE_SECONDS, _PLANTING_SECONDS = 0.5, 2.5
 _PATIENCE = 16
 _NARROW, _STALLED = 0.005, 0.95
 # On a few dozen binaries, these take longer than the search that they would shorten.
@@ -76,6 +76,8 @@ class Search:
         self._first_plans(run)
         if not run.ledger.best:
             run.within(until=lambda: run.ledger.best is not None).search(self._plain, "full_space", proves=True)
+        # A dive will do better than this search, which would only hold up a tree that is nearly planted.
+        self._planted.wait(0.0 if alone else min(_PLANTING_SECONDS, run.remaining / 2))
         self._improve(run.within(share=0.2, until=self._planted.is_set), _PATIENCE // 2 if alone else math.inf)
         self._plant(run)
         if self._tree is None:

@@ -20,16 +20,13 @@ Lane = Run[ProcessOperationsPlan]
 _SOURCE = "branching"
 # On a small model the solver has this long to itself.
 _HEAD_START_SECONDS = 1.5
-# Beyond this size a solver's own search hardly moves the bound.
-_MANY_COLUMNS = 6000
 # A model this large may not even have its LP solved in time.
 _HUGE_COLUMNS = 60_000
 _CUT_SHARE, _DIVE_SHARE = 0.75, 0.6
 _RIPE_GAIN = 0.03
-# Branching starts again from a plan that has closed this share of the gap, since the solver prunes by its start.
-_FRESH_START = 0.4
 _BRIEF_SECONDS, _PATIENCE_SECONDS = 1.0, 10.0
-_POLL_SECONDS = 0.02
+_CUT_SECONDS, _POLL_SECONDS = 4.0, 0.02
+_BRANCHING = NO_HEURISTICS | {"mip_root_presolve_only": True, "mip_detect_symmetry": False}
 
 
 def solve_auto(data: Data, run: Lane) -> None:
@@ -43,6 +40,7 @@ class _Auto:
     def __init__(self, model: tight.Tight) -> None:
         self._model, self._improver = model, Improver(model)
         self._small = model.small
+        self._middling = not model.small and not model.large
         self._root: Root | None = None
         self._windows: Windows | None = None
         self._ripe = False
@@ -65,6 +63,8 @@ class _Auto:
     def _draft_and_improve(self, run: Lane) -> None:
         self._give_head_start(run)
         self._draft(run)
+        # A dive will do better than this search, which would only hold up cuts that are nearly done.
+        _wait(run.within(_CUT_SECONDS * self._middling, share=0.4, until=lambda: self._ripe))
         self._improver.improve(run.within(until=lambda: self._ripe))
         self._dive(run)
         self._improve(run)
@@ -85,8 +85,7 @@ class _Auto:
             time.sleep(_POLL_SECONDS)
 
     def _give_head_start(self, run: Lane) -> None:
-        while self._small and not run.over and run.options.time_limit - run.remaining < _HEAD_START_SECONDS:
-            time.sleep(_POLL_SECONDS)
+        _wait(run.within(self._small * (_HEAD_START_SECONDS + run.remaining - run.options.time_limit)))
 
     def _prove(self, run: Lane, *, alone: bool) -> None:
         values = []
@@ -94,37 +93,31 @@ class _Auto:
             values.append(self._root.value)
             self._ripe |= len(values) > 1 and values[-2] - values[-1] < _RIPE_GAIN * (values[0] - values[-1])
             self._improver.follow(self._root)
+            if self._ripe and self._middling:
+                break
         self._ripe = True
         if alone and not self._small:
             self._dive(run)
-        if self._model.plain.column_count > _MANY_COLUMNS and (relaxation := self._root and self._root.relaxation()):
+        if not self._middling and (relaxation := self._root and self._root.relaxation()):
             self._windows = windows = Windows(self._model, relaxation)
             while not run.over and not windows.spent:
                 windows.grow(run.within(_PATIENCE_SECONDS if alone else math.inf))
                 self._improver.improve(run.within(_PATIENCE_SECONDS * alone))
-        elif not self._small:
-            # The solver prunes by its start.
+        elif not self._small and (alone or run.solver() == "cbc"):
+            # The solver prunes by its start, and will hear of no better plan.
             self._improver.improve(run.within(share=0.4), _stalled(run, _BRIEF_SECONDS, 0.1))
         self._branch(run)
         self._ended = True
 
     def _branch(self, run: Lane) -> None:
-        """Search the whole model from the best plan, and again whenever a much better one has come from elsewhere."""
-        ledger = run.ledger
-        while not run.over:
-            start = self._improver.best(run)
+        start = self._improver.best(run)
+        parameters = _BRANCHING if self._small or start is not None else {}
+        run.search(self._improver.formulation, _SOURCE, proves=True, start=start, parameters={"highs": parameters})
 
-            def outdated(known: float = ledger.value) -> bool:
-                gained = self._improver.value - known
-                return not self._small and known > -math.inf and gained > _FRESH_START * (ledger.bound - known)
 
-            part = run.within(until=outdated)
-            parameters = NO_HEURISTICS if self._small or start is not None else {}
-            outcome, _ = part.search(
-                self._improver.formulation, _SOURCE, proves=True, start=start, parameters={"highs": parameters}
-            )
-            if outcome.finished or not part.over:
-                return
+def _wait(run: Lane) -> None:
+    while not run.over:
+        time.sleep(_POLL_SECONDS)
 
 
 def _stalled(run: Lane, seconds: float, share: float) -> Callable[[], bool]:

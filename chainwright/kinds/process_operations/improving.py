@@ -27,6 +27,8 @@ _QUICK_SEARCH: Parameters = {
 }
 _QUICK_SECONDS, _MOST_SECONDS = 1.2, 3.0
 _MOST_DIVE_COLUMNS = 20_000
+# A longer cut slows a solver more than it helps.
+_MOST_CUT_TERMS = 40
 
 
 class Improver:
@@ -37,14 +39,17 @@ class Improver:
         """With the cuts found so far."""
         self.value = -math.inf
         self._values: Floats | None = None
-        self._tight, self._neighbourhoods, self._shapes = tight, Neighbourhoods(tight), starting_shapes()
+        self._tight, self._neighbourhoods, self._shapes = tight, Neighbourhoods(tight), starting_shapes(dives=tight.large)
         self._busy, self._visits = np.zeros((2, len(tight.network.data.periods)))
         self._root: Root | None = None
         self._lock = threading.Lock()
 
     def follow(self, root: Root) -> None:
         self._root = root
-        self.formulation, self._neighbourhoods.guide = self.formulation.restricted(root.problem), root.values
+        terms = np.diff(root.problem.matrix.indptr)
+        light = (terms <= _MOST_CUT_TERMS) | (np.arange(len(terms)) < self._tight.plain.row_count) | self._tight.small
+        self.formulation = self.formulation.restricted(root.problem.with_only(np.flatnonzero(light)))
+        self._neighbourhoods.guide = root.values
 
     def offer(self, values: Floats | None, source: str, run: Run[ProcessOperationsPlan]) -> None:
         if values is not None and run.offer_solution(self.formulation, values, source) > -math.inf:
@@ -62,7 +67,7 @@ class Improver:
         """Try most the shapes that have gained most per second. Returns at once while there is no plan."""
         while not run.over and not enough() and (start := self.best(run)) is not None:
             rates = np.array([shape.gain / (shape.seconds + 1e-9) for shape in self._shapes])
-            weights = (rates + (rates.mean() or 1.0)) * [shape.chance for shape in self._shapes]
+            weights = rates + (rates.mean() or 1.0)
             shape = self._shapes[run.random.choice(len(weights), p=weights / weights.sum())]
             with self._window(round(shape.periods), run.random) as window:
                 (self._dive if shape.dives else self._try)(shape, window, start, run)

@@ -34,7 +34,6 @@ class Shape:
     route_weight: float
     """The chance of drawing a delivery route, against that of a process."""
     dives: bool = False
-    chance: float = 1.0
     gain: float = 0.0
     seconds: float = 0.0
 
@@ -51,13 +50,13 @@ class Shape:
             self.units = max(2.0, min(self.units, tried.units + 0.4) * step)
 
 
-def starting_shapes() -> list[Shape]:
+def starting_shapes(*, dives: bool) -> list[Shape]:
     return [
         Shape("short_window", periods=3, units=10, route_weight=1.0),
         Shape("connected_processes", periods=7, units=4, route_weight=0.1),
         Shape("long_window", periods=13, units=2.4, route_weight=0.1),
         Shape("delivery_routes", periods=10, units=3, route_weight=1e3),
-        Shape("window_dive", periods=8, units=math.inf, route_weight=1.0, dives=True, chance=0.5),
+        *[Shape("window_dive", periods=8, units=math.inf, route_weight=1.0, dives=True)] * dives,
     ]
 
 

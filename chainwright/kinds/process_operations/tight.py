@@ -16,7 +16,7 @@ from chainwright.kinds.process_operations.published import build_without_changeo
 from chainwright.milp.expression import Constraint, Variables
 from chainwright.milp.problem import Problem
 
-_SMALL_COLUMNS = 2000
+_SMALL_COLUMNS, _LARGE_COLUMNS = 2000, 6000
 # A round adds this many cuts for each row of the model.
 _CUTS_PER_ROW = 0.15
 _LEAST_CUTS = 200
@@ -34,6 +34,11 @@ class Tight:
     def small(self) -> bool:
         """The solver usually proves such a model before a search for plans would be of any use."""
         return self.plain.column_count <= _SMALL_COLUMNS
+
+    @property
+    def large(self) -> bool:
+        """A solver's own search hardly moves the bound of such a model."""
+        return self.plain.column_count > _LARGE_COLUMNS
 
     @cached_property
     def period(self) -> Ints:
