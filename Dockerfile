@@ -10,6 +10,7 @@ RUN useradd --uid 10001 --create-home chainwright && install --directory --owner
 COPY --from=build /opt/chainwright /opt/chainwright
 ENV PATH=/opt/chainwright/bin:$PATH CHAINWRIGHT_DATA_DIR=/data
 USER 10001
+RUN python -m chainwright.solving.precompile
 EXPOSE 8000
 HEALTHCHECK --interval=10s --timeout=5s --start-period=30s \
     CMD ["python", "-c", "import urllib.request; urllib.request.urlopen('http://127.0.0.1:8000/healthz', timeout=4)"]

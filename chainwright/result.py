@@ -141,6 +141,11 @@ class Result(Record, Generic[P]):
     warnings: list[Fault] = Field(description="What is legal but probably a mistake, and what went wrong on the way.")
 
 
+def is_closed(gap: float | None, target_gap: float) -> bool:
+    """Solvers prove to a relative accuracy of about 1e-6, so a smaller gap counts as closed whatever the target."""
+    return gap is not None and gap <= max(target_gap, 1e-6)
+
+
 def relative_gap(objective: float | None, bound: float | None) -> float | None:
     if objective is None or bound is None:
         return None

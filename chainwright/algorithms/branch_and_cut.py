@@ -84,7 +84,11 @@ class Tree:
     def promising(self, count: int, random: np.random.Generator) -> list[Node]:
         """Solved nodes, leaning towards the open ones with high bounds. One may come more than once."""
         with self._changed:
-            nodes = [node for node in (*self._busy, *(each[2] for each in heapq.nsmallest(_LEADERS, self._open))) if node.rough]
+            nodes = [
+                node
+                for node in (*self._busy, *(each[2] for each in heapq.nsmallest(_LEADERS, self._open)))
+                if node.rough
+            ]
         nodes = nodes or [self._relaxation.root]
         return [nodes[position] for position in np.resize(random.permutation(len(nodes)), count)]
 
@@ -182,7 +186,9 @@ class Tree:
             losses = np.clip([[node.estimate - child.estimate for child in pair] for pair in pairs], 0.0, most)
             self._costs.learn(node, positions, losses)
             bound = min(max(child.bound for child in pair) for pair in pairs)
-            children += [replace(child, bound=min(child.bound, bound), turns=0) for child in pairs[score(losses).argmax()]]
+            children += [
+                replace(child, bound=min(child.bound, bound), turns=0) for child in pairs[score(losses).argmax()]
+            ]
         return children
 
     def _cut(self, node: Node) -> None:

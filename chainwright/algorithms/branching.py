@@ -32,7 +32,7 @@ class Pseudocosts:
         return fractional[np.argsort(-score(expected), kind="stable")]
 
     def promise(self, node: Node) -> float:
-        """A guess at the node's best solution. Making one column whole settles others, so only a part of each loss counts."""
+        """A guess at the node's best solution. One whole column settles others, so only part of each loss counts."""
         return node.estimate - _OWN_LOSS * float(self._expected(node)[1].min(axis=1).sum())
 
     def _expected(self, node: Node) -> tuple[Ints, Floats]:

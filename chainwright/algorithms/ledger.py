@@ -7,10 +7,8 @@ from dataclasses import dataclass
 from typing import Generic
 
 from chainwright.faults import Fault
-from chainwright.result import P, Sense, TracePoint, TransferPrice, relative_gap
+from chainwright.result import P, Sense, TracePoint, TransferPrice, is_closed, relative_gap
 
-# Solvers prove to about this relative accuracy; a smaller gap counts as closed.
-_ACCURACY = 1e-6
 # A plan that beats a bound by more than this share of its turnover shows that a solver was wrong.
 _CONTRADICTION = 2e-6
 _SECONDS_BETWEEN_BOUND_POINTS = 0.25
@@ -98,7 +96,7 @@ class Ledger(Generic[P]):
     @property
     def closed(self) -> bool:
         """Nothing is left to prove."""
-        return self.infeasible or self.unbounded or self.gap <= max(self._target_gap, _ACCURACY)
+        return self.infeasible or self.unbounded or is_closed(self.gap, self._target_gap)
 
     @property
     def good_enough(self) -> float:

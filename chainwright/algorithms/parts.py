@@ -70,4 +70,6 @@ class Parts:
         relaxation = Relaxation(replace(priced.part(rows, columns), offset=-most))
         relaxation.start_from(self._values[columns], duals).advance_root(_ROOT_STEPS, run)
         importance = self._importance[columns]
-        return Tree(relaxation, LowBound(relaxation.problem), importance=lambda _: importance, memory_share=1 / self.count)
+        return Tree(
+            relaxation, LowBound(relaxation.problem), importance=lambda _: importance, memory_share=1 / self.count
+        )

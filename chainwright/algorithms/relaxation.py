@@ -18,7 +18,7 @@ from chainwright.milp.problem import Problem
 Separate = Callable[[Floats], Sequence[Constraint]]
 """Gives `≤` inequalities that these values break and that some best solution keeps."""
 
-_FIRST_STEPS, _ROUND_STEPS = 1500, 500
+FIRST_STEPS, _ROUND_STEPS = 1500, 500
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +70,7 @@ class Relaxation:
     def of(cls, problem: Problem) -> Self | None:
         """None if the problem has columns whose range is too wide for the method."""
         box = boxed(problem) if problem.row_count and problem.column_count else None
-        return box and cls(box)
+        return cls(box) if box else None
 
     @property
     def problem(self) -> Problem:
@@ -122,7 +122,7 @@ class Relaxation:
     def cut_rounds(self, separate: Separate, run: Run[Any]) -> Iterator[Node]:
         """Solve the root and cut it, until time is up or the caller has had enough. Yields it after each round."""
         while not run.over:
-            yield self.advance_root(_ROUND_STEPS if self.root.rough else _FIRST_STEPS, run)
+            yield self.advance_root(_ROUND_STEPS if self.root.rough else FIRST_STEPS, run)
             if not run.over:
                 self.recut(separate(self.root.values))
 

@@ -6,7 +6,7 @@ from typing import Any, Self
 
 from chainwright.jobs.job import JobRow, JobState
 from chainwright.jobs.packing import unpack
-from chainwright.result import Result, StoppedBy, relative_gap
+from chainwright.result import Result, StoppedBy, is_closed, relative_gap
 
 Document = dict[str, Any]
 # A plan that beats an earlier bound by more than rounding shows that the bound was no proof.
@@ -37,16 +37,12 @@ def continued(job: JobRow, point: Document) -> Document:
     return point | counts | best_of(last, point, job.sense)
 
 
-def is_closed(figures: Mapping[str, Any], target_gap: float) -> bool:
-    return figures["gap"] is not None and figures["gap"] <= target_gap
-
-
 def with_best_bound(result: Document, last: Mapping[str, Any] | None, target_gap: float) -> Document:
     """A result that also claims what the trace had proved by its `last` point."""
     if last is None or result["status"] not in ("feasible", "optimal", "no_solution"):
         return result
     result = result | best_of({"objective": None, "bound": last["bound"]}, result, result["sense"])
-    return result | {"status": "optimal", "stopped_by": None} if is_closed(result, target_gap) else result
+    return result | {"status": "optimal", "stopped_by": None} if is_closed(result["gap"], target_gap) else result
 
 
 @dataclass(frozen=True)

@@ -17,6 +17,7 @@ from chainwright.jobs.children import Child, ChildDiedError, Children, OutOfMemo
 from chainwright.jobs.job import JobError
 from chainwright.jobs.leases import Lease
 from chainwright.jobs.packing import pack, unpack
+from chainwright.result import is_closed
 
 Ending = Callable[[LockedJob], None]
 _log = logging.getLogger(__name__)
@@ -110,7 +111,7 @@ class Runner:
         earlier, last = self._job.progress, self._last
         if not earlier or not last or last is earlier or last["bound"] != earlier["bound"]:
             return False
-        return results.is_closed(last, self._job.options["gap"])
+        return is_closed(last["gap"], self._job.options["gap"])
 
     def _concluded(self, result: dict[str, Any]) -> Ending:
         result = results.with_best_bound(result, self._last, self._job.options["gap"])

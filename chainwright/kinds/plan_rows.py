@@ -1,16 +1,15 @@
 """From arrays to the flat tables of a plan."""
 
 from collections.abc import Mapping
-from functools import cache
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
-from pydantic import TypeAdapter
 
 from chainwright.arrays import Bools, Floats
 from chainwright.result import Record, UnmetDemand, UnmetReason
 from chainwright.tables import Entities, Grid
+from chainwright.tables.schema import rows_adapter
 
 R = TypeVar("R", bound=Record)
 _NOISE = 1e-9
@@ -24,11 +23,6 @@ def denoise(amounts: Floats, unit: ArrayLike) -> Floats:
     return np.where(real, np.round(amounts * shift) / shift, 0.0)
 
 
-@cache
-def _adapter(row_type: type[Record]) -> TypeAdapter[list[Any]]:
-    return TypeAdapter(list[row_type])  # type: ignore[valid-type]
-
-
 def plan_rows(row_type: type[R], axes: Mapping[str, Entities], where: Bools, **columns: ArrayLike) -> list[R]:
     """One row for each cell of `where`, with the names of `axes` and the values of `columns`, which broadcast."""
     fields = {
@@ -37,7 +31,7 @@ def plan_rows(row_type: type[R], axes: Mapping[str, Entities], where: Bools, **c
     }
     fields |= {name: np.broadcast_to(np.asarray(cells), where.shape)[where].tolist() for name, cells in columns.items()}
     rows = [dict(zip(fields, cells, strict=True)) for cells in zip(*fields.values(), strict=True)]
-    return _adapter(row_type).validate_python(rows)
+    return rows_adapter(row_type).validate_python(rows)
 
 
 def unmet_rows(demand: Grid, unserved: Floats, *, reachable: ArrayLike, short: ArrayLike) -> list[UnmetDemand]:

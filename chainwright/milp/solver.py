@@ -163,13 +163,13 @@ class _Call:
         self._send(process, task)
         asked_to_stop, takes_hints = math.inf, self._is_mip and "hint" in self._settings and process.solver == "highs"
         while True:
+            if takes_hints and asked_to_stop == math.inf and (values := self._settings["hint"]()) is not None:
+                self._send(process, Hint(self._scaled.to_solver(values)))
             messages = self._receive(process)
             if messages and isinstance(messages[-1], Answer):
                 self._note(messages[:-1], tell=False)
                 return messages[-1]
             self._note(messages, tell=True)
-            if takes_hints and asked_to_stop == math.inf and (values := self._settings["hint"]()) is not None:
-                self._send(process, Hint(self._scaled.to_solver(values)))
             now = time.monotonic()
             if asked_to_stop == math.inf and (now >= deadline or stop()):
                 asked_to_stop = now

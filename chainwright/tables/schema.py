@@ -166,5 +166,5 @@ def setting_specs(scenario: type[Scenario]) -> dict[str, ColumnSpec]:
 
 
 @cache
-def rows_adapter(row_type: type[Row]) -> TypeAdapter[list[Row]]:
+def rows_adapter(row_type: type[BaseModel]) -> TypeAdapter[list[Any]]:
     return TypeAdapter(list[row_type])  # type: ignore[valid-type]

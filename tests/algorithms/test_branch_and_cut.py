@@ -8,7 +8,10 @@ import pytest
 from chainwright.algorithms import branch_and_cut
 from chainwright.algorithms.branch_and_cut import Tree
 from chainwright.algorithms.formulation import Formulation
+from chainwright.algorithms.goals import BestPlan
 from chainwright.algorithms.ledger import Ledger, Verdict
+from chainwright.algorithms.parts import Parts
+from chainwright.algorithms.relaxation import Relaxation
 from chainwright.algorithms.run import Run
 from chainwright.milp.model import Model
 from chainwright.options import Options
@@ -32,11 +35,7 @@ def knapsack(seed, *, least=0.0, gap=0.0):
     model.require("least", (taken * weights).sum() >= least * room)
     model.earn(taken * profits)
     most, count = (np.sort(weights).cumsum() <= room).sum(), taken.sum(keepdims=True)
-    tree = Tree(
-        Formulation(model, model.build(), lambda values: Packing(taken.at(values)), lambda plan: plan.taken),
-        separate=lambda values: count[count.at(values) > most + 1e-6] <= most,
-        importance=lambda values: profits,
-    )
+    formulation = Formulation(model, model.build(), lambda values: Packing(taken.at(values)), lambda plan: plan.taken)
 
     def audit(plan):
         return Verdict({"profit": profits @ plan.taken}, 0.0, ("room",) * int(weights @ plan.taken > room), ("room",))
@@ -44,13 +43,18 @@ def knapsack(seed, *, least=0.0, gap=0.0):
     ledger = Ledger(audit, sense="maximize", target_gap=gap, clock=time.monotonic)
     packings = np.array(list(itertools.product([0, 1], repeat=ITEMS)))
     run = Run(Options(threads=2, gap=gap), ledger, deadline=time.monotonic() + 300)
+    tree = Tree(
+        Relaxation.of(formulation.problem),
+        BestPlan(ledger, formulation, formulation),
+        separate=lambda values: [count[count.at(values) > most + 1e-3] <= most],
+        importance=lambda values: profits,
+    )
     return tree, run, (packings @ profits)[packings @ weights <= room].max()
 
 
 @pytest.mark.parametrize("seed", range(4))
 def test_two_threads_prove_the_optimum(seed):
     tree, run, optimum = knapsack(seed)
-    tree.cut_root(run)
     run.together(tree.grow, tree.grow)
     assert (run.ledger.value, run.ledger.bound) == pytest.approx((optimum, optimum))
     assert run.ledger.warnings == []
@@ -70,7 +74,7 @@ def test_it_resumes_where_it_stopped_and_bounds_the_optimum_meanwhile():
 
 def test_nodes_pruned_by_the_gap_still_count_in_the_bound():
     tree, run, optimum = knapsack(2, gap=0.2)
-    run.offer(Packing(np.floor(run.solve(tree.root_formulation().problem.relaxed()).values + 1e-9)), "rounding")
+    run.offer(Packing(np.isin(np.arange(ITEMS), [0, 1, 2, 3]) * 1.0), "first_items")
     tree.grow(run)
     assert run.ledger.closed
     assert run.ledger.bound >= optimum - 1e-6 > run.ledger.value
@@ -88,3 +92,29 @@ def test_an_exhausted_tree_with_no_plan_proves_infeasibility():
     tree.grow(run)
     assert tree.exhausted
     assert run.ledger.infeasible
+
+
+def test_dives_end_on_whole_solutions():
+    tree, run, _ = knapsack(1)
+    polls = itertools.count()
+    tree.grow(run.within(until=lambda: next(polls) > 3))
+    found = np.array(tree.dive(run))
+    assert found.shape == (8, ITEMS)
+    assert found == pytest.approx(found.round(), abs=0.02)
+
+
+@pytest.mark.parametrize("steps", [20, 3000])
+def test_the_losses_of_parts_add_up_and_hold_at_any_duals(steps):
+    # Each of four rooms takes one item of profit 10, or one and a half in the relaxation. A loose row links them.
+    model = Model()
+    taken = model.binary("taken", (4, 3))
+    model.require("room", (taken * 2).sum(1) <= 3)
+    model.require("lorry", taken.sum() <= 7)
+    model.earn(taken * 10)
+    run, relaxation, bounds = knapsack(0)[1], Relaxation.of(model.build()), []
+    relaxation.advance_root(steps, run)
+    parts = Parts(relaxation, np.arange(12) // 3, np.array([0, 1, 2, 3, 0]), np.ones(12))
+    parts.grow(run, bounds.append)
+    assert parts.first_bound >= 60 - 1e-6
+    assert min(bounds) >= 40 - 1e-6
+    assert steps < 100 or bounds == pytest.approx([55, 50, 45, 40], abs=0.1)

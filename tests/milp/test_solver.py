@@ -9,6 +9,7 @@ import pytest
 
 from chainwright import SolveError
 from chainwright.milp import pool
+from chainwright.milp.messages import NO_HEURISTICS
 from chainwright.milp.model import Model
 from chainwright.milp.solver import solve
 from tests.support.depots import Depots
@@ -165,3 +166,16 @@ def test_running_out_of_time_at_any_moment_proves_nothing_false(solver):
     optimum, start = solve(problem, solver, seconds=60).value, np.zeros(problem.column_count)
     for seconds in np.geomspace(0.0005, 0.1, 40):
         assert solve(problem, solver, seconds=seconds, start=start).bound >= optimum - 1e-3
+
+
+def test_highs_takes_up_a_solution_that_comes_while_it_runs():
+    problem = knapsack(300, 10)
+    good = solve(problem, "highs", seconds=600, nodes=1)
+
+    def search(hint):
+        return solve(
+            problem, "highs", seconds=600, hint=lambda: hint, nodes=1, parameters={"highs": NO_HEURISTICS}
+        ).value
+
+    assert search(None) < good.value - 1
+    assert search(good.values) >= good.value - 1e-6

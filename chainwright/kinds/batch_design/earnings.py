@@ -11,7 +11,7 @@ from chainwright.compiled import Kernel
 # A design that misses its minimums by less than this share of the horizon may still pass for a solver.
 _ROUNDING = 1e-7
 # Valuing this many pieces at a time repays the loading of compiled code.
-_MANY_PIECES = 100_000
+MANY_PIECES = 100_000
 
 
 def best_loads(gains: Floats, uses: Floats, most: Floats, room: Floats) -> Floats:
@@ -81,9 +81,11 @@ class Earnings:
     def best(self, plant: Ints, hours: Floats) -> Floats:
         """The most that designs with these hours can earn; minus infinity without time for what must be made."""
         left = self._time_left(plant, hours)
-        if len(plant) * self.gain.shape[1] > _MANY_PIECES:
+        if len(plant) * self.gain.shape[1] > MANY_PIECES:
             earned, heads = np.zeros(len(plant)), np.zeros(hours.shape[1], dtype=np.int64)
-            _fill.compiled(self.product, self.length, self.gain, plant, np.ascontiguousarray(hours), left, heads, earned)
+            _fill.compiled(
+                self.product, self.length, self.gain, plant, np.ascontiguousarray(hours), left, heads, earned
+            )
         else:
             earned = np.einsum("dp,dp->d", self._loads(plant, hours), self.gain[plant])
         return np.where(left < -_ROUNDING * self.horizon[plant], -np.inf, self.base[plant] + earned)
@@ -110,7 +112,7 @@ class Earnings:
 def _fill_horizons(
     product: Ints, length: Floats, gain: Floats, plant: Ints, hours: Floats, left: Floats, heads: Ints, earned: Floats
 ) -> None:
-    """The value of `best_loads`, with no sorting: a product's pieces are consecutive, and each gains less than the last.
+    """The value of `best_loads`, unsorted: a product's pieces are consecutive, and each gains less than the last.
 
     `heads` is room for each product's next piece.
     """

@@ -141,7 +141,7 @@ class Search:
             return self._first_guide
         return self._routed.investments.expands.at(self._tree.promising(1, random)[0].values)
 
-    def _improve(self, run: ExpansionRun, patience: int) -> None:
+    def _improve(self, run: ExpansionRun, patience: float) -> None:
         choices = int(self._reach.data.allowed.sum())
         size, seconds = min(0.13, 100 / choices), _MOVE_SECONDS * max(1, choices / 1000)
         fix_and_optimise(

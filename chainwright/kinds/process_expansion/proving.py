@@ -7,7 +7,7 @@ import numpy as np
 
 from chainwright.algorithms.branch_and_cut import Tree
 from chainwright.algorithms.goals import BestPlan
-from chainwright.algorithms.relaxation import Relaxation
+from chainwright.algorithms.relaxation import FIRST_STEPS, Relaxation
 from chainwright.algorithms.run import Run
 from chainwright.arrays import Floats
 from chainwright.kinds.process_expansion.layers import add_layers, choose_levels
@@ -32,9 +32,9 @@ class Proof:
     def start(cls, routed: Routed, plain: ExpansionModel, run: Run[ProcessExpansionPlan]) -> Self | None:
         """None if time runs out, or if some flow has no limit of a workable size."""
         unlayered = Relaxation.of(routed.formulation().problem)
-        first = unlayered and next(unlayered.cut_rounds(lambda _: [], run), None)
-        if unlayered is None or first is None:
+        if unlayered is None or run.over:
             return None
+        first = unlayered.advance_root(FIRST_STEPS, run)
         run.ledger.prove(first.bound, "routes")
         levels = choose_levels(routed.data, routed.fleets, first.values, _LAYER_STEP)
         layers = add_layers(routed.model, routed.data, levels, routed.fleets)

@@ -55,7 +55,7 @@ class Reach:
         data, sizes = self.data, self.largest_size * self.data.allowed
         forced = (data.expansions["minimum"] > 0) | (data.expansions["unit_cost"] < 0)
         useful = np.maximum((self.most / data.length).max(axis=1, keepdims=True) - data.initial_capacity, 0.0)
-        return np.minimum(sizes.cumsum(axis=1), useful + (sizes * forced).cumsum(axis=1))
+        return np.asarray(np.minimum(sizes.cumsum(axis=1), useful + (sizes * forced).cumsum(axis=1)))
 
     def with_most(self, run: Run[ProcessExpansionPlan]) -> Self:
         """(5.5): each process's largest production under the balances and the markets."""

@@ -56,8 +56,9 @@ class Dependence:
         breach = self.through.at(values) - np.minimum(sales, covered).sum(axis=2)
         broken = (breach > _LEAST_BREACH * self.demand.sum(axis=2)) & self.demand.any(axis=2)
         best = (sales > covered)[broken]
-        others = (self.sales[broken] * ~best).sum(1)
-        return self.through[broken] <= self.built[broken] * (self.demand[broken] * best).sum(axis=1) + others
+        most: Expression = self.built[broken] * (self.demand[broken] * best).sum(axis=1)
+        others: Expression = (self.sales[broken] * ~best).sum(1)
+        return self.through[broken] <= most + others
 
 
 def trace_production(

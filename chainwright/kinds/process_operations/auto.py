@@ -89,12 +89,11 @@ class _Auto:
 
     def _prove(self, run: Lane, *, alone: bool) -> None:
         values = []
-        for self._root in cut_rounds(self._model, run.within(share=_CUT_SHARE)):
-            values.append(self._root.value)
+        for root in cut_rounds(self._model, run.within(share=_CUT_SHARE)):
+            self._root = root
+            values.append(root.value)
             self._ripe |= len(values) > 1 and values[-2] - values[-1] < _RIPE_GAIN * (values[0] - values[-1])
-            self._improver.follow(self._root)
-            if self._ripe and self._middling:
-                break
+            self._improver.follow(root)
         self._ripe = True
         if alone and not self._small:
             self._dive(run)

@@ -8,7 +8,7 @@ from chainwright.arrays import Bools, Floats, Ints
 from chainwright.kinds.process_operations.pools import Pool
 
 FLOW, OPENED, OPENS = range(3)
-FRACTIONAL = 0.01
+_FRACTIONAL = 0.01
 LEAST_VIOLATION = 2e-3
 # A stream with a larger limit would give a cut that solvers cannot trust. Both are in the pool's unit.
 _LARGEST_LIMIT = 1e4
@@ -27,11 +27,8 @@ class Reading(NamedTuple):
     stock: Floats
     """By moment, counted in periods from the start."""
     unit: float
-
-    @property
-    def undecided(self) -> Bools:
-        """By stream and period: its gate is half open."""
-        return np.asarray(np.abs(self.at[OPENED] - np.round(self.at[OPENED])) > FRACTIONAL)
+    undecided: Bools
+    """By stream and period: its gate is half open."""
 
 
 def read_pool(pool: Pool, levels: Floats) -> Reading:
@@ -39,7 +36,11 @@ def read_pool(pool: Pool, levels: Floats) -> Reading:
     at = levels[np.stack([pool.streams, pool.opened, pool.opens])]
     at[OPENED, ~gated], at[OPENS, ~gated] = 1.0, 0.0
     most = np.where(pool.most <= _LARGEST_LIMIT * pool.unit, pool.most, np.inf)
-    return Reading(at, most, pool.fills, pool.switched, gated, np.append(pool.opening, levels[pool.stock]), pool.unit)
+    stock, undecided = (
+        np.append(pool.opening, levels[pool.stock]),
+        np.abs(at[OPENED] - at[OPENED].round()) > _FRACTIONAL,
+    )
+    return Reading(at, most, pool.fills, pool.switched, gated, stock, pool.unit, undecided)
 
 
 class Claims(NamedTuple):

@@ -1,17 +1,28 @@
 """The cuts of the tight model that a solution breaks."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array, vstack
+from scipy.sparse import csr_array
 
-from chainwright.arrays import Floats
-from chainwright.kinds.process_operations.claims import LEAST_VIOLATION, Claims, Reading, read_pool
+from chainwright.arrays import Floats, Ints
+from chainwright.kinds.process_operations.claims import LEAST_VIOLATION, OPENED, Claims, Reading, read_pool
 from chainwright.kinds.process_operations.loads import load_claims
 from chainwright.kinds.process_operations.pools import Pool, Pools
 from chainwright.kinds.process_operations.spells import spell_claims
 from chainwright.kinds.process_operations.whole_runs import rounding_claims
 from chainwright.milp.expression import Constraint, Expression
+
+
+class _Broken(NamedTuple):
+    cut: Ints
+    """By term, as are its `cell` among the series and its `weight`."""
+    cell: Ints
+    weight: Floats
+    excess: Floats
+    """By cut: how far the solution is beyond its side."""
+    worth: Floats
 
 
 def broken_cuts(pools: Pools, values: Floats, most: int, stop: Callable[[], bool], *, small: bool) -> list[Constraint]:
@@ -22,30 +33,35 @@ def broken_cuts(pools: Pools, values: Floats, most: int, stop: Callable[[], bool
         if not stop() and (reading := read_pool(pool, levels)).undecided.any():
             families = [spell_claims(reading, compiled=not small)]
             families += [find(reading, surplus=side) for find in others for side in (True, False)]
-            found += [cuts for claims in families if (cuts := _broken(pool, reading, claims, levels))]
+            found += [cuts for claims in families if (cuts := _broken(pool, reading, claims))]
     if not found:
         return []
-    rows, sides, scores = zip(*found, strict=True)
-    kept = np.argsort(-np.concatenate(scores), kind="stable")[:most]
-    return [at_most(vstack(rows, format="csr")[kept] @ pools.series, np.concatenate(sides)[kept])]
+    counts = np.array([len(each.excess) for each in found])
+    cut = np.concatenate([each.cut + first for each, first in zip(found, counts.cumsum() - counts, strict=True)])
+    _, cell, weight, excess, worth = map(np.concatenate, zip(*found, strict=True))
+    kept = np.argsort(-worth, kind="stable")[:most]
+    rows = csr_array((weight, (cut, cell)), shape=(len(excess), levels.size))[kept]
+    return [at_most(rows @ pools.series, rows @ levels.ravel() - excess[kept])]
 
 
-def _broken(pool: Pool, reading: Reading, claims: Claims, levels: Floats) -> tuple[csr_array, Floats, Floats] | None:
-    """Weights on the cells of the series, upper sides, and how much each cut is worth."""
-    excess = (claims.values - reading.stock[claims.moments]) / pool.unit
-    broken = np.flatnonzero(excess > LEAST_VIOLATION)
+def _broken(pool: Pool, reading: Reading, claims: Claims) -> _Broken | None:
+    excess = claims.values - reading.stock[claims.moments]
+    broken = np.flatnonzero(excess > LEAST_VIOLATION * pool.unit)
     if not broken.size:
         return None
-    slopes, moments, periods = claims.slopes[broken], claims.moments[broken], levels.shape[1]
-    cut, kind, stream, step = np.nonzero(slopes)
-    series = np.stack([pool.streams, pool.opened, pool.opens])[kind, stream]
-    cells, stocked = series * periods + claims.first_periods[broken][cut] + step, np.flatnonzero(moments)
-    real = series >= 0
-    weights = np.concatenate([slopes[cut, kind, stream, step][real], np.full(len(stocked), -1.0)])
-    places = np.concatenate([cut[real], stocked]), np.concatenate([cells[real], pool.stock * periods + moments[stocked] - 1])
-    rows = csr_array((weights, places), shape=(len(broken), levels.size))
-    lengths = slopes.any(axis=(1, 2)).sum(axis=1)
-    return rows, rows @ levels.ravel() - excess[broken] * pool.unit, excess[broken] / np.sqrt(1 + lengths)
+    slopes, moments, periods = claims.slopes[broken], claims.moments[broken], reading.at.shape[2]
+    # A stream with no gate is always open, which is a constant.
+    slopes[:, OPENED:, ~reading.gated] = 0.0
+    cut, kind, stream, step = np.unravel_index(terms := np.flatnonzero(slopes != 0), slopes.shape)
+    series, stocked = np.array([pool.streams, pool.opened, pool.opens])[kind, stream], np.flatnonzero(moments)
+    cell = series * periods + claims.first_periods[broken][cut] + step
+    return _Broken(
+        np.concatenate([cut, stocked]),
+        np.concatenate([cell, pool.stock * periods + moments[stocked] - 1]),
+        np.concatenate([slopes.ravel()[terms], np.full(len(stocked), -1.0)]),
+        excess[broken],
+        excess[broken] / pool.unit / np.sqrt(1 + slopes.any(axis=(1, 2)).sum(axis=1)),
+    )
 
 
 def at_most(matrix: csr_array, sides: Floats) -> Constraint:

@@ -39,7 +39,11 @@ class Improver:
         """With the cuts found so far."""
         self.value = -math.inf
         self._values: Floats | None = None
-        self._tight, self._neighbourhoods, self._shapes = tight, Neighbourhoods(tight), starting_shapes(dives=tight.large)
+        self._tight, self._neighbourhoods, self._shapes = (
+            tight,
+            Neighbourhoods(tight),
+            starting_shapes(dives=tight.large),
+        )
         self._busy, self._visits = np.zeros((2, len(tight.network.data.periods)))
         self._root: Root | None = None
         self._lock = threading.Lock()

@@ -175,7 +175,7 @@ def _add_processes(catalogue: _Catalogue, network: Network, moves: Variables, co
     merged, used = np.unique(keys, axis=0, return_inverse=True)[1], network.runs.at(values)[setup] > _MIXED
     schemes_used = np.zeros((len(keys), len(data.periods)))
     np.add.at(schemes_used, merged, used)
-    mixed = (schemes_used > 1).any(axis=1)[merged]
+    mixed = schemes_used.max(axis=1)[merged] > 1
     apart = np.column_stack([keys, np.full(len(keys), _APART), setup])[mixed]
     keys = np.vstack([np.column_stack([keys, np.where(mixed, _MERGED, _EITHER), np.zeros_like(setup)]), apart])
     setup, echelon = (np.concatenate([each, each[mixed]]) for each in (setup, echelon))

@@ -47,7 +47,9 @@ def cut_rounds(tight: Tight, run: Run[ProcessOperationsPlan]) -> Iterator[Root]:
     """Prove the relaxation's bound, and yield it after each round."""
     relaxation = None if tight.small else Relaxation.of(_within_ceilings(tight))
     values: list[float] = []
-    for root in islice(_rough_rounds(tight, relaxation, run) if relaxation else _exact_rounds(tight, run), _MOST_ROUNDS):
+    for root in islice(
+        _rough_rounds(tight, relaxation, run) if relaxation else _exact_rounds(tight, run), _MOST_ROUNDS
+    ):
         run.ledger.prove(root.bound, "cuts" if values else "relaxation")
         yield root
         values.append(root.value)
@@ -85,7 +87,10 @@ def _exact_rounds(tight: Tight, run: Run[ProcessOperationsPlan]) -> Iterator[Roo
     while (values := outcome.values) is not None and outcome.duals is not None:
         binding = problem.row_upper - problem.matrix @ values <= 1e-6 * (abs(problem.matrix) @ np.abs(values)) + 1e-9
         kept = np.flatnonzero(binding | (np.arange(problem.row_count) < tight.plain.row_count))
-        problem, basis = problem.with_only(kept), outcome.basis and Basis(outcome.basis.columns, outcome.basis.rows[kept])
+        problem, basis = (
+            problem.with_only(kept),
+            outcome.basis and Basis(outcome.basis.columns, outcome.basis.rows[kept]),
+        )
         yield Root(problem, values, outcome.duals[kept], outcome.value, outcome.bound)
         if not (cuts := tight.broken_cuts(values, run)):
             return

@@ -16,25 +16,32 @@ period. Their claims on that stock then add up, which charges a campaign for its
 
 import math
 from collections.abc import Iterator
+from functools import lru_cache
 from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from chainwright.arrays import Floats, Ints
 from chainwright.compiled import Kernel
 from chainwright.kinds.process_operations.claims import FLOW, LEAST_VIOLATION, OPENED, OPENS, Claims, Reading
 
 _LONGEST = 30
-_MOST_PAIRED = 5
+_MOST_PAIRED = 10
 _SHUT, _OPEN = -1, 1
 # A spell that lasts on lies behind its stock, and also holds in the first period after it.
 _AHEAD, _BEHIND, _LASTS_ON = range(3)
-MIXED = True
+
+
+class _Stream(NamedTuple):
+    fills: bool
+    switched: bool
+    undecided: bool
 
 
 class _Spells(NamedTuple):
-    states: Ints
+    states: NDArray[np.int8]
     """By spell and stream: `_SHUT`, `_OPEN`, or 0 for either."""
     ways: Ints
     pairs: Ints
@@ -43,18 +50,21 @@ class _Spells(NamedTuple):
 
 def spell_claims(pool: Reading, *, compiled: bool) -> Claims:
     """For each moment, the claim that most exceeds the stock."""
-    spells, moments = _spells(pool), np.arange(len(pool.stock))
+    streams = map(_Stream, pool.fills.tolist(), pool.switched.tolist(), np.any(pool.undecided, axis=1).tolist())
+    spells, moments = _spells(tuple(streams)), np.arange(len(pool.stock))
     reach = min(_LONGEST, len(moments))
-    found = Claims(moments, np.zeros(len(moments)), moments - reach, np.zeros((len(moments), *pool.at.shape[:2], 2 * reach)))
+    found = Claims(
+        moments, np.zeros(len(moments)), moments - reach, np.zeros((len(moments), *pool.at.shape[:2], 2 * reach))
+    )
     (_search.compiled if compiled else _search.interpreted)(pool, spells, found, np.zeros((len(spells.ways), 2)))
     return found
 
 
-def _spells(pool: Reading) -> _Spells:
-    """Spells of the gates that the solution leaves half open."""
-    listed = [(way, states) for way in (_AHEAD, _BEHIND, _LASTS_ON) for states in _gate_states(pool, way == _AHEAD)]
+@lru_cache(maxsize=1024)
+def _spells(streams: tuple[_Stream, ...]) -> _Spells:
+    listed = [(way, states) for way in (_AHEAD, _BEHIND, _LASTS_ON) for states in _gate_states(streams, way == _AHEAD)]
     ways = np.array([*(way for way, _ in listed), -1])
-    states = np.zeros((len(ways), len(pool.fills)), dtype=np.int64)
+    states = np.zeros((len(ways), len(streams)), dtype=np.int8)
     for spell, (_, gates) in enumerate(listed):
         states[spell, list(gates)] = list(gates.values())
     opposed = (states == _OPEN) @ (states == _SHUT).T
@@ -63,12 +73,12 @@ def _spells(pool: Reading) -> _Spells:
     return _Spells(states, ways, np.ascontiguousarray(np.argwhere(adding)))
 
 
-def _gate_states(pool: Reading, ahead: bool) -> Iterator[dict[int, int]]:
-    """Sources stay shut and outlets open: alone, in pairs, and all sources together."""
-    undecided, source = pool.undecided.any(axis=1), pool.fills == ahead
-    shut = [(gate, _SHUT) for gate in np.flatnonzero(undecided & source).tolist()]
-    opened = [(gate, _OPEN) for gate in np.flatnonzero(undecided & ~source & pool.switched).tolist()]
-    paired = shut + opened if len(shut + opened) <= 2 * _MOST_PAIRED and MIXED else shut * (len(shut) <= _MOST_PAIRED)
+def _gate_states(streams: tuple[_Stream, ...], ahead: bool) -> Iterator[dict[int, int]]:
+    """Among the gates left half open, sources stay shut and outlets open: alone, in pairs, and all sources together."""
+    gates = [(gate, stream) for gate, stream in enumerate(streams) if stream.undecided]
+    shut = [(gate, _SHUT) for gate, stream in gates if stream.fills == ahead]
+    opened = [(gate, _OPEN) for gate, stream in gates if stream.fills != ahead and stream.switched]
+    paired = next((each for each in (shut + opened, shut) if len(each) <= _MOST_PAIRED), [])
     groups = {*combinations(shut + opened, 1), *combinations(paired, 2), tuple(shut)}
     return map(dict, sorted(groups - {()}))
 
@@ -88,7 +98,9 @@ def _search_moments(pool: Reading, spells: _Spells, found: Claims, claims: Float
             found.values[moment] += _claim(pool, spells, spell, moment, int(claims[spell, 1]), found, True)[0]
 
 
-def _claim(pool: Reading, spells: _Spells, spell: int, moment: int, longest: int, found: Claims, write: bool) -> tuple[float, int]:
+def _claim(
+    pool: Reading, spells: _Spells, spell: int, moment: int, longest: int, found: Claims, write: bool
+) -> tuple[float, int]:
     """The most that a spell of at most this length claims, and its length. With `write`, add its slopes to `found`."""
     at, way, origin = pool.at, spells.ways[spell], found.first_periods[moment]
     total, best, length, changes = 0.0, 0.0, 0, 0.0

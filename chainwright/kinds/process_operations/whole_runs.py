@@ -17,21 +17,22 @@ from chainwright.arrays import Floats
 from chainwright.kinds.process_operations.claims import FLOW, OPENED, Claims, Reading
 
 _LONGEST = 4
-_MOST_DIVISORS = 6
+_MOST_DIVISORS = 4
 _NEAR_WHOLE = 0.03
 
 
 def rounding_claims(pool: Reading, *, surplus: bool) -> Claims:
     """From each period, the best claim on the stock after a `surplus`, or else on the stock before a shortage."""
-    flow, opened, gated = pool.at[FLOW], pool.at[OPENED], pool.gated
+    flow, opened = pool.at[FLOW], pool.at[OPENED]
     sign = np.where(pool.fills == surplus, 1.0, -1.0)[:, None]
     limit = np.where(np.isfinite(pool.most), pool.most, 0.0)
     slack = limit * opened - flow
     by_gate = np.isfinite(pool.most) & (slack <= flow - 1e-9 * pool.unit * sign)
     loose = by_gate == (sign > 0)
     # A gate that is mostly open is counted by its being shut.
-    turned = ~gated[:, None] | (pool.switched[:, None] & (opened > 0.5))
+    turned = ~pool.gated[:, None] | (pool.switched[:, None] & (opened > 0.5))
     size, gate = sign * limit * by_gate * np.where(turned, -1.0, 1.0), np.where(turned, 1 - opened, opened)
+    gated = pool.gated & size.any(axis=1)
 
     first, step = np.arange(flow.shape[1]), np.arange(_LONGEST)
     period = np.minimum(first[:, None] + step, first[-1])
@@ -54,7 +55,10 @@ def rounding_claims(pool: Reading, *, surplus: bool) -> Claims:
 
     slopes = np.zeros((len(first), 3, len(flow), _LONGEST))
     slopes[:, OPENED, gated] = weights[chosen, first, length]
-    by_claim = (each[:, period].transpose(1, 0, 2) for each in (turned, loose * np.where(by_gate, 1.0, -1.0), limit * loose * by_gate))
+    by_claim = (
+        each[:, period].transpose(1, 0, 2)
+        for each in (turned, loose * np.where(by_gate, 1.0, -1.0), limit * loose * by_gate)
+    )
     was_turned, slopes[:, FLOW], in_slack = by_claim
     slopes[:, OPENED] = np.where(was_turned, -1.0, 1.0) * slopes[:, OPENED] - in_slack
     slopes *= (step <= length[:, None])[:, None, None]

@@ -26,7 +26,7 @@ class Windows:
         values = relaxation.root.values[relaxation.integer]
         undecided = np.count_nonzero(np.abs(values - np.round(values)) > 0.02)
         most = len(tight.network.data.periods) // _LEAST_PERIODS
-        self._parts = self._split(max(1, min(round(undecided / _UNDECIDED_PER_WINDOW), most)))
+        self._parts: Parts | None = self._split(max(1, min(round(undecided / _UNDECIDED_PER_WINDOW), most)))
 
     @property
     def spent(self) -> bool:

@@ -5,7 +5,7 @@ import pytest
 from scipy.optimize import linprog
 
 from chainwright import solve
-from chainwright.kinds.batch_design import auto, network
+from chainwright.kinds.batch_design import auto, earnings, network
 from chainwright.kinds.batch_design.auto import master, tree
 from chainwright.kinds.batch_design.designs import Designs
 from chainwright.kinds.batch_design.dominance import undominated
@@ -118,3 +118,15 @@ def test_the_way_for_large_networks_reaches_the_same_optimum(solved, monkeypatch
     result = exactly(scenario, algorithm="auto", threads=2)
     assert_brackets(result, optimum)
     assert result.objective == close_to(optimum)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_compiled_earnings_equal_those_found_by_sorting(seed, monkeypatch):
+    random = np.random.default_rng(seed)
+    premiums = Premiums(random.integers(3, size=20), random.integers(4, size=20), *random.random((2, 20)))
+    least = random.random((3, 4)) * (random.random((3, 4)) < 0.3)
+    priced = Earnings.of(random.normal(size=(3, 4)), premiums, least, random.random((3, 4)), np.ones(3))
+    plant, hours = random.integers(3, size=200), random.random((200, 4)) * (random.random((200, 4)) < 0.9) * 2
+    by_sorting = priced.best(plant, hours)
+    monkeypatch.setattr(earnings, "MANY_PIECES", 0)
+    assert priced.best(plant, hours) == pytest.approx(by_sorting)

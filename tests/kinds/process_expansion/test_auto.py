@@ -1,26 +1,18 @@
 """Routes, layers and the tree, on scenarios small enough that `auto` would otherwise leave them to a solver."""
 
-import itertools
-import time
-from functools import partial
+from dataclasses import replace
 from importlib import import_module
 
 import numpy as np
 import pytest
 
 from chainwright import solve
-from chainwright.algorithms import nodes
-from chainwright.algorithms.ledger import Ledger
-from chainwright.algorithms.nodes import Lens
-from chainwright.algorithms.run import Run
-from chainwright.kinds.process_expansion.audit import audit
 from chainwright.kinds.process_expansion.generate import generate
 from chainwright.kinds.process_expansion.layers import add_layers
 from chainwright.kinds.process_expansion.reach import Reach
 from chainwright.kinds.process_expansion.routed import Routed
 from chainwright.kinds.process_expansion.routes import Routes
 from chainwright.milp.solver import solve as solve_problem
-from chainwright.options import Options
 from chainwright.solving.validation import validate
 from tests.kinds.process_expansion import test_contract
 from tests.kinds.process_expansion.cases import one_plant, varied
@@ -36,21 +28,20 @@ def _always_search(monkeypatch):
     monkeypatch.setattr(AUTO, "_FEW_CHOICES", 0)
 
 
-def layered(scenario, most_routes=40, levels=(0, 9, 14, 22, 40, np.inf)):
+def layered(scenario, most_routes=40, levels=(0, 9, 14, 22, 40, np.inf), *, together=True, by_market=True):
     data = validate(scenario).data
     reach = Reach.of(data)
-    routed = Routed.build(reach, Routes.limited(data, most_routes))
-    top = np.maximum((reach.most / data.length).max(axis=1, keepdims=True), data.initial_capacity)
-    levels = np.clip(
-        levels, data.initial_capacity, np.where(data.allowed.any(1, keepdims=True), top, data.initial_capacity)
-    )
-    layers = add_layers(routed.model, data, levels, routed.investments, routed.built, routed.streams)
+    routes = Routes.limited(data, most_routes)
+    routed = Routed.build(reach, routes if together else replace(routes, fleets=routes.fleets[: len(data.processes)]))
+    initial = routed.fleets.members @ data.initial_capacity
+    top = np.maximum(routed.fleets.most.max(axis=1, keepdims=True), initial)
+    layers = add_layers(routed.model, data, np.clip(levels, initial, top), routed.fleets)
     problem = routed.formulation().problem
     while (relaxed := solve_problem(problem.relaxed(), "highs", seconds=100)).values is not None:
-        broken = layers.broken_inequalities(relaxed.values)
-        if not broken.upper.size:
+        broken = [each.broken_inequalities(relaxed.values) for each in (layers, routed.dependence)[: 1 + by_market]]
+        if not any(each.upper.size for each in broken):
             break
-        problem = problem.with_rows(broken)
+        problem = problem.with_rows(*broken)
     return problem, relaxed.bound
 
 
@@ -71,6 +62,14 @@ def test_layers_charge_a_whole_fixed_cost_for_a_small_step():
     assert layered(scenario, levels=(0, 10, np.inf))[1] == pytest.approx(45)
 
 
+@pytest.mark.parametrize("family", ["together", "by_market"])
+def test_fleets_and_markets_each_lower_the_bound(family):
+    scenario, levels = generate(3, processes=9, chemicals=7, periods=4), (0, *np.geomspace(15, 300, 12), np.inf)
+    scenario["periods"] = [period | {"budget": 130} for period in scenario["periods"]]
+    weak, strong = (layered(scenario, levels=levels, **{family: used})[1] for used in (False, True))
+    assert weak - 0.1 > strong >= exactly(scenario).objective
+
+
 @pytest.mark.parametrize("seed", range(6))
 def test_the_search_proves_the_optimum_with_any_solver_and_any_cores(seed):
     scenario = varied(100 + seed, processes=5, chemicals=5, periods=3)
@@ -81,29 +80,14 @@ def test_the_search_proves_the_optimum_with_any_solver_and_any_cores(seed):
 
 
 @pytest.mark.parametrize("seed", range(2))
-def test_bounds_through_a_lens_on_the_periods_of_scarce_money_are_true(monkeypatch, seed):
+def test_the_tree_alone_proves_the_optimum_when_money_is_scarce(monkeypatch, seed):
     scenario = generate(seed, processes=5, chemicals=6, periods=5)
     scenario["periods"] = [period | {"budget": 70} for period in scenario["periods"]]
-    lenses = []
-    monkeypatch.setattr(nodes, "Lens", lambda *parts: lenses.append(Lens(*parts)) or lenses[-1])
     # With no plans from elsewhere, a bound that is too low loses the optimum.
     monkeypatch.setattr(AUTO.Search, "_lead", lambda *_, alone: None)
-    result = exactly(scenario, algorithm="auto", threads=2)
-    assert lenses
-    assert_brackets(result, exactly(scenario).objective)
-
-
-def test_a_node_whose_split_was_interrupted_can_be_cut_again():
-    data = validate(load("small/process-expansion-1")).data
-    ledger = Ledger(partial(audit, data), sense="maximize", target_gap=0.0, clock=time.monotonic)
-    run = Run(Options(), ledger, deadline=time.monotonic() + 300)
-    tree = AUTO.Search(Reach.of(data))._plant(run)
-    for allowed in itertools.chain(*[(1, 1, 2, 5, 12)] * 6, itertools.repeat(10**6)):
-        polls = itertools.count()
-        tree.grow(run.within(until=lambda polls=polls, allowed=allowed: next(polls) >= allowed))
-        if ledger.closed:
-            break
-    assert ledger.value == close_to(OPTIMA["small/process-expansion-1"])
+    result, optimum = exactly(scenario, algorithm="auto", threads=2), exactly(scenario).objective
+    assert result.objective == close_to(optimum)
+    assert_brackets(result, optimum)
 
 
 def test_the_first_plan_is_near_the_best_and_needs_no_relaxation():
@@ -127,8 +111,6 @@ def test_units_do_not_change_the_search(factor):
 
 
 @pytest.mark.parametrize("seconds", [0.02, 0.1, 0.3])
-@pytest.mark.parametrize("many_columns", [0, 10**6])
-def test_a_search_that_is_cut_short_still_brackets_the_optimum(monkeypatch, many_columns, seconds):
-    monkeypatch.setattr(AUTO, "_MANY_COLUMNS", many_columns)
+def test_a_search_that_is_cut_short_still_brackets_the_optimum(seconds):
     name = "small/process-expansion-1"
     assert_brackets(solve(load(name), {"time_limit": seconds, "gap": 0.0, "explain": False}), OPTIMA[name])

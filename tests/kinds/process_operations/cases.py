@@ -1,12 +1,17 @@
 """Scenarios for the tests of process operations, and an optimum found with no model of the product."""
 
 import random
+import time
+from functools import partial
 from itertools import combinations, pairwise, product
 
 import numpy as np
 from scipy.optimize import linprog
 
-from chainwright.kinds.process_operations import KIND
+from chainwright.algorithms.ledger import Ledger
+from chainwright.algorithms.run import Run
+from chainwright.kinds.process_operations import KIND, tight
+from chainwright.options import Options
 from chainwright.solving.validation import validate
 
 
@@ -157,3 +162,9 @@ def _best_flows(data, schemes, timetable):
         [(0, column[1]) for column in columns],
     )
     return -found.fun if found.success else -np.inf
+
+
+def prepared(scenario, **options):
+    data = validate(scenario).data
+    ledger = Ledger(partial(KIND.audit, data), sense="maximize", target_gap=0, clock=time.monotonic)
+    return tight.build(data), Run(Options(gap=0.0, **options), ledger, deadline=time.monotonic() + 3000)

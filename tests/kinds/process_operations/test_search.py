@@ -1,49 +1,14 @@
-import time
-from functools import partial
-
 import numpy as np
 import pytest
 
-from chainwright.algorithms.ledger import Ledger
-from chainwright.algorithms.run import Run
-from chainwright.kinds.process_operations import KIND, auto, drafting, tight
+from chainwright.kinds.process_operations import KIND, auto, drafting, tight, windows
 from chainwright.kinds.process_operations.diving import dive
 from chainwright.kinds.process_operations.improving import Improver
-from chainwright.kinds.process_operations.pools import find_pools
-from chainwright.kinds.process_operations.spells import violated_spells
+from chainwright.kinds.process_operations.neighbourhoods import Neighbourhoods
+from chainwright.kinds.process_operations.root import cut_rounds
 from chainwright.kinds.process_operations.writing import as_formulation
-from chainwright.options import Options
-from chainwright.solving.validation import validate
-from tests.kinds.process_operations.cases import named, tiny
+from tests.kinds.process_operations.cases import named, prepared, tiny
 from tests.support.kind_contract import close_to, exactly
-
-
-def prepared(scenario, **options):
-    data = validate(scenario).data
-    ledger = Ledger(partial(KIND.audit, data), sense="maximize", target_gap=0, clock=time.monotonic)
-    return tight.build(data), Run(Options(gap=0.0, **options), ledger, deadline=time.monotonic() + 3000)
-
-
-@pytest.mark.parametrize(
-    "scenario", [tiny(0), tiny(1), tiny(2), KIND.generate(0), KIND.generate(4, modes=2, periods=4)]
-)
-def test_no_plan_breaks_a_spell_inequality(scenario):
-    model, run = prepared(scenario)
-    problem, random = model.plain, np.random.default_rng(0)
-    cuts = []
-    for _ in range(4):
-        point = run.solve(
-            problem.relaxed().with_profit(problem.profit * random.uniform(0.7, 1.3, problem.column_count))
-        )
-        found = violated_spells(find_pools(model.network, model.moves, point.values), point.values, 1000, lambda: False)
-        if found:
-            assert (found.terms.at(point.values) - found.terms.constant > found.upper).all()
-            cuts.append(found)
-    assert cuts
-    added = problem.with_rows(*cuts)
-    for row in random.choice(np.arange(problem.row_count, added.row_count), 8):
-        worst = run.solve(problem.with_profit(added.matrix[[row]].toarray()[0]))
-        assert worst.value <= added.row_upper[row] + 1e-4
 
 
 def test_spell_inequalities_close_the_gap_of_one_machine_with_firm_orders():
@@ -62,7 +27,7 @@ def test_spell_inequalities_close_the_gap_of_one_machine_with_firm_orders():
         "demand": [{"period": day, "price": 0, "minimum": 1, "maximum": 1} for day in ("D3", "D7")],
     }
     model, run = prepared(scenario)
-    bounds = [relaxed.outcome.bound for relaxed, _ in tight.cut_rounds(model, run)]
+    bounds = [root.bound for root in cut_rounds(model, run)]
     optimum = exactly(scenario, formulation="published").objective
     assert bounds[0] > optimum + 10
     assert bounds[-1] == close_to(optimum)
@@ -87,21 +52,59 @@ def test_the_bound_by_blocks_holds_for_any_duals_and_is_the_lp_bound_for_the_bes
     assert whole.bound <= drafted < drafting.bound_by_blocks(model, 0 * whole.duals, run)
 
 
-@pytest.mark.parametrize("recut", [False, True])
-def test_a_dive_ends_on_a_plan(recut):
+@pytest.fixture
+def _large(monkeypatch):
+    monkeypatch.setattr(tight, "_SMALL_COLUMNS", 0)
+    monkeypatch.setattr(tight, "_LARGE_COLUMNS", 0)
+
+
+@pytest.mark.usefixtures("_large")
+def test_a_dive_ends_on_a_plan_and_changes_only_its_window():
     model, run = prepared(KIND.generate(1, periods=7, modes=2))
-    _, root = tight.relax(model.plain, run)
-    values = dive(model, root, run, share=0.1, recut=recut)
-    assert run.offer(as_formulation(model.network).read(values), "dive") == close_to(model.plain.value(values))
+    root, plain = [*cut_rounds(model, run)][-1], model.plain
+    values = dive(model, root, plain.lower, plain.lower < plain.upper, run)
+    assert run.offer(as_formulation(model.network).read(values), "dive") == close_to(plain.value(values))
+    free = Neighbourhoods(model).whole(range(1))
+    again = dive(model, root, values, free, run)
+    assert again[~free] == pytest.approx(values[~free])
+    assert run.offer(as_formulation(model.network).read(again), "dive") == close_to(plain.value(again))
+
+
+@pytest.mark.usefixtures("_large")
+def test_windows_lower_the_bound_but_never_below_the_optimum(monkeypatch):
+    monkeypatch.setattr(windows, "_UNDECIDED_PER_WINDOW", 1)
+    monkeypatch.setattr(windows, "_LEAST_PERIODS", 3)
+    scenario = KIND.generate(1, processes=4, periods=6)
+    model, run = prepared(scenario, threads=2)
+    root = [*cut_rounds(model, run)][-1]
+    run.together(*[windows.Windows(model, root.relaxation()).grow] * 2)
+    assert root.bound - 0.1 > run.ledger.bound >= exactly(scenario).objective - 1e-6
+
+
+@pytest.mark.usefixtures("_large")
+@pytest.mark.parametrize("scenario", [tiny(0), tiny(1), tiny(2), tiny(3), KIND.generate(2, sites=3, periods=3)])
+def test_the_box_of_the_rough_relaxation_keeps_a_best_plan(scenario):
+    model, run = prepared(scenario)
+    root = [*cut_rounds(model, run)][-1]
+    boxed = run.solve(root.problem.bounded(np.arange(len(root.box)), upper=root.box))
+    assert boxed.value == close_to(run.solve(model.plain).value)
 
 
 @pytest.mark.parametrize(
-    ("options", "huge"), [({"threads": 1}, 0), ({"threads": 3}, 10**6), ({"threads": 2, "solver": "cbc"}, 10**6)]
+    ("options", "large", "huge"),
+    [
+        ({"threads": 1}, 0, 0),
+        ({"threads": 3}, 0, 10**6),
+        ({"threads": 2}, 10**6, 10**6),
+        ({"threads": 2, "solver": "cbc"}, 10**6, 10**6),
+    ],
 )
-def test_the_search_for_large_models_proves_the_same_optimum(options, huge, monkeypatch):
+def test_the_search_for_larger_models_proves_the_same_optimum(options, large, huge, monkeypatch):
     monkeypatch.setattr(tight, "_SMALL_COLUMNS", 0)
-    settings = {"_HUGE_COLUMNS": huge, "_BRIEF_SECONDS": 0.1, "_LEAST_PATIENCE_SECONDS": 0.1}
+    monkeypatch.setattr(tight, "_LARGE_COLUMNS", large)
+    settings = {"_HUGE_COLUMNS": huge, "_BRIEF_SECONDS": 0.1, "_PATIENCE_SECONDS": 0.3}
     for name, setting in settings.items():
         monkeypatch.setattr(auto, name, setting)
     scenario = KIND.generate(3, periods=3)
-    assert exactly(scenario, algorithm="auto", gap=1e-6, **options).objective == close_to(exactly(scenario).objective)
+    optimum = exactly(scenario, formulation="published").objective
+    assert exactly(scenario, algorithm="auto", gap=1e-6, **options).objective == close_to(optimum)

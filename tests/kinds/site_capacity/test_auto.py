@@ -13,6 +13,7 @@ from chainwright import solve
 from chainwright.algorithms.ledger import Ledger
 from chainwright.algorithms.run import Run
 from chainwright.kinds.site_capacity import KIND
+from chainwright.kinds.site_capacity.auto.closing import Closing
 from chainwright.kinds.site_capacity.auto.core import recombine, solve_core, survivors
 from chainwright.kinds.site_capacity.auto.network import IDLE
 from chainwright.kinds.site_capacity.auto.planner import Planner
@@ -57,6 +58,15 @@ def test_cuts_and_branching_lower_the_bound_but_never_below_the_optimum(name):
         tree.grow(run)
     assert uncut > cut >= OPTIMA[name] - 1e-3
     assert run.ledger.bound == pytest.approx(OPTIMA[name])
+    assert not run.ledger.warnings
+
+
+@pytest.mark.parametrize("name", ["small/site-capacity-1", "small/site-capacity-2"])
+def test_the_tree_on_the_core_finds_and_proves_the_optimum_with_no_other_help(name):
+    planner, run = prepared(load(name))
+    planner.tighten(run, 100, 0.12, 0.01)
+    Closing.of(planner, run).search(run)
+    assert (run.ledger.value, run.ledger.bound) == pytest.approx((OPTIMA[name],) * 2)
     assert not run.ledger.warnings
 
 

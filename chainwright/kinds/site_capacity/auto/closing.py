@@ -22,6 +22,7 @@ from chainwright.milp.problem import Problem
 _ROUNDS = 3
 _LEAST_IMPORTANCE = 0.1
 _COMPLETED = 3
+_FIRST_TURN_SECONDS = 1.5
 
 
 class Closing:
@@ -33,7 +34,7 @@ class Closing:
         self._planner, self._core, self._ledger, self._random = planner, core, run.ledger, run.random
         for root in islice(relaxation.cut_rounds(self._broken_cuts, run), _ROUNDS):
             self.prove(root.bound)
-        self.tree = Tree(relaxation, self, importance=lambda _: importance, separate=self._broken_cuts)
+        self._tree = Tree(relaxation, self, importance=lambda _: importance, separate=self._broken_cuts)
 
     @classmethod
     def of(cls, planner: Planner, run: Run[SiteCapacityPlan]) -> Self | None:
@@ -49,11 +50,18 @@ class Closing:
         for count, weight in counts:
             count.assign(importance, weight)
         relaxation = Relaxation.of(model.build())
-        return relaxation and cls(planner, core, relaxation, importance, run)
+        return cls(planner, core, relaxation, importance, run) if relaxation else None
 
-    def dive(self, run: Run[SiteCapacityPlan]) -> None:
-        for values in self.tree.dive(run)[:_COMPLETED]:
-            self.suggest(values, run)
+    def search(self, run: Run[SiteCapacityPlan]) -> None:
+        run.together(self._dive_and_grow, *[self._tree.grow] * (run.threads - 1))
+
+    def _dive_and_grow(self, run: Run[SiteCapacityPlan]) -> None:
+        seconds, failures = _FIRST_TURN_SECONDS, len(run.failures)
+        while not run.over and len(run.failures) == failures and not self._tree.exhausted:
+            for values in self._tree.dive(run)[:_COMPLETED]:
+                self.suggest(values, run)
+            self._tree.grow(run, seconds)
+            seconds *= 2
 
     def floor(self) -> float:
         return self._ledger.good_enough
@@ -73,4 +81,4 @@ class Closing:
     def _broken_cuts(self, values: Floats) -> list[Constraint]:
         core, none = self._core, Cuts.none(offers := self._planner.root.offers)
         cuts = none.renewed(offers, core.spent.at(values), core.trains.at(values), none.limit, self._random)
-        return [core.rounded(cuts, cuts.outlets.any(axis=3))]
+        return [core.rounded(cuts, np.any(cuts.outlets, axis=3))]

@@ -114,7 +114,11 @@ class Core(NamedTuple):
 
 
 def add_core(
-    model: Model, root: Relaxation, allowed: Decisions[Bools], only: Bools | None = None, sold_by_others: ArrayLike = 0.0
+    model: Model,
+    root: Relaxation,
+    allowed: Decisions[Bools],
+    only: Bools | None = None,
+    sold_by_others: ArrayLike = 0.0,
 ) -> Core:
     """Paths and, for `only` some families, each train's own sales, tied to its runs, and the cuts that have a price."""
     data, offers = root.data, root.offers

@@ -69,17 +69,13 @@ class _Search:
 
     def _close(self, run: Run[SiteCapacityPlan]) -> None:
         """The solver has one try at the core while a tree is planted on it. Then every core works on the tree."""
-        found: list[Closing | None] = []
-        run.map(lambda step: step(run), [self._use_solver, lambda run: found.append(None if run.over else Closing.of(self._planner, run))])
-        if closing := found[0]:
 
-            def dive_and_grow(lane: Run[SiteCapacityPlan]) -> None:
-                seconds = _FIRST_CORE_SECONDS
-                while not lane.over and not lane.failures and not closing.tree.exhausted:
-                    closing.dive(lane)
-                    closing.tree.grow(lane, seconds := 2 * seconds)
+        def plant(lane: Run[SiteCapacityPlan]) -> Closing | None:
+            return None if lane.over else Closing.of(self._planner, lane)
 
-            run.together(dive_and_grow, *[closing.tree.grow] * (run.threads - 1))
+        steps: list[Callable[[Run[SiteCapacityPlan]], Closing | None]] = [self._use_solver, plant]
+        if closing := run.map(lambda step: step(run), steps)[-1]:
+            closing.search(run)
 
     def _use_solver(self, run: Run[SiteCapacityPlan]) -> None:
         planner, small = self._planner, self._small(run)

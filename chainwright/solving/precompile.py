@@ -1,0 +1,33 @@
+"""`python -m chainwright.solving.precompile` compiles the inner loops, which a first large solve would wait for."""
+
+import numpy as np
+
+from chainwright.kinds.batch_design.earnings import MANY_PIECES, Earnings, Premiums
+from chainwright.kinds.process_operations import KIND, tight
+from chainwright.kinds.process_operations.cuts import broken_cuts
+from chainwright.kinds.process_operations.pools import find_pools
+from chainwright.milp.first_order.layout import WIDTH
+from chainwright.milp.first_order.solver import FirstOrder, Start
+from chainwright.milp.model import Model
+from chainwright.solving.validation import validate
+
+
+def precompile() -> None:
+    model = Model()
+    model.require("one", model.binary("choice", (2,)).sum() <= 1)
+    start = Start(np.zeros(2), np.ones(2), np.zeros(2, dtype=np.float32), np.zeros(1, dtype=np.float32))
+    for lanes in (1, WIDTH):
+        FirstOrder(model.build()).solve([start] * lanes, 1, lambda: False)
+
+    network = tight.build(validate(KIND.generate(0)).data)
+    halves = np.full(network.plain.column_count, 0.5)
+    broken_cuts(find_pools(network.network, network.moves, halves), halves, 1, lambda: False, small=False)
+
+    one, designs = np.ones((1, 1)), MANY_PIECES + 1
+    Earnings.of(one, Premiums.none(), 0 * one, one, one[0]).best(
+        np.zeros(designs, dtype=np.int64), np.ones((designs, 1))
+    )
+
+
+if __name__ == "__main__":
+    precompile()
