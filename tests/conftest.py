@@ -15,6 +15,11 @@ settings.load_profile("seeded")
 PUBLIC_SCENARIOS = Path(__file__).parents[2] / "shared" / "scenarios" / "public"
 
 
+def pytest_collection_modifyitems(items):
+    """Tests that wait on servers go first, so that the others fill those waits and no long file is left to the end."""
+    items.sort(key=lambda item: not {"service", "web", "test_docs.py", "test_packaging.py"} & set(item.path.parts[-2:]))
+
+
 def need(condition, reason):
     """Skip for lack of a service or a browser; in CI, fail instead."""
     if not condition:

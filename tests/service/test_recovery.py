@@ -90,7 +90,7 @@ def test_a_graceful_shutdown_hands_the_job_back_at_no_cost(deploy, redis_url):
     assert worker.stop() == 0
     await_exit(family)
     assert client.job(job_id)["state"] == "queued"
-    assert worker.records()[-1]["job_id"] == job_id
+    assert [line["state"] for line in worker.records() if line.get("job_id") == job_id][-1] == "queued"
     stack.worker()
     await_attempt(client, job_id, 2)
     stop_and_check(client, job_id, before)

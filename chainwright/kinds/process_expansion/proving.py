@@ -17,6 +17,7 @@ from chainwright.kinds.process_expansion.writing import ExpansionModel
 from chainwright.milp.expression import Constraint
 
 _LAYER_STEP = 1.1
+_ROOT_SHARE = 0.3
 _LEAST_ROUNDS, _MOST_ROUNDS = 4, 15
 # The rounds end when one gains less than this share of what all have gained.
 _LEAST_GAIN = 0.005
@@ -48,7 +49,7 @@ class Proof:
 
         relaxation.start_from(first.values, unlayered.duals(first))
         estimates = [first.estimate]
-        for root in relaxation.cut_rounds(separate, run):
+        for root in relaxation.cut_rounds(separate, run.within(share=_ROOT_SHARE)):
             run.ledger.prove(root.bound, "layers")
             estimates.append(root.estimate)
             slow = np.ptp(estimates[-3:]) <= 2 * _LEAST_GAIN * (estimates[0] - root.estimate)
