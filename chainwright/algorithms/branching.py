@@ -13,6 +13,8 @@ _FRACTIONAL = 0.02
 # How many unit moves of experience the caller's guess of a column's importance counts for.
 _TRUST_IN_GUESS = 0.3
 _OWN_LOSS = 0.1
+# Until a loss has been seen, guesses have no unit: they rank columns, but must not weigh against an estimate.
+_FIRST_SCALE = 1e-30
 
 
 class Pseudocosts:
@@ -39,7 +41,9 @@ class Pseudocosts:
         values = node.values
         moves, importance = _moves(values[self._integer]), self._importance(values)[self._integer, None]
         with self._lock:
-            guess = importance * (self._losses.sum() / self._guesses if self._guesses else 1.0)
+            guess = importance * (
+                self._losses.sum() / self._guesses if self._losses.any() and self._guesses else _FIRST_SCALE
+            )
             expected = moves * (self._losses + _TRUST_IN_GUESS * guess) / (self._moves + _TRUST_IN_GUESS)
         fractional = np.flatnonzero(moves.min(axis=1) > _FRACTIONAL)
         return fractional, expected[fractional]

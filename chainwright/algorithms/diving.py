@@ -7,8 +7,11 @@ import numpy as np
 from chainwright.algorithms.branching import Pseudocosts
 from chainwright.algorithms.relaxation import Node, Relaxation
 from chainwright.algorithms.run import Run
+from chainwright.arrays import Floats
+from chainwright.milp.first_order.layout import WIDTH
 
 _STEPS = 200
+_MOST_LOSS = 0.02
 # The first choices matter most, and are made one at a time. Then ever less decided columns are rounded with each.
 _CAREFUL_DEPTH, _ROUNDED_PER_DEPTH = 8, 0.01
 _SETTLED, _SETTLED_DEPTH = 0.02, 20
@@ -21,15 +24,29 @@ def dive(relaxation: Relaxation, costs: Pseudocosts, nodes: list[Node], run: Run
     while nodes and not run.over:
         depth += 1
         sides: list[Node] = []
+        splits: list[tuple[Node, int]] = []
         for node in nodes:
             if (ranked := costs.ranked(node)).size:
                 position = int(ranked[min(run.random.geometric(0.7), len(ranked)) - 1])
+                splits.append((node, position))
                 sides += costs.split(_rounded(relaxation, node, depth, position), position)
             else:
                 ended.append(node)
         solved = relaxation.solve(sides, _STEPS, run)
-        nodes = [max(pair, key=costs.promise) for pair in zip(solved[::2], solved[1::2], strict=True)]
+        pairs = list(zip(solved[::2], solved[1::2], strict=True))
+        if depth <= _CAREFUL_DEPTH and not run.over:
+            for (node, position), pair in zip(splits, pairs, strict=True):
+                losses = np.array([[node.estimate - side.estimate for side in pair]])
+                # A side with no solution says only that its loss is large.
+                costs.learn(node, np.array([position]), np.clip(losses, 0.0, _MOST_LOSS * abs(node.estimate)))
+        nodes = [max(pair, key=costs.promise) for pair in pairs]
     return sorted(ended + nodes, key=costs.promise, reverse=True)
+
+
+def dive_from_root(relaxation: Relaxation, importance: Floats, run: Run[Any]) -> list[Floats]:
+    """Nearly whole solutions, the likeliest to be good first. `importance` is by column."""
+    costs = Pseudocosts(relaxation.integer, lambda _: importance)
+    return [node.values for node in dive(relaxation, costs, [relaxation.root] * (WIDTH // 2), run)]
 
 
 def _rounded(relaxation: Relaxation, node: Node, depth: int, spared: int) -> Node:

@@ -4,8 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from chainwright.algorithms.branch_and_cut import Tree
-from chainwright.algorithms.goals import LowBound
+from chainwright.algorithms.diving import dive_from_root
 from chainwright.algorithms.relaxation import Relaxation
 from chainwright.algorithms.run import Run
 from chainwright.arrays import Bools, Floats
@@ -25,10 +24,8 @@ def dive(tight: Tight, root: Root, start: Floats, free: Bools, run: Run[ProcessO
     rows, columns = np.flatnonzero(abs(root.problem.matrix) @ free), np.flatnonzero(free)
     relaxation = Relaxation(replace(root.problem, upper=root.box).given(start, rows, columns))
     relaxation.start_from(root.values[columns], root.duals[rows]).advance_root(_ROOT_STEPS, run)
-    importance = tight.importance[columns]
-    tree = Tree(relaxation, LowBound(relaxation.problem), importance=lambda _: importance)
     held, outcomes = tight.plain.fixed(np.flatnonzero(~free), start[~free]), []
-    for found in tree.dive(run.within(share=0.8))[:_COMPLETED]:
+    for found in dive_from_root(relaxation, tight.importance[columns], run.within(share=0.8))[:_COMPLETED]:
         values = start.copy()
         values[columns] = found
         outcomes.append(run.solve(held.with_choices(round_choices(tight.network, values)).relaxed()))

@@ -2,6 +2,7 @@
 
 import math
 import time
+from dataclasses import replace
 from functools import partial
 from itertools import product
 
@@ -17,6 +18,7 @@ from chainwright.kinds.site_capacity.auto.closing import Closing
 from chainwright.kinds.site_capacity.auto.core import recombine, solve_core, survivors
 from chainwright.kinds.site_capacity.auto.network import IDLE
 from chainwright.kinds.site_capacity.auto.planner import Planner
+from chainwright.kinds.site_capacity.auto.regrouping import regroup
 from chainwright.kinds.site_capacity.auto.sharing import shared_profit
 from chainwright.kinds.site_capacity.auto.tree import Tree, split
 from chainwright.kinds.site_capacity.decisions import implied_by, runs_of
@@ -129,6 +131,13 @@ def test_recombining_all_states_finds_the_optimum_and_proves_nothing():
     planner, run = prepared(two_trains())
     planner.offer(np.full((2, 4), IDLE), run, "test")
     assert recombine(planner, np.ones(2, dtype=bool), np.ones(planner.root.use.shape, dtype=bool), run)
+    assert (run.ledger.value, run.ledger.bound) == (pytest.approx(380), math.inf)
+
+
+def test_regrouping_finds_the_optimum_from_an_idle_schedule_and_proves_nothing():
+    planner, run = prepared(two_trains())
+    planner.offer(np.full((2, 4), IDLE), run, "test")
+    assert regroup(planner, replace(planner.root, use=np.ones(planner.root.use.shape)), run)
     assert (run.ledger.value, run.ledger.bound) == (pytest.approx(380), math.inf)
 
 

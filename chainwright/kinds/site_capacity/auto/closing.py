@@ -11,16 +11,15 @@ from chainwright.algorithms.relaxation import Relaxation
 from chainwright.algorithms.run import Run
 from chainwright.arrays import Floats
 from chainwright.kinds.site_capacity.auto.core import Core, add_core, survivors
+from chainwright.kinds.site_capacity.auto.counts import add_counts
 from chainwright.kinds.site_capacity.auto.cuts import Cuts
 from chainwright.kinds.site_capacity.auto.planner import Planner
-from chainwright.kinds.site_capacity.auto.tree import COUNTS
 from chainwright.kinds.site_capacity.plan import SiteCapacityPlan
 from chainwright.milp.expression import Constraint
 from chainwright.milp.model import Model
 from chainwright.milp.problem import Problem
 
 _ROUNDS = 3
-_LEAST_IMPORTANCE = 0.1
 _COMPLETED = 3
 _FIRST_TURN_SECONDS = 1.5
 
@@ -40,15 +39,7 @@ class Closing:
     def of(cls, planner: Planner, run: Run[SiteCapacityPlan]) -> Self | None:
         model, root = Model(), planner.root
         core = add_core(model, root, survivors(root, run.ledger.value))
-        use, counts = core.runs.transpose(0, 3, 1, 2), []
-        for axes, weight in COUNTS.items():
-            several = (core.runs.index >= 0).transpose(0, 3, 1, 2).sum(axis=axes) > 1
-            count = model.integer("count", several, upper=len(root.data.trains) if 0 in axes else 1)
-            model.require("count", count.equals(use.sum(axes)), several)
-            counts.append((count, weight))
-        importance = np.full(model.column_count, _LEAST_IMPORTANCE)
-        for count, weight in counts:
-            count.assign(importance, weight)
+        importance = add_counts(model, core)
         relaxation = Relaxation.of(model.build())
         return cls(planner, core, relaxation, importance, run) if relaxation else None
 

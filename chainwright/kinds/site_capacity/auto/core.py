@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from chainwright.algorithms.run import Run
-from chainwright.arrays import Bools, Floats
+from chainwright.arrays import Bools, Floats, Ints
 from chainwright.kinds.site_capacity.auto.cuts import Cuts
 from chainwright.kinds.site_capacity.auto.network import BARRED, routes_of, states_on
 from chainwright.kinds.site_capacity.auto.planner import Planner
@@ -82,14 +82,11 @@ def recombine(planner: Planner, families: Bools, states: Bools, run: Run[SiteCap
 
     The other families keep their runs and their sales. Returns whether the search was complete.
     """
-    root, best = planner.root, planner.elite[0]
-    own = np.moveaxis(states_on(best.routes, root.network.shape), 1, 3)
-    allowed, model = possible(root.data), Model()
-    allowed = replace(allowed, runs=allowed.runs & (own | np.moveaxis(states & families, 1, 3)))
-    runs = add_core(model, root, allowed, families, best.sold[~families].sum(axis=0)).runs
-    start = model.blank()
+    model = Model()
+    core, own, held = add_neighbourhood(model, planner, families, states)
+    runs, start = core.runs, model.blank()
     runs.assign(start, own)
-    problem = model.build().fixed(runs.index[own & ~families[:, None]], 1.0)
+    problem = model.build().fixed(held, 1.0)
     outcome = run.solve(problem, start=start, parameters=_BRANCHING, gap=min(run.ledger.gap / 50, 2e-4))
     if outcome.values is not None:
         _offer(planner, runs, outcome.values, run, "recombine")
@@ -111,6 +108,15 @@ class Core(NamedTuple):
         period, family, _ = slots = np.nonzero(chosen)
         credit = (self.trains[period, family] * cuts.credit[slots]).sum(axis=1)
         return (self.spent[period, family] * cuts.outlets[slots]).sum(axis=1) <= credit + cuts.limit[slots]
+
+
+def add_neighbourhood(model: Model, planner: Planner, families: Bools, states: Bools) -> tuple[Core, Bools, Ints]:
+    """The core of the best schedule's states and these, that schedule's runs, and the columns of those to keep."""
+    root, best = planner.root, planner.elite[0]
+    own, allowed = np.moveaxis(states_on(best.routes, root.network.shape), 1, 3), possible(root.data)
+    allowed = replace(allowed, runs=allowed.runs & (own | np.moveaxis(states & families, 1, 3)))
+    core = add_core(model, root, allowed, families, best.sold[~families].sum(axis=0))
+    return core, own, core.runs.index[own & ~families[:, None]]
 
 
 def add_core(

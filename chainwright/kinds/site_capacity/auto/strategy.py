@@ -14,6 +14,7 @@ from chainwright.kinds.site_capacity.auto.core import recombine, solve_core, sur
 from chainwright.kinds.site_capacity.auto.diving import dive
 from chainwright.kinds.site_capacity.auto.network import routes_of, states_on
 from chainwright.kinds.site_capacity.auto.planner import Planner
+from chainwright.kinds.site_capacity.auto.regrouping import regroup
 from chainwright.kinds.site_capacity.auto.tree import Tree
 from chainwright.kinds.site_capacity.data import SiteData
 from chainwright.kinds.site_capacity.decisions import runs_of
@@ -43,7 +44,7 @@ def auto(data: SiteData, run: Run[SiteCapacityPlan]) -> None:
 
 
 class _Search:
-    """Three sorts of step. With two cores, the one that keeps a solver process busy gets a core of its own."""
+    """Four sorts of step. With two cores, those that run in a solver or in compiled code get a core of their own."""
 
     def __init__(self, planner: Planner) -> None:
         self._planner = planner
@@ -56,7 +57,7 @@ class _Search:
         run = run.within(until=lambda: self._solved or (self._tree is not None and self._tree.finished))
         if self._planner.elite and self._small(run) and math.prod(self._planner.root.data.shape) > _FEW_STATES:
             self._close(run)
-        with_solver: dict[Step, float] = {self._use_solver: 0.3}
+        with_solver: dict[Step, float] = {self._use_solver: 0.15, self._regroup: 0.6}
         with_prices: dict[Step, float] = {self._lower_bound: 1.0, self._raise_plan: 0.6}
         if run.threads == 1:
             _take_turns(with_solver | with_prices, run)
@@ -90,6 +91,12 @@ class _Search:
         else:
             complete = recombine(planner, *self._neighbourhood(run.random), run.within(_RECOMBINE_SECONDS))
             self._extra_states = min(self._extra_states * (1.15 if complete else 0.7), planner.root.use.size)
+
+    def _regroup(self, run: Run[SiteCapacityPlan]) -> None:
+        planner = self._planner
+        guide = self._tree.best_leaf if self._tree else planner.root
+        if not planner.elite or self._small(run) or not regroup(planner, guide, run):
+            self._use_solver(run)
 
     def _neighbourhood(self, random: np.random.Generator) -> tuple[Bools, Bools]:
         """Two or three families, and their states that good schedules and the relaxation use most."""

@@ -13,12 +13,11 @@ import numpy as np
 from chainwright.algorithms.run import Run
 from chainwright.arrays import Floats
 from chainwright.kinds.site_capacity.auto.core import solve_core, survivors
+from chainwright.kinds.site_capacity.auto.counts import COUNTS
 from chainwright.kinds.site_capacity.auto.planner import Planner
 from chainwright.kinds.site_capacity.auto.relaxation import Quota, Relaxation
 from chainwright.kinds.site_capacity.plan import SiteCapacityPlan
 
-# The axes of [train, period, level, family] to add up, and how much a branch on that count tends to gain.
-COUNTS = {(0, 2): 1.0, (0,): 0.55, (0, 3): 0.5, (0, 2, 3): 1.5, (2,): 0.8, (3,): 0.5}
 _STEPS = 50
 _MOST_BYTES = 400e6
 _WAIT_SECONDS = 0.02
