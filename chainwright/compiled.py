@@ -6,6 +6,8 @@ from typing import Any, Generic, ParamSpec, TypeVar
 
 A = ParamSpec("A")
 R = TypeVar("R")
+# Kernels make no arrays, so they need not count references, which costs more than a short helper does.
+_OPTIONS = {"error_model": "numpy", "_nrt": False}
 _compiling = threading.Lock()
 
 
@@ -29,10 +31,10 @@ class Kernel(Generic[A, R]):
     def _compile(self) -> Callable[A, R]:
         numba: Any = __import__("numba.extending")
         for helper in self._helpers:
-            numba.extending.register_jitable(error_model="numpy")(helper)
+            numba.extending.register_jitable(**_OPTIONS)(helper)
         try:
-            compiled: Callable[A, R] = numba.njit(self.interpreted, nogil=True, error_model="numpy", cache=True)
+            compiled: Callable[A, R] = numba.njit(self.interpreted, nogil=True, cache=True, **_OPTIONS)
         except RuntimeError:
             # No folder can be written to.
-            compiled = numba.njit(self.interpreted, nogil=True, error_model="numpy")
+            compiled = numba.njit(self.interpreted, nogil=True, **_OPTIONS)
         return compiled

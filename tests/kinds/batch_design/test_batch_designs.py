@@ -5,8 +5,10 @@ import pytest
 from scipy.optimize import linprog
 
 from chainwright import solve
+from chainwright.algorithms.ledger import Ledger
 from chainwright.kinds.batch_design import auto, earnings, network
-from chainwright.kinds.batch_design.auto import master, tree
+from chainwright.kinds.batch_design.auto import annealing, master, plans, tree
+from chainwright.kinds.batch_design.auto.sketch import Sketch, running_cost
 from chainwright.kinds.batch_design.designs import Designs
 from chainwright.kinds.batch_design.dominance import undominated
 from chainwright.kinds.batch_design.earnings import Earnings, Premiums
@@ -130,3 +132,47 @@ def test_compiled_earnings_equal_those_found_by_sorting(seed, monkeypatch):
     by_sorting = priced.best(plant, hours)
     monkeypatch.setattr(earnings, "MANY_PIECES", 0)
     assert priced.best(plant, hours) == pytest.approx(by_sorting)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_sketch_costs_about_what_its_linear_programme_does(seed):
+    random = np.random.default_rng(seed)
+    cost, time, product = random.random((3, 40)) / 10, random.uniform(0.04, 0.09, (3, 2)), np.arange(40) % 2
+    each, plants = np.ones(40), np.arange(3)
+    sketch = Sketch(cost, product, each, 9 * each, each / 200, plants, np.zeros(3), time)
+    loads = np.kron(np.eye(3), each) * time[:, product].ravel()
+    exact = linprog(cost.ravel(), loads, np.ones(3), np.tile(np.eye(40), 3), each).fun
+
+    def estimate(most):
+        return running_cost(sketch, plants, 3, np.zeros(3), most, np.zeros((5, 5)))
+
+    assert 0.99 * exact < estimate(np.inf) <= exact + 1e-9
+    assert estimate(0.9 * exact) == np.inf
+
+
+@pytest.mark.parametrize("scenario", [generate(1, plants=4, customers=20, products=3), varied(0), varied(1), varied(2)])
+def test_annealing_leaves_the_proved_optimum_as_it_is(scenario, monkeypatch):
+    optimum = exactly(scenario, algorithm="auto").objective
+    monkeypatch.setattr(auto, "_MANY_DESIGNS", 0)
+    monkeypatch.setattr(annealing, "_MOVES_PER_STAGE", 50)
+    assert exactly(scenario, algorithm="auto").objective == close_to(optimum)
+
+
+def test_annealing_alone_improves_a_rounded_plan(monkeypatch):
+    monkeypatch.setattr(annealing, "_MOVES_PER_STAGE", 200)
+    monkeypatch.setattr(auto, "_search", lambda master, root, run, outside: annealing.anneal(master, root, run))
+    monkeypatch.setattr(auto, "solve_full_space", lambda *_: None)
+    result = solve(generate(2, plants=8, warehouses=3, customers=25, products=4), {"time_limit": 250, "explain": False})
+    best = next(point for point in result.trace if point.objective == result.objective)
+    assert best.source == "anneal"
+
+
+def test_a_dive_looks_for_any_better_plan_however_wide_the_target_gap(monkeypatch):
+    def dive_again(model, root, run, outside):
+        monkeypatch.setattr(Ledger, "good_enough", property(lambda ledger: 0.0))
+        plans.dive(model, root, run, "dive", detours=1)
+
+    monkeypatch.setattr(auto, "_search", dive_again)
+    monkeypatch.setattr(auto, "solve_full_space", lambda *_: None)
+    result = solve(generate(2, plants=8, warehouses=3, customers=25, products=4), {"time_limit": 250, "explain": False})
+    assert next(point for point in result.trace if point.objective == result.objective).source == "dive"

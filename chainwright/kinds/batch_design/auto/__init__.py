@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from chainwright.algorithms.run import Run
+from chainwright.kinds.batch_design.auto.annealing import anneal
 from chainwright.kinds.batch_design.auto.discovery import discover
 from chainwright.kinds.batch_design.auto.master import Master, Relaxed
 from chainwright.kinds.batch_design.auto.plans import dive, round_soon
@@ -30,6 +31,7 @@ _FIRST_WIDTH, _WIDTHS = 400, (2000, 6000, 15_000, 40_000)
 # A wider pass is begun only with this many times the last one's seconds left.
 _NEXT_PASS_TAKES = 8
 _FIRST_NODES = 8
+_ANNEALS_IN_VAIN, _MANY_DESIGNS = 3, 4000
 
 
 def solve_auto(data: BatchData, run: Run[BatchDesignPlan]) -> None:
@@ -129,6 +131,14 @@ def _relaxed_over(
     return master.relax(region, root.working, run, accuracy=_ROOT_ACCURACY, cut_rounds=cut_rounds)
 
 
+def _anneal_while_gaining(master: Master, root: Relaxed, run: Run[BatchDesignPlan]) -> None:
+    failures = 0
+    while failures < _ANNEALS_IN_VAIN:
+        before = run.ledger.value
+        anneal(master, root, run)
+        failures = 0 if run.ledger.value > before else failures + 1
+
+
 def _search(master: Master, root: Relaxed, run: Run[BatchDesignPlan], *, outside: float) -> None:
     """One core takes turns between the heuristics and the tree, with longer turns on the tree while they fail."""
     tree = Tree(master, root, outside=outside)
@@ -136,6 +146,9 @@ def _search(master: Master, root: Relaxed, run: Run[BatchDesignPlan], *, outside
     def alternate(lane: Run[BatchDesignPlan]) -> None:
         start, nodes, polished = root, _FIRST_NODES, -math.inf
         while not lane.over and not tree.exhausted:
+            # Among few designs a dive does as well, and needs no compiled code.
+            if len(root.region.designs) > _MANY_DESIGNS and not master.large:
+                _anneal_while_gaining(master, root, lane)
             dive(master, start, lane, "dive", detours=1)
             nodes *= 2
             if lane.ledger.value > polished:

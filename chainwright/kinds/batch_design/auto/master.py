@@ -105,9 +105,13 @@ class Master:
         self._rivals, self._lanes = rivals.astype(np.int64), np.flatnonzero(rivals >= 0)
 
     def floor(self, run: Run[BatchDesignPlan]) -> float:
-        """A region whose bound is no higher holds nothing worth finding."""
+        """A region whose bound is no higher need not be searched for the proof."""
+        return max(run.ledger.good_enough, self.to_beat(run))
+
+    def to_beat(self, run: Run[BatchDesignPlan]) -> float:
+        """A heuristic's floor: a plan that is better by less than the target gap still narrows the gap."""
         ledger = run.ledger
-        return max(ledger.good_enough, ledger.value + _NOISE / 10 * abs(ledger.value)) if ledger.best else self.worst
+        return ledger.value + _NOISE / 10 * abs(ledger.value) if ledger.best else self.worst
 
     def running_profit(self, values: Floats) -> float:
         """Of the flows alone."""
@@ -135,6 +139,7 @@ class Master:
         *,
         accuracy: float,
         cut_rounds: int,
+        for_plans: bool = False,
         on_bound: Callable[[float], None] = lambda _: None,
     ) -> Relaxed | None:
         """Generate columns until the bound is within `accuracy` of the LP, or good enough. None if no LP was solved."""
@@ -149,7 +154,7 @@ class Master:
             last, working, appraisal = solved, solved.working, appraise(self.data, region, solved.prices)
             best = appraisal if best is None or appraisal.bound < best.bound else best
             on_bound(best.bound)
-            if best.bound <= self.floor(run):
+            if best.bound <= (self.to_beat if for_plans else self.floor)(run):
                 break
             working = self._cut(region, solved) if done < cut_rounds else working
             cuts = len(working.cuts) - len(solved.working.cuts)

@@ -22,8 +22,8 @@ _FAINT = 0.2
 def relax_roughly(master: Master, region: Region, working: Working, run: Run[BatchDesignPlan]) -> Relaxed | None:
     """Well enough to guide a heuristic."""
     if master.large:
-        return master.relax(region, working, run, accuracy=3e-3, cut_rounds=0)
-    return master.relax(region, working, run, accuracy=5e-4, cut_rounds=1)
+        return master.relax(region, working, run, accuracy=3e-3, cut_rounds=0, for_plans=True)
+    return master.relax(region, working, run, accuracy=5e-4, cut_rounds=1, for_plans=True)
 
 
 def cheapest_fitting(master: Master, region: Region, made: Floats) -> Ints:
@@ -72,12 +72,12 @@ def dive(master: Master, start: Relaxed, run: Run[BatchDesignPlan], source: str,
     waiting: list[tuple[Region, Relaxed, int]] = []
     relaxed: Relaxed | None = start
     while True:
-        if relaxed and not relaxed.short and relaxed.bound > master.floor(run):
+        if relaxed and not relaxed.short and relaxed.bound > master.to_beat(run):
             round_up(master, relaxed, run, source)
-            choices = _choices(master, relaxed, relaxed.bounds.above(master.floor(run)).region)
+            choices = _choices(master, relaxed, relaxed.bounds.above(master.to_beat(run)).region)
             ways = [(region, relaxed, detours - min(rank, 1)) for rank, region in enumerate(choices)]
             waiting += reversed(ways if detours else ways[:1])
-        waiting = [way for way in waiting if way[1].bound > master.floor(run) and not way[0].contradictory]
+        waiting = [way for way in waiting if way[1].bound > master.to_beat(run) and not way[0].contradictory]
         if run.over or not waiting:
             return
         region, parent, detours = waiting.pop()

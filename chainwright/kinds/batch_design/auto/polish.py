@@ -22,7 +22,7 @@ def polish(master: Master, root: Relaxed, run: Run[BatchDesignPlan]) -> None:
         opened, closed = order[decisions.plants[order]], order[~decisions.plants[order]]
         freed = opened[: 2 + len(opened) // 10 + run.random.integers(1 + failures // 2)]
         kept = cheapest_fitting(master, root.region.closing(closed).closing(freed), decisions.made)
-        region = root.bounds.above(master.floor(run)).region.closing(
+        region = root.bounds.above(master.to_beat(run)).region.closing(
             closed[_CLOSED_NEIGHBOURS * run.random.integers(2) :]
         )
         if start := relax_roughly(master, region.building(kept), working, run):
