@@ -1,6 +1,6 @@
 """Runs `auto` on scenarios that nothing was tuned on: fresh seeds of the large sizes, and ten times those sizes.
 
-python -m benchmarks.generated [--seed N] [--seconds S] [--tenfold-seconds S]
+python -m benchmarks.generated [--seed N] [--tenfold-seconds S]
 """
 
 import argparse
@@ -11,27 +11,43 @@ import tracemalloc
 from pathlib import Path
 from typing import Any
 
-from benchmarks.measure import Measurement, measure
-from benchmarks.solver_report import FOLDER, percent, seconds
+from benchmarks.measure import measure
+from benchmarks.solver_report import FOLDER, TARGETS, percent, seconds
 from chainwright.kinds import get_kind
 from chainwright.solving.export import formulate
 from chainwright.solving.validation import validate
 from docs.reference.generate import table
 
-SIZES: dict[str, tuple[dict[str, int], dict[str, int]]] = {
-    "line_scheduling": ({"products": 16, "periods": 24, "sites": 6, "markets": 6}, {"periods": 240}),
-    "site_capacity": (
-        {"sites": 6, "trains_per_site": 3, "products": 36, "families": 6, "levels": 4, "markets": 6, "periods": 10},
-        {"sites": 60},
+_LINES = {"sites": 6, "markets": 6}
+_TRAINS = {"sites": 6, "families": 6, "levels": 4, "markets": 6, "periods": 10}
+_PLANTS = {"products": 6, "suppliers": 3, "materials": 3, "sizes": 5, "tanks": 3}
+SIZES: dict[str, tuple[str, dict[str, int]]] = {
+    "batch-design-20-plants": ("batch_design", _PLANTS | {"plants": 20, "warehouses": 12, "customers": 45}),
+    "corsano-2014-example-4": ("batch_design", {"plants": 10, "warehouses": 10, "customers": 10}),
+    "line-scheduling-16x24": ("line_scheduling", _LINES | {"products": 16, "periods": 24}),
+    "line-scheduling-25x12": ("line_scheduling", _LINES | {"products": 25, "periods": 12}),
+    "process-expansion-38x10": (
+        "process_expansion",
+        {"processes": 38, "chemicals": 25, "periods": 10, "period_length": 1},
     ),
-    "process_operations": ({"processes": 38, "chemicals": 28, "periods": 30}, {"periods": 300}),
-    "process_expansion": ({"processes": 38, "chemicals": 25, "periods": 10, "period_length": 1}, {"periods": 100}),
-    "batch_design": (
-        {"plants": 20, "warehouses": 12, "customers": 45, "products": 6, "materials": 3, "sizes": 5, "tanks": 3},
-        {"plants": 200},
+    "process-expansion-38x4": ("process_expansion", {"processes": 38, "chemicals": 25, "periods": 4}),
+    "process-operations-38": ("process_operations", {"processes": 38, "chemicals": 28, "periods": 30}),
+    "bok-2000-30-days": ("process_operations", {"processes": 7, "chemicals": 6, "periods": 30}),
+    "site-capacity-18-trains": ("site_capacity", _TRAINS | {"trains_per_site": 3, "products": 36}),
+    "site-capacity-12-trains": ("site_capacity", _TRAINS | {"products": 16}),
+    "site-capacity-6-trains": (
+        "site_capacity",
+        {"sites": 3, "products": 6, "families": 4, "levels": 3, "markets": 4, "periods": 10},
     ),
 }
-"""For each kind, the generator's sizes for a large scenario, and what makes it ten times as large."""
+"""For a scenario of the solver benchmark, its kind and the generator's sizes that match it."""
+TENFOLD = {
+    "batch-design-20-plants": "plants",
+    "line-scheduling-16x24": "periods",
+    "process-expansion-38x10": "periods",
+    "process-operations-38": "periods",
+    "site-capacity-18-trains": "sites",
+}
 
 
 def build(scenario: dict[str, Any]) -> list[str]:
@@ -47,37 +63,42 @@ def build(scenario: dict[str, Any]) -> list[str]:
     return [f"{columns:,}", f"{took:.2f} s", f"{peak / 2**20:,.0f} MB"]
 
 
-def solved(scenario: dict[str, Any], limit: float) -> Measurement:
+def solved(scenario: dict[str, Any], limit: float, gap: float) -> list[str]:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "scenario.json"
         path.write_text(json.dumps(scenario))
-        return measure(path, [], limit=limit, target=0)
+        run = measure(path, ["--gap", str(gap)], limit=limit, target=gap)
+    figures = [seconds(run.first_plan), seconds(run.time_to(gap)), percent(run.gap), seconds(run.seconds)]
+    print(scenario["name"], *figures, flush=True)
+    return [*figures, f"{run.peak_megabytes:,} MB"]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--seed", type=int, default=2027)
-    parser.add_argument("--seconds", type=float, default=20)
     parser.add_argument("--tenfold-seconds", type=float, default=45)
     arguments = parser.parse_args()
-    builds, solves = [], []
-    for kind, (large, tenfold) in SIZES.items():
-        for change, limit in (({}, arguments.seconds), (tenfold, arguments.tenfold_seconds)):
-            scenario = get_kind(kind).generate(arguments.seed, **large | change)
-            label = [f"`{kind}`", f"10× the {next(iter(change))}" if change else "large"]
-            run = solved(scenario, limit)
-            figures = [seconds(run.first_plan), percent(run.gap), seconds(run.seconds), f"{run.peak_megabytes:,} MB"]
-            solves.append([*label, f"{limit:g} s", *figures])
-            builds.append([*label, *build(scenario)])
-            print(solves[-1], builds[-1], flush=True)
+    fresh, tenfold, builds = [], [], []
+    for name, (kind, sizes) in SIZES.items():
+        scenario, target = get_kind(kind).generate(arguments.seed, **sizes), TARGETS[name]
+        aim = f"{100 * target['gap']:g}% in {target['seconds']} s"
+        fresh.append([f"`{name}`", aim, *solved(scenario, target["seconds"], target["gap"])])
+        if axis := TENFOLD.get(name):
+            larger = get_kind(kind).generate(arguments.seed, **sizes | {axis: 10 * sizes[axis]})
+            label = [f"`{name}`", f"10× the {axis}"]
+            first_plan, _, *rest = solved(larger, arguments.tenfold_seconds, 0.0001)
+            tenfold.append([*label, first_plan, *rest])
+            builds += [[f"`{name}`", "1×", *build(scenario)], [*label, *build(larger)]]
     parts = [
         "<!-- Generated by `python -m benchmarks.generated`. -->",
         "# Generated scenarios",
         f"Seed {arguments.seed} of each kind's generator. See the [method and the machine](../benchmarks.md).",
-        "## Solving with `auto`",
-        table(["Kind", "Size", "Limit", "First plan", "Gap", "Ended", "Memory"], solves),
+        "## `auto` at the benchmark's sizes, until its target is met",
+        table(["The size of", "Target", "First plan", "Time to target", "Gap", "Ended", "Memory"], fresh),
+        f"## `auto` at ten times the size, for {arguments.tenfold_seconds:g} s",
+        table(["From", "Size", "First plan", "Gap", "Ended", "Memory"], tenfold),
         "## Validating and building the tight model",
-        table(["Kind", "Size", "Columns", "Time", "Memory"], builds),
+        table(["From", "Size", "Columns", "Time", "Memory"], builds),
     ]
     (FOLDER / "generated.md").write_text("\n\n".join(parts) + "\n")
 
