@@ -35,7 +35,7 @@ class Measurement:
 
 
 def measure(scenario: Path, arguments: list[str], *, limit: float, target: float) -> Measurement:
-    """A solve aims at 0.01% unless `arguments` say otherwise; `target` only marks a point of the trace that must be kept."""
+    """It aims at 0.01% unless `arguments` say otherwise. `target` only marks a point of the trace to keep."""
     command = [sys.executable, "-m", "chainwright", "solve", str(scenario), "--json", "--threads", "2"]
     with tempfile.TemporaryFile() as output:
         began, peak = time.monotonic(), 0
