@@ -1,5 +1,6 @@
 """The `chainwright` command. Commands import what they need when they run, so that each starts quickly."""
 
+import gc
 import os
 from typing import Annotated
 
@@ -30,4 +31,6 @@ def _options(
 def main() -> None:
     # The cores belong to the solvers; idle BLAS threads would only spin on them.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Loading the libraries makes many objects that last, and the default would look through them over and over.
+    gc.set_threshold(50_000)
     app(prog_name="chainwright")
