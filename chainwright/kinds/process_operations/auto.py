@@ -78,10 +78,11 @@ class _Auto:
     def _improve(self, run: Lane) -> None:
         """While the plan is stuck, every other turn goes to the bound."""
         self._give_head_start(run)
+        patience = _PATIENCE_SECONDS if self._model.large else 2 * _BRIEF_SECONDS
         while not run.over:
-            self._improver.improve(run, _stalled(run, _PATIENCE_SECONDS, 0.005))
+            self._improver.improve(run, _stalled(run, patience, 0.005 if self._model.large else 0.02))
             if self._windows:
-                self._windows.grow(run.within(_PATIENCE_SECONDS))
+                self._windows.grow(run.within(max(patience, 4 * _BRIEF_SECONDS)))
             time.sleep(_POLL_SECONDS)
 
     def _give_head_start(self, run: Lane) -> None:
@@ -97,8 +98,9 @@ class _Auto:
         self._ripe = True
         if alone and not self._small:
             self._dive(run)
-        if not self._middling and (relaxation := self._root and self._root.relaxation()):
-            self._windows = windows = Windows(self._model, relaxation)
+        if relaxation := self._root and self._root.relaxation():
+            self._windows = Windows(self._model, relaxation)
+        if (windows := self._windows) and not self._middling:
             while not run.over and not windows.spent:
                 windows.grow(run.within(_PATIENCE_SECONDS if alone else math.inf))
                 self._improver.improve(run.within(_PATIENCE_SECONDS * alone))
