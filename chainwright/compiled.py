@@ -1,7 +1,8 @@
 """Inner loops that Numba turns into machine code, once for each installation."""
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from typing import Any, Generic, ParamSpec, TypeVar
 
 A = ParamSpec("A")
@@ -38,3 +39,25 @@ class Kernel(Generic[A, R]):
             # No folder can be written to.
             compiled = numba.njit(self.interpreted, nogil=True, **_OPTIONS)
         return compiled
+
+
+class _Abandoned(BaseException):
+    """Numba would take an ordinary exception for an error in the code that it compiles."""
+
+
+@contextmanager
+def compiling_until(over: Callable[[], bool]) -> Iterator[None]:
+    """Leave the block if `over` comes to hold while this thread compiles. A large kernel takes tens of seconds."""
+    events: Any = __import__("numba.core.event").core.event
+    thread = threading.get_ident()
+
+    class Watch(events.Listener):  # type: ignore[misc]
+        def on_start(self, _: object) -> None:
+            if threading.get_ident() == thread and over():
+                raise _Abandoned
+
+        def on_end(self, _: object) -> None:
+            """Only starts matter."""
+
+    with suppress(_Abandoned), events.install_listener("numba:run_pass", Watch()):
+        yield

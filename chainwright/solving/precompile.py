@@ -2,10 +2,14 @@
 
 import numpy as np
 
+from chainwright.kinds import get_kind
 from chainwright.kinds.batch_design.auto.annealing import Kin, Walk, wander
 from chainwright.kinds.batch_design.auto.sketch import Sketch
 from chainwright.kinds.batch_design.earnings import MANY_PIECES, Earnings, Premiums
-from chainwright.kinds.process_operations import KIND, tight
+from chainwright.kinds.line_scheduling.schedule import Schedule
+from chainwright.kinds.line_scheduling.walking.flows import ScheduleFlows
+from chainwright.kinds.line_scheduling.walking.walker import Walker
+from chainwright.kinds.process_operations import tight
 from chainwright.kinds.process_operations.cuts import broken_cuts
 from chainwright.kinds.process_operations.pools import find_pools
 from chainwright.milp.first_order.layout import WIDTH
@@ -21,7 +25,7 @@ def precompile() -> None:
     for lanes in (1, WIDTH):
         FirstOrder(model.build()).solve([start] * lanes, 1, lambda: False)
 
-    network = tight.build(validate(KIND.generate(0)).data)
+    network = tight.build(validate(get_kind("process_operations").generate(0)).data)
     halves = np.full(network.plain.column_count, 0.5)
     broken_cuts(find_pools(network.network, network.moves, halves), halves, 1, lambda: False, small=False)
 
@@ -32,6 +36,11 @@ def precompile() -> None:
     sketch = Sketch(one, designs[0], one[0], one[0], one[0], designs[0], one[0], one)
     walk = Walk(designs, designs.ravel(), np.zeros((3, 1)), zeros)
     wander.compiled(sketch, Kin(designs, designs), walk, np.zeros((0, 1)), 0.0, one)
+
+    lines = validate(get_kind("line_scheduling").generate(0)).data
+    Walker(ScheduleFlows.of(lines), np.random.default_rng()).jump(
+        Schedule.ranked(lines, lines.allowed, lines.most_hours)
+    )
 
 
 if __name__ == "__main__":

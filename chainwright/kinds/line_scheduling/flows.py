@@ -68,8 +68,8 @@ def add_flows(model: Model, data: LineData, can_run: Bools, limits: Allowances |
     return flows
 
 
-def add_sites(model: Model, data: LineData, can_run: Bools, limits: Allowances) -> Flows:
-    """Production, stock and shipments, with the costs of making and holding (1)."""
+def add_sites(model: Model, data: LineData, can_run: Bools, limits: Allowances, lost: Operand = 0.0) -> Flows:
+    """Production, stock and shipments, with the costs of making and holding (1). What is `lost` leaves the stock."""
     started = np.cumsum(data.by_site(can_run.astype(float)), axis=-1) > 0
     on_hand = started | (data.initial_stock["quantity"] > 0)[:, :, None]
     rate, unit = data.rates["rate"][:, :, None], data.quantity_unit
@@ -83,7 +83,7 @@ def add_sites(model: Model, data: LineData, can_run: Bools, limits: Allowances) 
     )
     model.pay(flows.made * data.rates["unit_cost"][:, :, None])
     model.pay(flows.stock * data.storage["holding_cost"])
-    balance_stock(model, flows, limits)
+    balance_stock(model, flows, limits, lost)
     limit_storage_and_lanes(model, flows, limits)
     return flows
 
@@ -96,11 +96,11 @@ def add_markets(model: Model, flows: Flows, shipped: Variables, limits: Allowanc
     serve_demand(model, data, shipped.sum(axis=0), owed, limits)
 
 
-def balance_stock(model: Model, flows: Flows, limits: Allowances) -> None:
+def balance_stock(model: Model, flows: Flows, limits: Allowances, lost: Operand) -> None:
     """stock[t − 1] + Σ made = Σ shipped + stock[t] (2, 3)."""
     data = flows.data
     on_hand = flows.opening_stock(limits.initial_stock) + flows.made.group(0, data.site_of, len(data.sites))
-    model.require("balance_stock", on_hand.equals(flows.shipped.sum(axis=1) + flows.stock))
+    model.require("balance_stock", on_hand.equals(flows.shipped.sum(axis=1) + flows.stock + lost))
 
 
 def limit_storage_and_lanes(model: Model, flows: Flows, limits: Allowances) -> None:

@@ -83,12 +83,6 @@ class Schedule:
         pinned = (self.runs[data.pinned(pin)].any() == forced for pin, forced in enumerate(data.forced))
         return bool(exists.all()) and all(pinned)
 
-    def spliced(self, other: "Schedule", where: Bools) -> "Schedule":
-        """With the other's sequences for the [line, period] cells of `where`."""
-        taken = where[:, None]
-        rank = np.where(taken, other.spread(other.position), self.spread(self.position))
-        return Schedule.ranked(self.data, np.where(taken, other.runs, self.runs), rank)
-
     def spread(self, by_run: Floats | Ints | Bools) -> Floats:
         """From one value for each run to an array over lines, products and periods."""
         cells = np.zeros(self.data.shape)

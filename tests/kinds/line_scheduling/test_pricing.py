@@ -1,6 +1,5 @@
 """The decomposition by line, on scenarios small enough to check against the path model."""
 
-import numpy as np
 import pytest
 
 from chainwright import solve
@@ -8,31 +7,11 @@ from chainwright.kinds.line_scheduling import KIND, auto, formulations
 from chainwright.kinds.line_scheduling.pricing.descent import Descent
 from chainwright.solving.validation import validate
 from tests.support.kind_contract import assert_brackets, close_to, exactly
-from tests.support.line_scheduling import two_products
+from tests.support.line_scheduling import awkward, two_products
 
 
 def never():
     return False
-
-
-def awkward(seed):
-    """Every optional column, and in turn what else could make a bound false."""
-    scenario = KIND.generate(seed, products=3, periods=3, sites=1, lines_per_site=1 + (seed == 1), extras=True)
-    random = np.random.default_rng(seed)
-    if seed % 4 == 0:
-        scenario["rates"][1]["unit_cost"] = -6
-        scenario["demand"][0]["price"] = -3
-    if seed % 4 == 1:
-        scenario["pins"] = [
-            {"pin": "force", "product": "P3", "period": "W2"},
-            {"pin": "forbid", "product": "P2", "period": "W3"},
-        ]
-    if seed % 4 == 2:
-        scenario["demand"] = [row | {"backlog_cost": 1.5} for row in scenario["demand"]]
-        scenario["storage"] = scenario["storage"][::2]
-    if seed % 4 == 3:
-        scenario["changeovers"] = [row | {"time": random.uniform(0, 120)} for row in scenario["changeovers"]]
-    return scenario
 
 
 @pytest.mark.parametrize("seed", range(8))

@@ -12,9 +12,9 @@ from chainwright.kinds.line_scheduling.pricing.sequences import Boundaries, Pool
 from chainwright.kinds.line_scheduling.pricing.worth import Earnings, Worth, sell_initial_stock
 from chainwright.kinds.line_scheduling.schedule import Schedule
 
-_RUNGS = 24
-_FINE_RUNGS = 48
-_FINE_BREADTH = 2
+_FIRST_RUNGS = 24
+# A fine search has this many times the rungs and the outlets.
+_FINER = 2
 _POOL_SIZE = 100
 _MOMENTUM = 0.7
 _SWING = 0.2
@@ -22,7 +22,10 @@ _SURPRISE = 0.03
 
 
 class Descent:
-    """Gradient steps on the Lagrangean, smoothed by letting each line mix the schedules that are nearly its best."""
+    """Gradient steps on the Lagrangean, smoothed by letting each line mix the schedules that are nearly its best.
+
+    Its arrays are replaced, never changed in place, so a shallow copy goes its own way.
+    """
 
     def __init__(self, data: LineData, allowed: Bools) -> None:
         self.data, self._allowed = data, allowed
@@ -34,6 +37,8 @@ class Descent:
         """Paid for each run, to steer the lines towards one plan. While it is not zero, nothing is proved."""
         self.runs: Floats = np.zeros(data.shape)
         """Each run's share in its line's latest mix."""
+        self.rungs = _FIRST_RUNGS
+        """From the next renewal on. More make the bound closer and the steps slower."""
         self._velocity, self._pace = np.zeros(len(self.prices)), np.ones(len(self.prices))
         self._outlets_age, self._outlets_last = 0, 8
         self._choose_outlets()
@@ -48,9 +53,10 @@ class Descent:
 
     def renew(self, over: Callable[[], bool], *, slack: float, width: int, fine: bool = False) -> float:
         """Choose the outlets and the pool for the present prices. Returns a bound on plans of the allowed runs."""
-        self._choose_outlets(_FINE_BREADTH if fine else 1)
+        self._choose_outlets(_FINER if fine else 1)
         earnings = Earnings(self.data, self._margins(), self._outlets.open_ended)
-        worth, edges = self._worth(earnings, earnings.ladder(_FINE_RUNGS) if fine else None), self.pool.boundaries
+        worth = self._worth(earnings, earnings.ladder(_FINER * self.rungs) if fine else None)
+        edges = self.pool.boundaries
         lines, found = search(self.pool, worth, self._allowed, slack=slack * self.changeover, width=width, over=over)
         pool = Pool(self.data, edges, Sequences.join([self._singles, self.pool.sequences, *found]))
         through = pool.sweep(pool.values(worth)[0], edges.values(worth)).through
@@ -93,9 +99,8 @@ class Descent:
         )
         uncovered = (crossing - before - np.roll(after, 1, axis=1)) / typical(spans[:2])
         self._boundary = np.maximum(self._boundary + size * self._ladder[..., -1] * uncovered.clip(-1, 1), 0.0)
-        for pin in np.flatnonzero(data.forced).tolist():
-            missing = max(1.0 - self.runs[data.pinned(pin)].sum(), -1.0)
-            self._pin_prices[pin] = max(self._pin_prices[pin] + 10 * size * self.changeover * missing, 0.0)
+        missing = [1.0 - self.runs[data.pinned(pin)].sum() if forced else 0.0 for pin, forced in enumerate(data.forced)]
+        self._pin_prices = np.maximum(self._pin_prices + 10 * size * self.changeover * np.maximum(missing, -1.0), 0.0)
 
     def quicken(self) -> None:
         """Let prices that had come to rest move again."""
@@ -116,13 +121,13 @@ class Descent:
 
     def _choose_outlets(self, breadth: int = 1) -> None:
         self._outlets = self._orders.outlets(self.prices, breadth)
-        self._ladder = Earnings(self.data, self._margins(), self._outlets.open_ended).ladder(_RUNGS)
+        self._ladder = Earnings(self.data, self._margins(), self._outlets.open_ended).ladder(self.rungs)
 
     def _refresh_outlets(self) -> None:
         """Orders outside the outlets get cheaper unseen. The more that hid last time, the sooner the next look."""
         before = self._worth().run
         self._outlets, self._outlets_age = self._orders.outlets(self.prices), 0
-        hidden = (self._worth().run - before)[..., _RUNGS // 2].clip(0.0) * self.runs
+        hidden = (self._worth().run - before)[..., before.shape[-1] // 2].clip(0.0) * self.runs
         surprised = hidden.sum() > _SURPRISE * self.changeover * self.runs.sum()
         self._outlets_last = max(self._outlets_last // 2, 1) if surprised else min(self._outlets_last + 2, 60)
 

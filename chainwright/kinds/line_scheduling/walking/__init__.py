@@ -1,0 +1,1 @@
+"""Simulated annealing on whole schedules, each valued by its exact linear programme."""

@@ -1,0 +1,184 @@
+"""The compiled walk: propose a move, order its runs, solve its flows, and keep it or undo it."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from chainwright.arrays import Floats
+from chainwright.compiled import Kernel
+from chainwright.kinds.line_scheduling.walking import moves, ordering, screening, state
+from chainwright.kinds.line_scheduling.walking.moves import fill_empty, propose
+from chainwright.kinds.line_scheduling.walking.ordering import Orders, reorder
+from chainwright.kinds.line_scheduling.walking.screening import Screen, hour_price, most_gained
+from chainwright.kinds.line_scheduling.walking.state import (
+    BEST,
+    KEPT,
+    TRIED,
+    Plant,
+    Walk,
+    previous_product,
+    runs_product,
+)
+from chainwright.milp.gains import simplex
+from chainwright.milp.gains.network import Network
+from chainwright.milp.gains.simplex import set_bounds, settle, solve
+
+_MOST_PIVOTS = 2000
+
+
+class Stage(NamedTuple):
+    steps: int
+    heat: float
+    seed: int
+
+
+def _take_steps(
+    plant: Plant, walk: Walk, net: Network, screen: Screen, room: Orders, appeal: Floats, stage: Stage
+) -> None:
+    """With no best state yet, it first jumps to the tried one. If that has no flows, there is still none."""
+    np.random.seed(stage.seed)
+    jumps = walk.cost[BEST] == -math.inf
+    for step in range(-1 if jumps else 0, stage.steps):
+        floor = _jump(plant, walk, net) if step < 0 else _propose(plant, walk, net, screen, room, appeal, stage)
+        if floor < math.inf:
+            for line, first, last in walk.windows:
+                if line >= 0:
+                    _load(plant, walk, net, line, first, min(last + 1, walk.counts.shape[2] - 1))
+        accepted = floor < math.inf and solve(net, floor, 50 * len(net.arcs) if step < 0 else _MOST_PIVOTS)
+        _settle(walk, net, accepted)
+        if accepted:
+            _note_if_best(walk, net)
+        elif step < 0:
+            return
+
+
+def _jump(plant: Plant, walk: Walk, net: Network) -> float:
+    last, walk.cost[TRIED] = walk.counts.shape[2] - 1, _unmet_pins(plant, walk, TRIED)
+    for line in plant.working:
+        walk.cost[TRIED] += _changeovers(plant, walk, net, TRIED, line, 0, last)[0]
+        walk.windows[line, 0], walk.windows[line, 1], walk.windows[line, 2] = line, 0, last
+    return -math.inf
+
+
+def _propose(
+    plant: Plant, walk: Walk, net: Network, screen: Screen, room: Orders, appeal: Floats, stage: Stage
+) -> float:
+    """Change the tried state. Returns what its flows must earn for it to be accepted; infinity if they cannot."""
+    line, period = plant.working[np.random.randint(len(plant.working))], np.random.randint(walk.counts.shape[2])
+    if not propose(plant, walk, appeal, line, period) or not _order(plant, walk, net, room):
+        return math.inf
+    loss = -stage.heat * math.log(1 - np.random.random())
+    if _count_cost(plant, walk, net) >= most_gained(plant, walk, net, screen) + loss:
+        return math.inf
+    return float(net.profit[0] + walk.cost[TRIED] - walk.cost[KEPT] - loss)
+
+
+def _order(plant: Plant, walk: Walk, net: Network, room: Orders) -> bool:
+    """Put the tried runs in order, with those next to them. Returns whether every period has a run."""
+    periods = walk.counts.shape[2]
+    for which in range(2):
+        line, first, last = walk.windows[which]
+        if line < 0:
+            break
+        for period in range(first, last + 1):
+            if not fill_empty(plant, walk, line, period):
+                return False
+        first, last = max(first - 1, 0), min(last + 1, periods - 1)
+        walk.windows[which, 1], walk.windows[which, 2] = first, last
+        for period in range(first, min(last + 2, periods)):
+            room.hour[period - first] = hour_price(plant, net, line, period)
+        reorder(plant, walk, room, line, first, last)
+    return True
+
+
+def _count_cost(plant: Plant, walk: Walk, net: Network) -> float:
+    """Set the tried state's cost. Returns how far it is above the kept one's, with the hours at their prices."""
+    walk.cost[TRIED] += _unmet_pins(plant, walk, TRIED) - _unmet_pins(plant, walk, KEPT)
+    hours = 0.0
+    for which in range(2):
+        line, first, last = walk.windows[which]
+        for version in range(2 if line >= 0 else 0):
+            paid, taken = _changeovers(plant, walk, net, version, line, first, min(last + 1, walk.counts.shape[2] - 1))
+            walk.cost[TRIED] += (2 * version - 1) * paid
+            hours += (2 * version - 1) * taken
+    return float(walk.cost[TRIED] - walk.cost[KEPT] + hours)
+
+
+def _changeovers(
+    plant: Plant, walk: Walk, net: Network, version: int, line: int, first: int, last: int
+) -> tuple[float, float]:
+    """Their cost, and the worth of their hours."""
+    paid, taken, old = 0.0, 0.0, previous_product(walk, version, line, first)
+    for period in range(first, last + 1):
+        hour = hour_price(plant, net, line, period)
+        cheaper = min(hour, hour_price(plant, net, line, max(period - 1, 0)))
+        for position in range(walk.counts[version, line, period]):
+            new = walk.order[version, line, period, position]
+            paid += plant.change_cost[line, old, new]
+            taken += plant.change_time[line, old, new] * (hour if position else cheaper)
+            old = new
+    return paid, taken
+
+
+def _load(plant: Plant, walk: Walk, net: Network, line: int, first: int, last: int) -> None:
+    """Change the network's bounds from the kept runs of these periods to the tried."""
+    for period in range(first, last + 1):
+        old, hours = previous_product(walk, TRIED, line, period), 0.0
+        for position in range(walk.counts[TRIED, line, period]):
+            new = walk.order[TRIED, line, period, position]
+            if period and not position:
+                set_bounds(net, plant.early[line, period], 0.0, plant.change_time[line, old, new])
+            set_bounds(
+                net, plant.hours[line, new, period], plant.least_hours[line, new], plant.most_hours[line, new, period]
+            )
+            old, hours = new, hours + plant.change_time[line, old, new]
+        set_bounds(net, plant.changing[line, period], hours, hours)
+        for position in range(walk.counts[KEPT, line, period]):
+            old = walk.order[KEPT, line, period, position]
+            if not runs_product(walk, TRIED, line, old, period):
+                set_bounds(net, plant.hours[line, old, period], 0.0, 0.0)
+
+
+def _unmet_pins(plant: Plant, walk: Walk, version: int) -> float:
+    """Their penalty."""
+    unmet, (_, lines, periods) = 0, walk.counts.shape
+    for pin in range(len(plant.pins)):
+        (line, product, period), met = plant.pins[pin], False
+        for where in range(max(line, 0), lines if line < 0 else line + 1):
+            for when in range(max(period, 0), periods if period < 0 else period + 1):
+                met = met or product < 0 or runs_product(walk, version, where, product, when)
+        unmet += not met
+    return unmet * plant.penalty
+
+
+def _settle(walk: Walk, net: Network, accepted: bool) -> None:
+    """Make the kept state the tried one, or the other way round."""
+    source, target = (TRIED, KEPT) if accepted else (KEPT, TRIED)
+    for window in walk.windows:
+        if window[0] >= 0:
+            _copy(walk, source, target, window[0], window[1], window[2])
+        window[0] = -1
+    walk.cost[target] = walk.cost[source]
+    settle(net, accepted)
+
+
+def _note_if_best(walk: Walk, net: Network) -> None:
+    value = net.profit[0] - walk.cost[KEPT]
+    if value - 1e-9 * abs(value) > walk.cost[BEST]:
+        walk.cost[BEST] = value
+        for line in range(walk.counts.shape[1]):
+            _copy(walk, KEPT, BEST, line, 0, walk.counts.shape[2] - 1)
+
+
+def _copy(walk: Walk, source: int, target: int, line: int, first: int, last: int) -> None:
+    for period in range(first, last + 1):
+        walk.counts[target, line, period] = walk.counts[source, line, period]
+        for position in range(walk.counts[source, line, period]):
+            walk.order[target, line, period, position] = walk.order[source, line, period, position]
+
+
+_HELPERS = (_jump, _propose, _order, _count_cost, _changeovers, _load, _unmet_pins, _settle, _note_if_best, _copy)
+take_steps = Kernel(
+    _take_steps, *_HELPERS, *moves.HELPERS, *ordering.HELPERS, *screening.HELPERS, *state.HELPERS, *simplex.HELPERS
+)
