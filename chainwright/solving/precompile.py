@@ -12,6 +12,11 @@ from chainwright.kinds.line_scheduling.walking.walker import Walker
 from chainwright.kinds.process_operations import tight
 from chainwright.kinds.process_operations.cuts import broken_cuts
 from chainwright.kinds.process_operations.pools import find_pools
+from chainwright.kinds.site_capacity.auto.annealing import Annealer
+from chainwright.kinds.site_capacity.auto.network import IDLE
+from chainwright.kinds.site_capacity.auto.planner import Planner
+from chainwright.kinds.site_capacity.auto.rerouting import reroute
+from chainwright.kinds.site_capacity.auto.sharing import Rivals
 from chainwright.milp.first_order.layout import WIDTH
 from chainwright.milp.first_order.solver import FirstOrder, Start
 from chainwright.milp.model import Model
@@ -41,6 +46,11 @@ def precompile() -> None:
     Walker(ScheduleFlows.of(lines), np.random.default_rng()).jump(
         Schedule.ranked(lines, lines.allowed, lines.most_hours)
     )
+
+    root = Planner(validate(get_kind("site_capacity").generate(0)).data).root
+    rivals, routes = Rivals.in_relaxation(root.offers, root.offers.size), np.full(root.use.shape[:2], IDLE)
+    annealer = Annealer(root, rivals, root.use >= 0, routes, np.random.default_rng())
+    reroute.compiled(*annealer.state, np.zeros((0, 1)), 0.0, False)
 
 
 if __name__ == "__main__":

@@ -1,12 +1,20 @@
 """Scenarios for the tests of site capacity, and an optimum found by trying every schedule."""
 
+import math
 import random
+import time
+from functools import partial
 from itertools import product
 
 import numpy as np
 from scipy.optimize import linprog
 
+from chainwright.algorithms.ledger import Ledger
+from chainwright.algorithms.run import Run
+from chainwright.kinds.site_capacity import KIND
+from chainwright.kinds.site_capacity.auto.planner import Planner
 from chainwright.kinds.site_capacity.generate import generate
+from chainwright.solving.validation import validate
 
 
 def named(*names):
@@ -152,3 +160,9 @@ class BruteForce:
         limits += [limit for row in demands for limit in (row["maximum"], -row.get("minimum", 0))]
         answer = linprog(-np.array(margins), np.transpose(columns), limits)
         return -answer.fun if answer.success else -np.inf
+
+
+def prepared(scenario):
+    checked = validate(scenario, {"gap": 0.0, "threads": 1})
+    ledger = Ledger(partial(KIND.audit, checked.data), sense="maximize", target_gap=0.0, clock=time.monotonic)
+    return Planner(checked.data), Run(checked.options, ledger, deadline=math.inf)

@@ -1,37 +1,23 @@
 """Each part of `auto` that proves something, against brute force or the solver."""
 
 import math
-import time
 from dataclasses import replace
-from functools import partial
 from itertools import product
 
 import numpy as np
 import pytest
-from scipy.optimize import linprog
 
 from chainwright import solve
-from chainwright.algorithms.ledger import Ledger
-from chainwright.algorithms.run import Run
 from chainwright.kinds.site_capacity import KIND
 from chainwright.kinds.site_capacity.auto.closing import Closing
 from chainwright.kinds.site_capacity.auto.core import recombine, solve_core, survivors
 from chainwright.kinds.site_capacity.auto.network import IDLE
-from chainwright.kinds.site_capacity.auto.planner import Planner
 from chainwright.kinds.site_capacity.auto.regrouping import regroup
-from chainwright.kinds.site_capacity.auto.sharing import shared_profit
 from chainwright.kinds.site_capacity.auto.tree import Tree, split
 from chainwright.kinds.site_capacity.decisions import implied_by, runs_of
-from chainwright.solving.validation import validate
-from tests.kinds.site_capacity.cases import BruteForce, two_trains, with_every_column
+from tests.kinds.site_capacity.cases import BruteForce, prepared, two_trains, with_every_column
 from tests.support.kind_contract import exactly
 from tests.support.scenarios import OPTIMA, load
-
-
-def prepared(scenario):
-    checked = validate(scenario, {"gap": 0.0, "threads": 1})
-    ledger = Ledger(partial(KIND.audit, checked.data), sense="maximize", target_gap=0.0, clock=time.monotonic)
-    return Planner(checked.data), Run(checked.options, ledger, deadline=math.inf)
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -106,25 +92,6 @@ def test_the_core_drops_decisions_but_none_of_the_best_plan():
     assert kept.runs.mean() < 0.5
     for sort in ("runs", "installs", "conversions", "shutdowns"):
         assert not (getattr(taken, sort) & ~getattr(kept, sort)).any()
-
-
-def test_estimates_of_shared_profit_are_just_above_the_linear_programme():
-    random = np.random.default_rng(0)
-    margin, capacity, size = random.normal(1, 0.3, (9, 3, 20)), random.random((9, 3)), random.random((9, 20)) / 5
-    rows = np.vstack([np.kron(np.eye(3), np.ones(20)), np.kron(np.ones(3), np.eye(20))])
-    exact = [-linprog(-m.ravel(), rows, [*c, *s]).fun for m, c, s in zip(margin, capacity, size, strict=True)]
-    ratio = shared_profit(margin, capacity, size) / exact
-    assert ((ratio > 1 - 1e-9) & (ratio < 1.005)).all()
-
-
-def test_local_search_repairs_a_schedule_that_misses_orders_and_pins():
-    scenario = two_trains(
-        pins=[{"pin": "force", "decision": "conversion", "from_family": "B"}],
-        demand=[*two_trains()["demand"], {"product": "a", "period": "Y4", "price": 0, "maximum": 30, "minimum": 30}],
-    )
-    planner, run = prepared(scenario)
-    assert planner.offer(np.full((2, 4), IDLE), run, "test") == -math.inf
-    assert planner.improve(np.full((2, 4), IDLE), run, "test", moves=20) == pytest.approx(exactly(scenario).objective)
 
 
 def test_recombining_all_states_finds_the_optimum_and_proves_nothing():

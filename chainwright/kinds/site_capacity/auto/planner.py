@@ -13,7 +13,7 @@ from chainwright.kinds.site_capacity.auto.diving import dive
 from chainwright.kinds.site_capacity.auto.network import BARRED, build_network, states_on
 from chainwright.kinds.site_capacity.auto.offers import Offers, count_offers
 from chainwright.kinds.site_capacity.auto.relaxation import Relaxation
-from chainwright.kinds.site_capacity.auto.sharing import Earnings, Rivals
+from chainwright.kinds.site_capacity.auto.sharing import Rivals
 from chainwright.kinds.site_capacity.data import SiteData
 from chainwright.kinds.site_capacity.operating import operate
 from chainwright.kinds.site_capacity.plan import SiteCapacityPlan
@@ -22,7 +22,9 @@ _MOST_LOADS = 25_000_000
 _ELITE = 12
 _ROUNDS = 6
 _REPAIR_MOVES = 3
-_HEAT = 0.15
+_HEAT = 0.2
+# For each train. A shorter search starts cooler, or it would not get back to where it began.
+_MOVES_TO_COOL = 80
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,26 +79,23 @@ class Planner:
     def improve(self, routes: Ints, run: Run[SiteCapacityPlan], source: str, *, moves: int = 0) -> float:
         """Search from a schedule, which need not be feasible, for as long as its plans confirm the estimated gains."""
         root, best = self.root, self._operate(routes, run, source)
-        network, stage, loads = root.priced()
-        regret = network.regrets(stage)[1]
         for _ in range(_ROUNDS):
             if run.over:
                 break
-            if best:
-                rivals, reach = best.rivals, max(0.5 * (root.bound - best.value), 0.3 * root.offers.usual_profit.mean())
-            else:
-                rivals, reach = Rivals.in_relaxation(root.offers, loads.sold(root.use)), -BARRED / 2
-            allowed = (regret < reach) | states_on(routes, network.shape)
-            search = Annealer(root, Earnings(root.offers, rivals), allowed, routes)
-            # Part of the time is kept for the flows of what the search finds.
-            part = run.within(share=0.7)
-            search.anneal(part, moves, _HEAT)
-            search.settle(part)
-            routes, found = search.best_routes, self._operate(search.best_routes, run, source)
+            rivals = best.rivals if best else Rivals.in_relaxation(root.offers, root.priced()[2].sold(root.use))
+            routes = _search(root, routes, best.value if best else BARRED, rivals, moves, run)
+            found = self._operate(routes, run, source)
             if best and (found is None or found.value <= best.value):
                 break
             best, moves = found, 0 if found else _REPAIR_MOVES * len(routes)
         return best.value if best else -math.inf
+
+    def shake(self, run: Run[SiteCapacityPlan], moves: int) -> None:
+        """Search from a good schedule with the shared markets divided afresh: its own division favours staying put."""
+        root, start = self.root, self.elite[int(len(self.elite) * run.random.random() ** 3)]
+        rivals = Rivals.at_random(root.offers, root.priced()[2].sold(root.use), root.demand_prices, run.random)
+        routes = _search(root, start.routes, start.value, rivals, moves, run.within(share=0.7))
+        self.improve(routes, run, "local_search", moves=moves // 2)
 
     def _operate(self, routes: Ints, run: Run[SiteCapacityPlan], source: str) -> Schedule | None:
         for known in self.elite:
@@ -109,3 +108,18 @@ class Planner:
         schedule = Schedule(routes, operated.value, operated.sold, rivals)
         self.elite = sorted([*self.elite, schedule], key=lambda each: -each.value)[:_ELITE]
         return schedule
+
+
+def _search(
+    root: Relaxation, routes: Ints, value: float, rivals: Rivals, moves: int, run: Run[SiteCapacityPlan]
+) -> Ints:
+    """Anneal from routes that earn `value`, among the states that the relaxation regrets little."""
+    network, stage, _ = root.priced()
+    reach = max(0.5 * (root.bound - value), 0.3 * root.offers.usual_profit.mean())
+    allowed = (network.regrets(stage)[1] < reach) | states_on(routes, network.shape)
+    search = Annealer(root, rivals, allowed, routes, run.random)
+    # Part of the time is kept for the flows of what the search finds.
+    part = run.within(share=0.7)
+    search.anneal(part, moves, _HEAT * min(moves / len(routes) / _MOVES_TO_COOL, 1.0))
+    search.settle(part)
+    return search.best_routes

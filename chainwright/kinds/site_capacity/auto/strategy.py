@@ -13,7 +13,7 @@ from chainwright.kinds.site_capacity.auto.closing import Closing
 from chainwright.kinds.site_capacity.auto.core import recombine, solve_core, survivors
 from chainwright.kinds.site_capacity.auto.diving import dive
 from chainwright.kinds.site_capacity.auto.network import routes_of, states_on
-from chainwright.kinds.site_capacity.auto.planner import Planner
+from chainwright.kinds.site_capacity.auto.planner import Planner, Schedule
 from chainwright.kinds.site_capacity.auto.regrouping import regroup
 from chainwright.kinds.site_capacity.auto.tree import Tree
 from chainwright.kinds.site_capacity.data import SiteData
@@ -26,7 +26,7 @@ _FEW_STATES = 150
 _SMALL_CORE = 3500
 _FIRST_CORE_SECONDS = 0.7
 _RECOMBINE_SECONDS = 4.0
-_MOST_MOVES = 3000
+_FIRST_MOVES, _MOST_MOVES = 1500, 7000
 _MOST_FAILURES = 3
 
 
@@ -50,15 +50,18 @@ class _Search:
         self._planner = planner
         self._tree: Tree | None = None
         self._core_seconds, self._core_due = _FIRST_CORE_SECONDS, time.monotonic()
-        self._extra_states, self._moves = 40.0, 200
+        self._extra_states, self._moves = 40.0, _FIRST_MOVES
+        self._annealed: Schedule | None = None
         self._solved = False
 
     def carry_on(self, run: Run[SiteCapacityPlan]) -> None:
         run = run.within(until=lambda: self._solved or (self._tree is not None and self._tree.finished))
-        if self._planner.elite and self._small(run) and math.prod(self._planner.root.data.shape) > _FEW_STATES:
+        if math.prod(self._planner.root.data.shape) <= _FEW_STATES:
+            self._use_solver(run)
+        elif self._planner.elite and self._small(run):
             self._close(run)
-        with_solver: dict[Step, float] = {self._use_solver: 0.15, self._regroup: 0.6}
-        with_prices: dict[Step, float] = {self._lower_bound: 1.0, self._raise_plan: 0.6}
+        with_solver: dict[Step, float] = {self._anneal: 0.6, self._use_solver: 0.15, self._regroup: 0.3}
+        with_prices: dict[Step, float] = {self._lower_bound: 1.0, self._dive: 0.1}
         if run.threads == 1:
             _take_turns(with_solver | with_prices, run)
         else:
@@ -118,14 +121,20 @@ class _Search:
             self._planner.tighten(run.within(share=0.5), 400, 0.025, 0.001)
             self._tree = Tree(self._planner)
 
-    def _raise_plan(self, run: Run[SiteCapacityPlan]) -> None:
-        planner = self._planner
-        if planner.elite and run.random.random() < 0.6:
-            planner.improve(planner.elite[0].routes, run, "local_search", moves=self._moves)
-            self._moves = min(self._moves * 5 // 4, _MOST_MOVES)
+    def _anneal(self, run: Run[SiteCapacityPlan]) -> None:
+        planner, moves = self._planner, self._moves
+        if not planner.elite:
+            self._use_solver(run)
+        elif planner.elite[0] is self._annealed:
+            planner.shake(run, moves)
         else:
-            start = self._tree.best_leaf if self._tree else planner.root
-            planner.improve(dive(start, run.within(share=0.5), rounds=16), run, "dive")
+            self._annealed = planner.elite[0]
+            planner.improve(self._annealed.routes, run, "local_search", moves=moves)
+        self._moves = min(moves * 5 // 4, _MOST_MOVES)
+
+    def _dive(self, run: Run[SiteCapacityPlan]) -> None:
+        start = self._tree.best_leaf if self._tree else self._planner.root
+        self._planner.improve(dive(start, run.within(share=0.5), rounds=16), run, "dive")
 
 
 def _take_turns(shares: dict[Step, float], run: Run[SiteCapacityPlan]) -> None:
