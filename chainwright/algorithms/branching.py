@@ -9,7 +9,7 @@ from chainwright.algorithms.relaxation import Node
 from chainwright.arrays import Floats, Ints
 
 # A rough solution's value this near a whole number may well be that number.
-_FRACTIONAL = 0.02
+FRACTIONAL = 0.02
 # How many unit moves of experience the caller's guess of a column's importance counts for.
 _TRUST_IN_GUESS = 0.3
 _OWN_LOSS = 0.1
@@ -45,7 +45,7 @@ class Pseudocosts:
                 self._losses.sum() / self._guesses if self._losses.any() and self._guesses else _FIRST_SCALE
             )
             expected = moves * (self._losses + _TRUST_IN_GUESS * guess) / (self._moves + _TRUST_IN_GUESS)
-        fractional = np.flatnonzero(moves.min(axis=1) > _FRACTIONAL)
+        fractional = np.flatnonzero(moves.min(axis=1) > FRACTIONAL)
         return fractional, expected[fractional]
 
     def split(self, node: Node, position: int) -> list[Node]:

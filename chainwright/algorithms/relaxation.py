@@ -21,6 +21,12 @@ Separate = Callable[[Floats], Sequence[Constraint]]
 FIRST_STEPS, _ROUND_STEPS = 1500, 500
 
 
+def has_slowed(values: Sequence[float], share: float, rounds: int = 1) -> bool:
+    """Each of the last rounds of cuts has moved the root's value by no more than this share of what all have."""
+    recent = values[-rounds - 1 :]
+    return len(values) > 1 and max(recent) - min(recent) <= rounds * share * (values[0] - values[-1])
+
+
 @dataclass(frozen=True, eq=False)
 class Node:
     """The solutions whose integer columns lie within some bounds."""

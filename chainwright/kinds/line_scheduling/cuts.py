@@ -3,18 +3,16 @@
 from typing import Any
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
 from chainwright.algorithms.run import Run
-from chainwright.arrays import Bools, Floats
+from chainwright.arrays import Floats
 from chainwright.kinds.line_scheduling.backlog import cut_backlog, trace_backlog
 from chainwright.kinds.line_scheduling.data import sum_onward
+from chainwright.kinds.line_scheduling.subtours import cut_subtours
 from chainwright.kinds.line_scheduling.tight import Paths
 from chainwright.milp.problem import Outcome
 
 _VIOLATION = 0.01
-_FLOW_STEPS = 10_000
 _MOST_ROUNDS = 40
 _LONGEST_WINDOW = 6
 
@@ -33,42 +31,6 @@ def tighten(paths: Paths, run: Run[Any]) -> Outcome:
         if paths.model.row_count == rows:
             break
     return solved
-
-
-def cut_subtours(paths: Paths, values: Floats, run: Run[Any]) -> None:
-    """Σ first in S + Σ follows from outside into S ≥ runs[k], for a set S of products and k in it."""
-    runs, first, follows = paths.runs.at(values), paths.first.at(values), paths.follows.at(values)
-    found = [
-        (line, period, product, inside)
-        for line, period in np.argwhere((runs - first > _VIOLATION).sum(axis=1) > 1)
-        if not run.over
-        for product, inside in _unreached(runs[line, :, period], first[line, :, period], follows[line, :, :, period])
-    ]
-    if found:
-        line, period, product, inside = (np.array(part) for part in zip(*found, strict=True))
-        cut, old, new = np.nonzero(inside[:, :, None] & inside[:, None])
-        within = paths.follows[line[cut], old, new, period[cut]].group(0, cut, len(found))
-        # The same row by way of `enter_runs`, with fewer terms when the set is small.
-        others = inside & (np.arange(inside.shape[1]) != product[:, None])
-        paths.model.require("cut_subtours", within <= (paths.runs[line, :, period] * others).sum(axis=1))
-
-
-def _unreached(runs: Floats, first: Floats, follows: Floats) -> list[tuple[int, Bools]]:
-    """Products that less than their `runs` can flow to from the period's start, each with its side of a least cut."""
-    source = len(runs)
-    capacity = np.zeros((source + 1, source + 1), dtype=np.int32)
-    capacity[:, :source] = np.round(_FLOW_STEPS * np.vstack([follows, first]))
-    graph, waiting = csr_array(capacity), runs - first > _VIOLATION
-    found = []
-    for product in np.argsort(-runs).tolist():
-        if waiting[product]:
-            flow = maximum_flow(graph, source, product)
-            if flow.flow_value < _FLOW_STEPS * (runs[product] - _VIOLATION):
-                backwards = csr_array((capacity - flow.flow.toarray()).T)
-                inside = np.isin(np.arange(source), breadth_first_order(backwards, product)[0])
-                found.append((product, inside))
-                waiting &= ~inside
-    return found
 
 
 def cut_lot_sizes(paths: Paths, values: Floats) -> None:

@@ -3,11 +3,9 @@
 from dataclasses import dataclass
 from typing import Self
 
-import numpy as np
-
 from chainwright.algorithms.branch_and_cut import Tree
 from chainwright.algorithms.goals import BestPlan
-from chainwright.algorithms.relaxation import FIRST_STEPS, Relaxation
+from chainwright.algorithms.relaxation import FIRST_STEPS, Relaxation, has_slowed
 from chainwright.algorithms.run import Run
 from chainwright.arrays import Floats
 from chainwright.kinds.process_expansion.layers import add_layers, choose_levels
@@ -19,7 +17,6 @@ from chainwright.milp.expression import Constraint
 _LAYER_STEP = 1.1
 _ROOT_SHARE = 0.3
 _LEAST_ROUNDS, _MOST_ROUNDS = 4, 15
-# The rounds end when one gains less than this share of what all have gained.
 _LEAST_GAIN = 0.005
 
 
@@ -52,7 +49,7 @@ class Proof:
         for root in relaxation.cut_rounds(separate, run.within(share=_ROOT_SHARE)):
             run.ledger.prove(root.bound, "layers")
             estimates.append(root.estimate)
-            slow = np.ptp(estimates[-3:]) <= 2 * _LEAST_GAIN * (estimates[0] - root.estimate)
+            slow = has_slowed(estimates, _LEAST_GAIN, rounds=2)
             if len(estimates) > (_LEAST_ROUNDS if slow else _MOST_ROUNDS):
                 break
         goal = BestPlan(run.ledger, layered, plain)

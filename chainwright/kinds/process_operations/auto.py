@@ -3,7 +3,9 @@
 import math
 import time
 from collections.abc import Callable
+from typing import NamedTuple
 
+from chainwright.algorithms.relaxation import has_slowed
 from chainwright.algorithms.run import Run
 from chainwright.kinds.process_operations import tight
 from chainwright.kinds.process_operations.data import Data
@@ -27,6 +29,16 @@ _RIPE_GAIN = 0.03
 _BRIEF_SECONDS, _PATIENCE_SECONDS = 1.0, 10.0
 _CUT_SECONDS, _POLL_SECONDS = 4.0, 0.02
 _BRANCHING = NO_HEURISTICS | {"mip_root_presolve_only": True, "mip_detect_symmetry": False}
+
+
+class _Turns(NamedTuple):
+    patience: float
+    """The plan is stuck after so many seconds in which it closes less than `least_gain` of the gap."""
+    least_gain: float
+    for_bound: float
+
+
+_SHORT_TURNS, _LONG_TURNS = _Turns(2.0, 0.02, 4.0), _Turns(_PATIENCE_SECONDS, 0.005, _PATIENCE_SECONDS)
 
 
 def solve_auto(data: Data, run: Lane) -> None:
@@ -78,11 +90,11 @@ class _Auto:
     def _improve(self, run: Lane) -> None:
         """While the plan is stuck, every other turn goes to the bound."""
         self._give_head_start(run)
-        patience = _PATIENCE_SECONDS if self._model.large else 2 * _BRIEF_SECONDS
+        turns = _LONG_TURNS if self._model.large else _SHORT_TURNS
         while not run.over:
-            self._improver.improve(run, _stalled(run, patience, 0.005 if self._model.large else 0.02))
+            self._improver.improve(run, _stalled(run, turns.patience, turns.least_gain))
             if self._windows:
-                self._windows.grow(run.within(max(patience, 4 * _BRIEF_SECONDS)))
+                self._windows.grow(run.within(turns.for_bound))
             time.sleep(_POLL_SECONDS)
 
     def _give_head_start(self, run: Lane) -> None:
@@ -93,7 +105,7 @@ class _Auto:
         for root in cut_rounds(self._model, run.within(share=_CUT_SHARE)):
             self._root = root
             values.append(root.value)
-            self._ripe |= len(values) > 1 and values[-2] - values[-1] < _RIPE_GAIN * (values[0] - values[-1])
+            self._ripe |= has_slowed(values, _RIPE_GAIN)
             self._improver.follow(root)
         self._ripe = True
         if alone and not self._small:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from chainwright.algorithms.relaxation import Relaxation
+from chainwright.algorithms.relaxation import Relaxation, has_slowed
 from chainwright.algorithms.run import Run
 from chainwright.arrays import Floats
 from chainwright.kinds.process_operations.cuts import at_most
@@ -18,7 +18,6 @@ from chainwright.milp.messages import WARM_START, Basis
 from chainwright.milp.problem import Problem
 
 _MOST_ROUNDS = 25
-# The rounds end when one gains less than this share of what all have gained.
 _LEAST_GAIN = 0.005
 # Beyond this many columns the interior point method solves the first LP sooner than the simplex method.
 _INTERIOR_COLUMNS = 50_000
@@ -53,7 +52,7 @@ def cut_rounds(tight: Tight, run: Run[ProcessOperationsPlan]) -> Iterator[Root]:
         run.ledger.prove(root.bound, "cuts" if values else "relaxation")
         yield root
         values.append(root.value)
-        if len(values) > 1 and values[-2] - values[-1] <= _LEAST_GAIN * (values[0] - values[-1]):
+        if has_slowed(values, _LEAST_GAIN):
             break
     if relaxation and values and not run.over:
         relaxation.advance_root(_LAST_STEPS, run)

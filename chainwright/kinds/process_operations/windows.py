@@ -5,6 +5,7 @@ import threading
 
 import numpy as np
 
+from chainwright.algorithms.branching import FRACTIONAL
 from chainwright.algorithms.parts import Parts
 from chainwright.algorithms.relaxation import Relaxation
 from chainwright.algorithms.run import Run
@@ -24,7 +25,7 @@ class Windows:
     def __init__(self, tight: Tight, relaxation: Relaxation) -> None:
         self._tight, self._relaxation, self._lock = tight, relaxation, threading.Lock()
         values = relaxation.root.values[relaxation.integer]
-        undecided = np.count_nonzero(np.abs(values - np.round(values)) > 0.02)
+        undecided = np.count_nonzero(np.abs(values - np.round(values)) > FRACTIONAL)
         most = len(tight.network.data.periods) // _LEAST_PERIODS
         self._parts: Parts | None = self._split(max(1, min(round(undecided / _UNDECIDED_PER_WINDOW), most)))
 

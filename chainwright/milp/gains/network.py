@@ -11,7 +11,7 @@ from chainwright.milp.problem import Problem
 
 Places = NDArray[np.int32]
 FLOW, LOWER, UPPER, PROFIT, UNIT = range(5)
-FAULTS, CHANGED_ARCS, CHANGED_NODES, PIVOTS = range(4)
+FAULTS, CHANGED_ARCS, CHANGED_NODES = range(3)
 
 
 class Network(NamedTuple):

@@ -12,7 +12,6 @@ from chainwright.milp.gains.network import (
     FAULTS,
     FLOW,
     LOWER,
-    PIVOTS,
     PROFIT,
     UNIT,
     UPPER,
@@ -128,7 +127,6 @@ def _pivot(net: Network, leaving: int, floor: float) -> bool:
             node = net.node[entering]
             entering, net.basic[node] = net.basic[node] ^ 1, entering
         _move(net, leaving, target)
-    net.counts[PIVOTS] += 1
     return hopeful
 
 

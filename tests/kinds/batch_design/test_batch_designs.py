@@ -1,5 +1,7 @@
 """The lists of designs, and the bounds that stand in for designs that are not listed."""
 
+from unittest.mock import Mock
+
 import numpy as np
 import pytest
 from scipy.optimize import linprog
@@ -155,7 +157,9 @@ def test_annealing_leaves_the_proved_optimum_as_it_is(scenario, monkeypatch):
     optimum = exactly(scenario, algorithm="auto").objective
     monkeypatch.setattr(auto, "_MANY_DESIGNS", 0)
     monkeypatch.setattr(annealing, "_MOVES_PER_STAGE", 50)
+    monkeypatch.setattr(auto, "anneal", spy := Mock(wraps=annealing.anneal))
     assert exactly(scenario, algorithm="auto").objective == close_to(optimum)
+    assert spy.called
 
 
 def test_annealing_alone_improves_a_rounded_plan(monkeypatch):
