@@ -4,22 +4,23 @@ BIN := .venv/bin
 .PHONY: install run test lint generate benchmark
 
 install: .venv/.installed
+	$(BIN)/python -m compileall -q chainwright
+	$(BIN)/python -m chainwright.solving.precompile
 
 .venv/.installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable .
-	$(BIN)/python -m compileall -q chainwright
-	$(BIN)/python -m chainwright.solving.precompile
 	touch $@
 
-.venv/.installed-dev: .venv/.installed
+.venv/.installed-dev: pyproject.toml constraints.txt
+	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable ".[dev]"
-	touch $@
+	touch $@ .venv/.installed
 
 run: install
 	$(BIN)/chainwright serve
 
-test: .venv/.installed-dev
+test: .venv/.installed-dev install
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
 
 lint: .venv/.installed-dev
@@ -32,5 +33,5 @@ generate: install
 	$(BIN)/python -m chainwright.app.spec > openapi/openapi.json
 	$(BIN)/python -m docs.reference.generate
 
-benchmark: .venv/.installed-dev
+benchmark: .venv/.installed-dev install
 	$(BIN)/python -m benchmarks.solvers

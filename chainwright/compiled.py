@@ -1,8 +1,10 @@
 """Inner loops that Numba turns into machine code, once for each installation."""
 
 import threading
+import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from pathlib import Path
 from typing import Any, Generic, ParamSpec, TypeVar
 
 A = ParamSpec("A")
@@ -33,12 +35,21 @@ class Kernel(Generic[A, R]):
         numba: Any = __import__("numba.extending")
         for helper in self._helpers:
             numba.extending.register_jitable(**_OPTIONS)(helper)
+        # Numba's cache is filed by this name, and would otherwise notice edits only to the function's own file.
+        self.interpreted.__qualname__ += f"_{_fingerprint(self.interpreted, *self._helpers):08x}"
         try:
             compiled: Callable[A, R] = numba.njit(self.interpreted, nogil=True, cache=True, **_OPTIONS)
         except RuntimeError:
             # No folder can be written to.
             compiled = numba.njit(self.interpreted, nogil=True, **_OPTIONS)
         return compiled
+
+
+def _fingerprint(*functions: Callable[..., Any]) -> int:
+    """Of the source in their folders, which also hold the constants and tuples that they use."""
+    folders = {Path(function.__code__.co_filename).parent for function in functions}
+    files = sorted(file for folder in folders for file in folder.glob("*.py"))
+    return zlib.crc32(b"".join(file.read_bytes() for file in files))
 
 
 class _Abandoned(BaseException):

@@ -1,3 +1,6 @@
+import subprocess
+import sys
+
 import numba
 
 from chainwright.compiled import compiling_until
@@ -9,3 +12,14 @@ def test_compiling_is_abandoned_when_time_is_up_and_can_be_taken_up_again():
         with compiling_until(lambda over=over: over):
             results.append((over, double(21)))
     assert results == [(False, 42), (True, 42)]
+
+
+def test_an_edit_to_a_helper_in_another_file_is_not_hidden_by_the_cache(tmp_path):
+    (tmp_path / "main.py").write_text(
+        "from chainwright.compiled import Kernel\nfrom helping import helper\n"
+        "def kernel():\n    return helper()\nprint(Kernel(kernel, helper).compiled())\n"
+    )
+    for number in ("1", "22"):
+        (tmp_path / "helping.py").write_text(f"def helper():\n    return {number}\n")
+        assert subprocess.check_output([sys.executable, tmp_path / "main.py"], text=True).strip() == number
+        assert list(tmp_path.glob("__pycache__/*.nbi"))

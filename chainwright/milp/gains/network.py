@@ -89,7 +89,7 @@ def network_of(problem: Problem) -> Network:
         basic.copy(),
         lists,
         listed,
-        np.array([rows, 0, 0, 0]),
+        np.array([rows, 0, 0]),
         np.zeros(rows + 1),
         np.zeros(rows + 1, dtype=np.int64),
         np.zeros(rows + 1, dtype=np.int32),
