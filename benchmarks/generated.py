@@ -76,7 +76,7 @@ def solved(scenario: dict[str, Any], limit: float, gap: float) -> list[str]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--seed", type=int, default=2027)
-    parser.add_argument("--tenfold-seconds", type=float, default=45)
+    parser.add_argument("--tenfold-seconds", type=float, default=120)
     arguments = parser.parse_args()
     fresh, tenfold, builds = [], [], []
     for name, (kind, sizes) in SIZES.items():

@@ -1,6 +1,7 @@
 """Inner loops that Numba turns into machine code, once for each installation."""
 
 import threading
+import time
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -12,6 +13,7 @@ R = TypeVar("R")
 # Kernels make no arrays, so they need not count references, which costs more than a short helper does.
 _OPTIONS = {"error_model": "numpy", "_nrt": False}
 _compiling = threading.Lock()
+_LOADING_SECONDS = 0.4
 
 
 class Kernel(Generic[A, R]):
@@ -24,6 +26,15 @@ class Kernel(Generic[A, R]):
     def __init__(self, function: Callable[A, R], *helpers: Callable[..., Any]) -> None:
         self.interpreted, self._helpers = function, helpers
         self._compiled: Callable[A, R] | None = None
+        self._interpreted_seconds = 0.0
+
+    def thrifty(self, *arguments: A.args, **keywords: A.kwargs) -> R:
+        """Interpreted, until that has taken about as long as loading the compiled code does."""
+        if self._compiled or self._interpreted_seconds > _LOADING_SECONDS:
+            return self.compiled(*arguments, **keywords)
+        began, result = time.monotonic(), self.interpreted(*arguments, **keywords)
+        self._interpreted_seconds += time.monotonic() - began
+        return result
 
     @property
     def compiled(self) -> Callable[A, R]:

@@ -6,7 +6,7 @@ import math
 import threading
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -19,15 +19,28 @@ from chainwright.milp.expression import Constraint
 from chainwright.milp.first_order.layout import WIDTH
 from chainwright.milp.problem import Problem
 
-_TRIAL_STEPS, _NODE_STEPS = 150, 250
-# The first nodes, on which all others hang, try one in so many fractional columns. Then it falls as the tree grows.
-_COLUMNS_PER_TRIAL, _MOST_TRIALS, _FIRST_NODES = 12, 16, 15
+_MOST_TRIALS = 16
 # A node that steps alone might close gets this many more turns before it is split or left to a solver.
 _MOST_TURNS = 3
 _NODES_PER_RECUT = 4
 _LEADERS = 200
 _MOST_BYTES = 400e6
 _WAIT_SECONDS = 0.02
+
+
+class Effort(NamedTuple):
+    """What a tree spends on each node."""
+
+    trial_steps: int
+    node_steps: int
+    columns_per_trial: int
+    """The `first_nodes`, on which all others hang, try one in so many fractional columns. Later ones try ever fewer."""
+    first_nodes: int
+
+
+BRISK = Effort(150, 250, 12, 15)
+CAREFUL = Effort(250, 500, 24, 1000)
+"""For a gap not much wider than the error of a brisk node's bound."""
 
 
 class Goal(Protocol):
@@ -60,8 +73,9 @@ class Tree:
         importance: Callable[[Floats], Floats],
         separate: Separate | None = None,
         memory_share: float = 1.0,
+        effort: Effort = BRISK,
     ) -> None:
-        self._most_bytes = memory_share * _MOST_BYTES
+        self._most_bytes, self._effort = memory_share * _MOST_BYTES, effort
         self._relaxation, self._goal, self._separate = relaxation, goal, separate
         self._costs = Pseudocosts(relaxation.integer, importance)
         self._open: list[tuple[float, int, Node]] = [(-relaxation.root.bound, 0, relaxation.root)]
@@ -156,7 +170,7 @@ class Tree:
             self._cut(splitting[0][0])
         done += [child for child in children if child.bound <= floor]
         waiting += [child for child in children if child.bound > floor]
-        return done + self._relaxation.solve(waiting, _NODE_STEPS, run)
+        return done + self._relaxation.solve(waiting, self._effort.node_steps, run)
 
     def _fixed_by_duals(self, node: Node, floor: float) -> Node:
         """With each whole column held where it is, if one unit's move would take the bound below the floor."""
@@ -172,14 +186,14 @@ class Tree:
         """Try the first few columns of each node side by side, and keep its best split."""
         with self._changed:
             self._splits += len(nodes)
-            youth = min(1.0, _FIRST_NODES / (self._splits + 1))
-        wanted = max((len(positions) for _, positions in nodes), default=0) / _COLUMNS_PER_TRIAL
+            youth = min(1.0, self._effort.first_nodes / (self._splits + 1))
+        wanted = max((len(positions) for _, positions in nodes), default=0) / self._effort.columns_per_trial
         # Lanes that would idle cost nothing.
         fitting = WIDTH // 2 / max(1, len(nodes))
         trials = int(fitting * max(1, round(youth * min(wanted, _MOST_TRIALS) / fitting)))
         nodes = [(node, positions[:trials]) for node, positions in nodes]
         sides = [side for node, positions in nodes for each in positions for side in self._costs.split(node, each)]
-        solved, children = iter(self._relaxation.solve(sides, _TRIAL_STEPS, run)), []
+        solved, children = iter(self._relaxation.solve(sides, self._effort.trial_steps, run)), []
         for node, positions in nodes:
             pairs = [(next(solved), next(solved)) for _ in positions]
             most = max(node.bound - floor, 0.0) if floor > -math.inf else abs(node.bound)

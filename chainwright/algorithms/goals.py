@@ -1,6 +1,7 @@
 """What a tree is grown for."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Generic
 
@@ -42,13 +43,14 @@ class BestPlan(Generic[P]):
 
 @dataclass
 class LowBound:
-    """A bound alone, which need go no lower once a nearly whole solution stands in its way."""
+    """A bound alone, which need go no lower than `enough`, nor once a nearly whole solution stands in its way."""
 
     problem: Problem
+    enough: Callable[[], float]
     reached: float = -math.inf
 
     def floor(self) -> float:
-        return self.reached
+        return max(self.reached, self.enough())
 
     def prove(self, bound: float) -> None:
         """The tree's owner asks it for its bound."""

@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from chainwright.algorithms.branch_and_cut import Tree
+from chainwright.algorithms.branch_and_cut import BRISK, CAREFUL, Tree
 from chainwright.algorithms.goals import LowBound
 from chainwright.algorithms.relaxation import Relaxation
 from chainwright.algorithms.run import Run
@@ -39,11 +39,16 @@ class Parts:
         self.first_bound = problem.offset + math.fsum(self._rents) + math.fsum(self._best)
         self.count = int(max(column_part.max(), row_part.max())) + 1
         self._trees: dict[int, Tree] = {}
+        self._gains = [0.0] * self.count
         self._turns, self._planting = itertools.count(), threading.Lock()
 
     @property
     def bound(self) -> float:
         return self.first_bound + math.fsum(min(tree.bound, 0.0) for tree in list(self._trees.values()))
+
+    def _bound_without(self, part: int) -> float:
+        """As of the last turns. A tree asks this while it holds its own lock, so the others are not asked."""
+        return self.first_bound + math.fsum(self._gains) - self._gains[part]
 
     def grow(self, run: Run[Any], prove: Callable[[float], None]) -> None:
         """Give each part one turn."""
@@ -56,6 +61,7 @@ class Parts:
                     self._trees[part] = tree
             if part in self._trees:
                 self._trees[part].grow(run, _TURN_SECONDS)
+                self._gains[part] = min(self._trees[part].bound, 0.0)
                 prove(self.bound)
 
     def _plant(self, part: int, run: Run[Any]) -> Tree | None:
@@ -70,6 +76,6 @@ class Parts:
         relaxation = Relaxation(replace(priced.part(rows, columns), offset=-most))
         relaxation.start_from(self._values[columns], duals).advance_root(_ROOT_STEPS, run)
         importance = self._importance[columns]
-        return Tree(
-            relaxation, LowBound(relaxation.problem), importance=lambda _: importance, memory_share=1 / self.count
-        )
+        goal = LowBound(relaxation.problem, lambda: run.ledger.good_enough - self._bound_without(part))
+        effort = CAREFUL if self.count == 1 else BRISK
+        return Tree(relaxation, goal, importance=lambda _: importance, memory_share=1 / self.count, effort=effort)

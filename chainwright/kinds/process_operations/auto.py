@@ -1,6 +1,6 @@
 """The default algorithm: one core tightens the model and branches on it, while the others improve the plan."""
 
-import math
+import threading
 import time
 from collections.abc import Callable
 from typing import NamedTuple
@@ -14,7 +14,7 @@ from chainwright.kinds.process_operations.drafting import bound_by_blocks, bound
 from chainwright.kinds.process_operations.improving import Improver
 from chainwright.kinds.process_operations.models import solve_whole
 from chainwright.kinds.process_operations.plan import ProcessOperationsPlan
-from chainwright.kinds.process_operations.root import Root, cut_rounds
+from chainwright.kinds.process_operations.root import Root, boxed_root, cut_rounds
 from chainwright.kinds.process_operations.windows import Windows
 from chainwright.milp.messages import NO_HEURISTICS
 
@@ -26,7 +26,9 @@ _HEAD_START_SECONDS = 1.5
 _HUGE_COLUMNS = 60_000
 _CUT_SHARE, _DIVE_SHARE = 0.75, 0.6
 _RIPE_GAIN = 0.03
-_BRIEF_SECONDS, _PATIENCE_SECONDS = 1.0, 10.0
+# Rough relaxations are too inexact to close a narrower gap soon.
+_FINEST_ROUGH_GAP = 5e-5
+_BRIEF_SECONDS = 1.0
 _CUT_SECONDS, _POLL_SECONDS = 4.0, 0.02
 _BRANCHING = NO_HEURISTICS | {"mip_root_presolve_only": True, "mip_detect_symmetry": False}
 
@@ -38,7 +40,7 @@ class _Turns(NamedTuple):
     for_bound: float
 
 
-_SHORT_TURNS, _LONG_TURNS = _Turns(2.0, 0.02, 4.0), _Turns(_PATIENCE_SECONDS, 0.005, _PATIENCE_SECONDS)
+_SHORT_TURNS, _LONG_TURNS = _Turns(1.5, 0.02, 8.0), _Turns(10.0, 0.005, 10.0)
 
 
 def solve_auto(data: Data, run: Lane) -> None:
@@ -54,10 +56,12 @@ class _Auto:
         self._small = model.small
         self._middling = not model.small and not model.large
         self._root: Root | None = None
+        self._last_root: Root | None = None
         self._windows: Windows | None = None
+        self._opening = threading.Lock()
         self._ripe = False
         """Further cuts will change the relaxation little."""
-        self._ended = False
+        self._dived = self._ended = False
 
     def solve(self, run: Lane) -> None:
         run.ledger.prove(bound_by_income(self._model.network), "income")
@@ -83,19 +87,35 @@ class _Auto:
 
     def _dive(self, run: Lane) -> None:
         plain = self._model.plain
-        if self._root and plain.column_count <= _HUGE_COLUMNS:
-            found = dive(self._model, self._root, plain.lower, plain.lower < plain.upper, run.within(share=_DIVE_SHARE))
+        if self._root and not run.over and plain.column_count <= _HUGE_COLUMNS:
+            root = boxed_root(self._model, self._root)
+            found = dive(self._model, root, plain.lower, plain.lower < plain.upper, run.within(share=_DIVE_SHARE))
             self._improver.offer(found, "dive", run)
+        self._dived = True
 
     def _improve(self, run: Lane) -> None:
-        """While the plan is stuck, every other turn goes to the bound."""
         self._give_head_start(run)
+        self._take_turns(run)
+
+    def _take_turns(self, run: Lane) -> None:
+        """While the plan is stuck, every other turn goes to the bound, and each of those is longer than the last."""
         turns = _LONG_TURNS if self._model.large else _SHORT_TURNS
+        for_bound = turns.for_bound
         while not run.over:
+            before = run.ledger.value
             self._improver.improve(run, _stalled(run, turns.patience, turns.least_gain))
-            if self._windows:
-                self._windows.grow(run.within(turns.for_bound))
+            if not run.over and (windows := self._open_windows()):
+                for_bound = turns.for_bound if run.ledger.value > before else 2 * for_bound
+                windows.grow(run.within(for_bound))
             time.sleep(_POLL_SECONDS)
+
+    def _open_windows(self) -> Windows | None:
+        """None until the cuts are done."""
+        with self._opening:
+            root, self._last_root = self._last_root, None
+            if relaxation := root and boxed_root(self._model, root).relaxation():
+                self._windows = Windows(self._model, relaxation)
+        return self._windows
 
     def _give_head_start(self, run: Lane) -> None:
         _wait(run.within(self._small * (_HEAD_START_SECONDS + run.remaining - run.options.time_limit)))
@@ -110,12 +130,12 @@ class _Auto:
         self._ripe = True
         if alone and not self._small:
             self._dive(run)
-        if relaxation := self._root and self._root.relaxation():
-            self._windows = Windows(self._model, relaxation)
-        if (windows := self._windows) and not self._middling:
-            while not run.over and not windows.spent:
-                windows.grow(run.within(_PATIENCE_SECONDS if alone else math.inf))
-                self._improver.improve(run.within(_PATIENCE_SECONDS * alone))
+        self._last_root = self._root
+        suits_solver = self._small or (self._middling and run.options.gap < _FINEST_ROUGH_GAP)
+        if not suits_solver and (windows := self._open_windows()):
+            # Without a plan by then, the solver is the best hope of one, or of a proof that there is none.
+            part = run.within(until=lambda: windows.spent or (self._dived and not run.ledger.best))
+            (self._take_turns if alone else windows.grow)(part)
         elif not self._small and (alone or run.solver() == "cbc"):
             # The solver prunes by its start, and will hear of no better plan.
             self._improver.improve(run.within(share=0.4), _stalled(run, _BRIEF_SECONDS, 0.1))

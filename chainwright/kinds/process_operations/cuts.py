@@ -26,13 +26,14 @@ class _Broken(NamedTuple):
 
 
 def broken_cuts(pools: Pools, values: Floats, most: int, stop: Callable[[], bool], *, small: bool) -> list[Constraint]:
-    """The `most` worst. On a `small` model, a solver's own rounding cuts do, and compiled code is not worth loading."""
+    """The `most` worst. A `small` model may be done before compiled code would have loaded."""
     levels, found = (pools.series @ values).reshape(-1, pools.periods), []
-    others = () if small else (load_claims, rounding_claims)
     for pool in pools.pools:
         if not stop() and (reading := read_pool(pool, levels)).undecided.any():
-            families = [spell_claims(reading, compiled=not small)]
-            families += [find(reading, surplus=side) for find in others for side in (True, False)]
+            families = [spell_claims(reading, small=small)]
+            families += [
+                find(reading, surplus=side) for find in (load_claims, rounding_claims) for side in (True, False)
+            ]
             found += [cuts for claims in families if (cuts := _broken(pool, reading, claims))]
     if not found:
         return []

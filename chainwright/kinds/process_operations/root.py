@@ -14,6 +14,7 @@ from chainwright.arrays import Floats
 from chainwright.kinds.process_operations.cuts import at_most
 from chainwright.kinds.process_operations.plan import ProcessOperationsPlan
 from chainwright.kinds.process_operations.tight import Tight
+from chainwright.milp.first_order.boxes import boxed
 from chainwright.milp.messages import WARM_START, Basis
 from chainwright.milp.problem import Problem
 
@@ -58,6 +59,12 @@ def cut_rounds(tight: Tight, run: Run[ProcessOperationsPlan]) -> Iterator[Root]:
         relaxation.advance_root(_LAST_STEPS, run)
         run.ledger.prove(relaxation.root.bound, "cuts")
         yield _rough_root(tight, relaxation)
+
+
+def boxed_root(tight: Tight, root: Root) -> Root:
+    """An exact root with the ranges that the first-order method needs, if there are such."""
+    box = boxed(_within_ceilings(tight)) if root.box is None else None
+    return root._replace(box=box.upper) if box else root
 
 
 def add_cuts(tight: Tight, run: Run[ProcessOperationsPlan]) -> None:

@@ -48,7 +48,7 @@ class _Spells(NamedTuple):
     """The spells whose claims add up. The last spell claims nothing, so that every other can stand alone."""
 
 
-def spell_claims(pool: Reading, *, compiled: bool) -> Claims:
+def spell_claims(pool: Reading, *, small: bool) -> Claims:
     """For each moment, the claim that most exceeds the stock."""
     streams = map(_Stream, pool.fills.tolist(), pool.switched.tolist(), np.any(pool.undecided, axis=1).tolist())
     spells, moments = _spells(tuple(streams)), np.arange(len(pool.stock))
@@ -56,7 +56,7 @@ def spell_claims(pool: Reading, *, compiled: bool) -> Claims:
     found = Claims(
         moments, np.zeros(len(moments)), moments - reach, np.zeros((len(moments), *pool.at.shape[:2], 2 * reach))
     )
-    (_search.compiled if compiled else _search.interpreted)(pool, spells, found, np.zeros((len(spells.ways), 2)))
+    (_search.thrifty if small else _search.compiled)(pool, spells, found, np.zeros((len(spells.ways), 2)))
     return found
 
 

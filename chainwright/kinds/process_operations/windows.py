@@ -15,8 +15,8 @@ from chainwright.kinds.process_operations.tight import Tight
 # Longer windows gain more in the end, since each starts from whatever state suits it, but are slower to.
 _UNDECIDED_PER_WINDOW, _LEAST_PERIODS = 160, 4
 _LONGER = 1.5
-# Windows are given up for longer ones when a round of turns adds less than this share to their gain.
-_LEAST_GAIN = 0.002
+# Windows are given up for longer ones when a round of turns adds less than these shares of their gain and of the gap.
+_LEAST_GAIN, _LEAST_CLOSING = 0.002, 0.02
 
 
 class Windows:
@@ -38,7 +38,8 @@ class Windows:
             before = parts.bound
             parts.grow(run, lambda bound: run.ledger.prove(bound, "windows"))
             with self._lock:
-                slow = before - parts.bound <= _LEAST_GAIN * (parts.first_bound - parts.bound)
+                gained, left = parts.first_bound - parts.bound, parts.bound - run.ledger.good_enough
+                slow = before - parts.bound <= min(_LEAST_GAIN * gained, _LEAST_CLOSING * left)
                 if slow and parts is self._parts and not run.over:
                     self._parts = self._split(math.floor(parts.count / _LONGER)) if parts.count > 1 else None
 

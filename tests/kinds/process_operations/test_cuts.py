@@ -3,7 +3,7 @@ from functools import partial
 import numpy as np
 import pytest
 
-from chainwright.kinds.process_operations import KIND, cuts
+from chainwright.kinds.process_operations import KIND, cuts, spells
 from chainwright.kinds.process_operations.claims import read_pool
 from chainwright.kinds.process_operations.loads import load_claims
 from chainwright.kinds.process_operations.pools import find_pools
@@ -52,10 +52,11 @@ def readings(scenario):
     return [read_pool(pool, (pools.series @ point).reshape(-1, pools.periods)) for pool in pools.pools]
 
 
-def test_compiled_spells_are_the_interpreted_ones():
+def test_compiled_spells_are_the_interpreted_ones(monkeypatch):
+    monkeypatch.setattr(spells._search, "thrifty", spells._search.interpreted)
     claimed = 0.0
     for pool in readings(KIND.generate(1, periods=6)):
-        compiled, interpreted = (spell_claims(pool, compiled=how) for how in (True, False))
+        compiled, interpreted = (spell_claims(pool, small=how) for how in (False, True))
         assert compiled.values == pytest.approx(interpreted.values)
         assert compiled.slopes == pytest.approx(interpreted.slopes)
         claimed += compiled.values.sum()

@@ -1,14 +1,17 @@
+from unittest.mock import Mock
+
 import numpy as np
 import pytest
 
+from chainwright import solve
 from chainwright.kinds.process_operations import KIND, auto, drafting, tight, windows
 from chainwright.kinds.process_operations.diving import dive
 from chainwright.kinds.process_operations.improving import Improver
 from chainwright.kinds.process_operations.neighbourhoods import Neighbourhoods
-from chainwright.kinds.process_operations.root import cut_rounds
+from chainwright.kinds.process_operations.root import boxed_root, cut_rounds
 from chainwright.kinds.process_operations.writing import as_formulation
 from tests.kinds.process_operations.cases import named, prepared, tiny
-from tests.support.kind_contract import close_to, exactly
+from tests.support.kind_contract import assert_brackets, close_to, exactly
 
 
 def test_spell_inequalities_close_the_gap_of_one_machine_with_firm_orders():
@@ -102,9 +105,30 @@ def test_the_box_of_the_rough_relaxation_keeps_a_best_plan(scenario):
 def test_the_search_for_larger_models_proves_the_same_optimum(options, large, huge, monkeypatch):
     monkeypatch.setattr(tight, "_SMALL_COLUMNS", 0)
     monkeypatch.setattr(tight, "_LARGE_COLUMNS", large)
-    settings = {"_HUGE_COLUMNS": huge, "_BRIEF_SECONDS": 0.1, "_PATIENCE_SECONDS": 0.3}
+    turns = dict.fromkeys(["_SHORT_TURNS", "_LONG_TURNS"], auto._Turns(0.3, 0.01, 0.3))
+    settings = {"_HUGE_COLUMNS": huge, "_BRIEF_SECONDS": 0.1, **turns}
     for name, setting in settings.items():
         monkeypatch.setattr(auto, name, setting)
     scenario = KIND.generate(3, periods=3)
     optimum = exactly(scenario, formulation="published").objective
     assert exactly(scenario, algorithm="auto", gap=1e-6, **options).objective == close_to(optimum)
+
+
+@pytest.mark.parametrize(("seed", "threads"), [(5, 2), (7, 2), (4, 1)])
+def test_a_middling_model_is_proved_by_a_tree_that_prunes_by_the_plan(seed, threads, monkeypatch):
+    scenario = KIND.generate(seed, processes=4, periods=5)
+    optimum = exactly(scenario).objective
+    monkeypatch.setattr(tight, "_SMALL_COLUMNS", 0)
+    monkeypatch.setattr(auto, "_SHORT_TURNS", auto._Turns(0.2, 0.01, 1.0))
+    monkeypatch.setattr(windows, "Parts", parts := Mock(wraps=windows.Parts))
+    result = solve(scenario, {"gap": 1e-4, "threads": threads, "explain": False})
+    assert result.status == "optimal"
+    assert_brackets(result, optimum)
+    assert parts.called
+
+
+def test_an_exact_root_is_given_a_box_that_keeps_a_best_plan():
+    model, run = prepared(KIND.generate(2, periods=3))
+    exact = [*cut_rounds(model, run)][-1]
+    assert exact.relaxation() is None
+    assert run.solve(boxed_root(model, exact).relaxation().problem).value == close_to(run.solve(model.plain).value)
