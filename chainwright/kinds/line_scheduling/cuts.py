@@ -8,11 +8,10 @@ from chainwright.algorithms.run import Run
 from chainwright.arrays import Floats
 from chainwright.kinds.line_scheduling.backlog import cut_backlog, trace_backlog
 from chainwright.kinds.line_scheduling.data import sum_onward
-from chainwright.kinds.line_scheduling.subtours import cut_subtours
+from chainwright.kinds.line_scheduling.subtours import VIOLATION, cut_subtours
 from chainwright.kinds.line_scheduling.tight import Paths
 from chainwright.milp.problem import Outcome
 
-_VIOLATION = 0.01
 _MOST_ROUNDS = 40
 _LONGEST_WINDOW = 6
 
@@ -47,7 +46,7 @@ def cut_lot_sizes(paths: Paths, values: Floats) -> None:
     set_up = (runs - starts).at(values)[..., None] + np.cumsum(starts.at(values)[..., window], axis=-1)
     excess = (flows.shipped.at(values)[..., window] - most[..., window] * set_up[:, None]) * inside
     excess = np.where(excess > 1e-6 * unit[..., None], excess, 0.0)
-    broken = excess.sum(axis=(1, 4)) - opening.at(values) > _VIOLATION * unit
+    broken = excess.sum(axis=(1, 4)) - opening.at(values) > VIOLATION * unit
     if not broken.any():
         return
     site, product, start = np.nonzero(broken)

@@ -11,7 +11,7 @@ from chainwright.arrays import Bools, Floats
 from chainwright.kinds.line_scheduling.tight import Paths
 from chainwright.milp.expression import Constraint
 
-_VIOLATION = 0.01
+VIOLATION = 0.01
 _FLOW_STEPS = 10_000
 # For each line and period.
 _LIKELY_SETS, _BEAM, _LONGEST_CYCLE = 40, 300, 5
@@ -45,7 +45,7 @@ def subtours_in(paths: Paths, values: Floats, run: Run[Any]) -> list[Subtour]:
     runs, first, follows = paths.runs.at(values), paths.first.at(values), paths.follows.at(values)
     return [
         Subtour(line, period, product, inside)
-        for line, period in np.argwhere((runs - first > _VIOLATION).sum(axis=1) > 1).tolist()
+        for line, period in np.argwhere((runs - first > VIOLATION).sum(axis=1) > 1).tolist()
         if not run.over
         for product, inside in _unreached(runs[line, :, period], first[line, :, period], follows[line, :, :, period])
     ]
@@ -83,12 +83,12 @@ def _unreached(runs: Floats, first: Floats, follows: Floats) -> list[tuple[int, 
     source = len(runs)
     capacity = np.zeros((source + 1, source + 1), dtype=np.int32)
     capacity[:, :source] = np.round(_FLOW_STEPS * np.vstack([follows, first]))
-    graph, waiting = csr_array(capacity), runs - first > _VIOLATION
+    graph, waiting = csr_array(capacity), runs - first > VIOLATION
     found = []
     for product in np.argsort(-runs).tolist():
         if waiting[product]:
             flow = maximum_flow(graph, source, product)
-            if flow.flow_value < _FLOW_STEPS * (runs[product] - _VIOLATION):
+            if flow.flow_value < _FLOW_STEPS * (runs[product] - VIOLATION):
                 backwards = csr_array((capacity - flow.flow.toarray()).T)
                 inside = np.isin(np.arange(source), breadth_first_order(backwards, product)[0])
                 found.append((product, inside))
