@@ -3,7 +3,6 @@
 import copy
 import logging
 import math
-import os
 import threading
 import time
 from collections.abc import Callable, Iterable
@@ -16,6 +15,7 @@ from chainwright.algorithms.formulation import Formulation
 from chainwright.algorithms.ledger import Ledger
 from chainwright.arrays import Floats
 from chainwright.faults import SolveError
+from chainwright.machine import usable_cores
 from chainwright.milp.problem import Outcome, Problem
 from chainwright.milp.solver import Settings, solve
 from chainwright.options import Options, SolverName
@@ -28,10 +28,6 @@ _DEFAULT_THREADS = 4
 # How long past the time limit, or a stop, a solver's last solution may take to become a plan.
 _POLISH_SECONDS = 1.5
 _HINT_SECONDS = 1.0
-
-
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 class Run(Generic[P]):

@@ -4,11 +4,12 @@ import os
 from pathlib import Path
 from typing import Annotated, Literal
 
-import psutil
 from pydantic import AfterValidator, BeforeValidator, Field
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 from sqlalchemy import make_url
 from sqlalchemy.exc import ArgumentError
+
+from chainwright.machine import usable_cores, usable_memory
 
 
 def _split(hosts: object) -> object:
@@ -42,11 +43,11 @@ class Settings(BaseSettings):
     redis_url: _RedisUrl | None = Field(default=None, repr=False)
     data_dir: Path = Field(default_factory=_data_home)
     # A solve uses up to four cores; a second slot keeps one long job from holding up every short one.
-    concurrency: int = Field(default_factory=lambda: max(2, (os.cpu_count() or 1) // 4), ge=1)
+    concurrency: int = Field(default_factory=lambda: max(2, usable_cores() // 4), ge=1)
     lease_seconds: float = Field(default=30, ge=1)
     max_attempts: int = Field(default=3, ge=1)
     max_queued_jobs: int = Field(default=1000, ge=1)
-    max_memory_bytes: int = Field(default_factory=lambda: psutil.virtual_memory().total // 2, gt=0)
+    max_memory_bytes: int = Field(default_factory=lambda: usable_memory() // 2, gt=0)
     retention_days: float | None = Field(default=None, gt=0)
     webhook_hosts: Annotated[frozenset[str], NoDecode, BeforeValidator(_split)] = frozenset()
     webhook_retry_seconds: float = Field(default=2, gt=0)

@@ -3,11 +3,11 @@
 import atexit
 import os
 import socket
-import subprocess
-import sys
 import threading
 from collections import defaultdict
 from multiprocessing.connection import Connection
+
+from chainwright.processes import ModuleProcess
 
 _MOST_IDLE = 8
 
@@ -17,14 +17,9 @@ class SolverProcess:
         self.solver = solver
         ours, theirs = socket.socketpair()
         with theirs:
-            self._process = subprocess.Popen(
-                [sys.executable, "-P", "-m", "chainwright.milp.server", solver, str(theirs.fileno())],
-                pass_fds=[theirs.fileno()],
-                stdin=subprocess.DEVNULL,
-                stdout=subprocess.DEVNULL,
-                stderr=subprocess.DEVNULL,
-                env=os.environ
-                | {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1", "PYTHONPATH": os.pathsep.join(sys.path)},
+            environment = os.environ | {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
+            self._process = ModuleProcess(
+                "chainwright.milp.server", solver, descriptor=theirs.fileno(), environment=environment
             )
         self.connection = Connection(ours.detach())
 
@@ -32,11 +27,11 @@ class SolverProcess:
     def alive(self) -> bool:
         return self._process.poll() is None
 
-    def kill(self) -> int:
-        """End the process, and return its exit status."""
+    def kill(self) -> str:
+        """End the process, and say how it ended."""
         self._process.kill()
         self.connection.close()
-        return self._process.wait()
+        return self._process.cause_of_death()
 
 
 _idle: defaultdict[str, list[SolverProcess]] = defaultdict(list)

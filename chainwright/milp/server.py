@@ -14,10 +14,12 @@ from importlib import import_module
 from multiprocessing.connection import Connection
 
 from chainwright.milp.messages import Answer, Hint, Task
+from chainwright.processes import wake_when_orphaned
 
 
 def serve(solver: str, connection: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    wake_when_orphaned()
     tasks: queue.SimpleQueue[Task] = queue.SimpleQueue()
     stop, hints = threading.Event(), deque[Hint](maxlen=1)
 

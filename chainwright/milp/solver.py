@@ -214,4 +214,4 @@ class _Call:
 
 
 def _crashed(process: pool.SolverProcess) -> SolveError:
-    return SolveError(f"The solver {process.solver} crashed with exit status {process.kill()}.")
+    return SolveError(f"The solver {process.solver} crashed with {process.kill()}.")
