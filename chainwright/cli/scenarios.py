@@ -37,6 +37,7 @@ def export(
     file: File,
     out: Annotated[Path, typer.Argument(help="The MPS file to write.")],
     formulation: Formulation = None,
+    minimize: Annotated[bool, typer.Option("--minimize", help="Minimise minus the profit, as GLPK needs.")] = False,
     decimal_mark: DecimalMark = None,
     encoding: Encoding = None,
     date_order: DateOrder = None,
@@ -46,7 +47,7 @@ def export(
 
     checked = _checked(open_scenario(file, decimal_mark, encoding, date_order), formulation)
     with refusing_bad_input():
-        export_mps(checked, out)
+        export_mps(checked, out, minimize=minimize)
 
 
 def _checked(opened: "ScenarioFile", formulation: str | None) -> "Validated":

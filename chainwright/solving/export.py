@@ -1,6 +1,7 @@
 """A scenario's whole model, for other solvers."""
 
 import math
+from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -8,7 +9,7 @@ from typing import Any
 from chainwright.algorithms.formulation import Formulation
 from chainwright.algorithms.ledger import Ledger
 from chainwright.algorithms.run import Run
-from chainwright.milp.mps import write_mps
+from chainwright.milp.mps import mps_lines
 from chainwright.solving.validation import Validated
 
 # Some tight formulations add cuts for as long as they are given time.
@@ -23,6 +24,13 @@ def formulate(checked: Validated) -> Formulation[Any]:
     return kind.formulate(checked.data, checked.options.formulation, run)
 
 
-def export_mps(checked: Validated, path: Path) -> None:
+def model_lines(checked: Validated, *, minimize: bool = False) -> Iterator[str]:
+    """The model as MPS, in its kind's own sense unless it is to `minimize` in any case."""
     formulation = formulate(checked)
-    write_mps(formulation.model, formulation.problem, path, minimize=checked.kind.sense == "minimize")
+    return mps_lines(formulation.model, formulation.problem, minimize=minimize or checked.kind.sense == "minimize")
+
+
+def export_mps(checked: Validated, path: Path, *, minimize: bool = False) -> None:
+    lines = model_lines(checked, minimize=minimize)
+    with path.open("w", encoding="ascii") as file:
+        file.writelines(lines)
