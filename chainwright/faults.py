@@ -1,6 +1,7 @@
 """What is wrong with a user's input, and where."""
 
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Hashable, Iterable, Iterator
 from difflib import get_close_matches
 from itertools import islice
 
@@ -9,6 +10,8 @@ from pydantic import BaseModel, ConfigDict, Field
 MOST_FAULTS = 100
 _LONGEST_QUOTE = 80
 _MOST_SPELLINGS = 2000
+_MOST_LISTED = 5
+LIKEWISE = " The same goes for "
 
 
 class Fault(BaseModel):
@@ -29,11 +32,51 @@ class Fault(BaseModel):
         return f"{where}: {self.message}" if where else self.message
 
 
+MORE_FAULTS = Fault(code="more_faults", message="The list is cut here, and there are more. Mend these and try again.")
+
+
+def first_faults(faults: Iterable[Fault]) -> list[Fault]:
+    """At most 100, of which the last then says that the list is cut."""
+    first = list(islice(faults, MOST_FAULTS))
+    return first if len(first) < MOST_FAULTS else [*first[:-1], MORE_FAULTS]
+
+
+class Causes:
+    """Gathers faults so that one cause is one message: that of its first place, which names the others."""
+
+    def __init__(self) -> None:
+        self._firsts: dict[Hashable, Fault] = {}
+        self._others: dict[Hashable, dict[str, None]] = {}
+        self._unlisted: Counter[Hashable] = Counter()
+
+    def add(self, cause: Hashable, fault: Fault) -> None:
+        self._firsts[cause], self._others[cause] = fault, {}
+
+    def recurs(self, cause: Hashable, place: str) -> bool:
+        """Whether the cause is known already. If so, this is one more place of it."""
+        others = self._others.get(cause)
+        if others is not None and len(others) < _MOST_LISTED:
+            others[place] = None
+        elif others is not None and place not in others:
+            self._unlisted[cause] += 1
+        return others is not None
+
+    def __len__(self) -> int:
+        return len(self._firsts)
+
+    def __iter__(self) -> Iterator[Fault]:
+        for cause, fault in self._firsts.items():
+            if others := self._others[cause]:
+                places = listing(others, len(others) + self._unlisted[cause])
+                fault = fault.model_copy(update={"message": f"{fault.message}{LIKEWISE}{places}."})
+            yield fault
+
+
 class InvalidInputError(ValueError):
     """A scenario, file or option was refused. `faults` holds the first 100 causes."""
 
     def __init__(self, faults: Iterable[Fault]) -> None:
-        self.faults = list(islice(faults, MOST_FAULTS))
+        self.faults = first_faults(faults)
         super().__init__(self.faults)
 
     def __str__(self) -> str:
@@ -63,6 +106,13 @@ def quote(value: object) -> str:
         return "a list" if isinstance(value, list) else "an object"
     text = repr(value[: _LONGEST_QUOTE + 1] if isinstance(value, str) else value)
     return text if len(text) <= _LONGEST_QUOTE else f"{text[:_LONGEST_QUOTE]}…"
+
+
+def listing(items: Iterable[str], count: int) -> str:
+    """The first few of `count` items, as in "a, b and c" or "a, b, c, d, e and 25 more"."""
+    shown = list(islice(items, _MOST_LISTED))
+    *others, last = [*shown, f"{count - len(shown):,} more"] if count > len(shown) else shown
+    return f"{', '.join(others)} and {last}" if others else last
 
 
 def suggest(word: str, known: Iterable[str]) -> str:

@@ -4,15 +4,16 @@ Rows are grouped by which keys they give. A group's arrays have length 1 along i
 everywhere costs one cell until NumPy broadcasts it.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import combinations
 
 import numpy as np
 
 from chainwright.arrays import Bools, Floats, Ints
-from chainwright.faults import MOST_FAULTS, Fault
+from chainwright.faults import MOST_FAULTS, Causes, Fault
 from chainwright.tables.indexed import Entities, Grid
+from chainwright.tables.rows import row_place
 from chainwright.tables.schema import ColumnSpec, TableSpec
 
 BLANK = -1
@@ -56,7 +57,7 @@ class KeyedRows:
             faults.extend(self._clashes(spec.name, giving))
             if spec.required:
                 exists = exists & (rows[spec.name] >= 0)
-        faults.extend(self._idle_rows())
+        faults.extend(self._missing(self._idle_rows()))
         values = {}
         for spec in self._spec.values:
             numbers = fill_blanks(spec, rows[spec.name] >= 0, self._columns[spec.name].at(rows[spec.name]))
@@ -67,7 +68,7 @@ class KeyedRows:
         """The table in which each row adds one of `choices` to the cells that it covers."""
         (spec,) = self._spec.values
         column = self._columns[spec.name]
-        faults.extend(self._missing(int(row), [spec.name]) for row in np.flatnonzero(~column.given)[:MOST_FAULTS])
+        faults.extend(self._missing((row, (spec.name,)) for row in np.flatnonzero(~column.given).tolist()))
         rows = np.full((*self._shape, len(choices)), -1)
         for row in np.flatnonzero(self._readable & np.isfinite(column.numbers)):
             cells = tuple(slice(None) if position == BLANK else position for position in self._keys[row])
@@ -157,8 +158,8 @@ class KeyedRows:
             )
             yield Fault(code="clashing_rows", message=message, table=self._spec.name, row=other + 1, column=column)
 
-    def _idle_rows(self) -> Iterator[Fault]:
-        """Rows that take part in no combination. A row with an unknown key gets the benefit of the doubt."""
+    def _idle_rows(self) -> Iterator[tuple[int, tuple[str, ...]]]:
+        """Rows in no combination, with what they lack. A row with an unknown key gets the benefit of the doubt."""
         needed = [spec.name for spec in self._spec.values if spec.required]
         if not needed or 0 in self._shape:
             return
@@ -173,11 +174,17 @@ class KeyedRows:
         for pattern, rows, cells in self._groups(self._readable):
             idle = anywhere(distinct, pattern, cells) & ~anywhere(complete, pattern, cells)
             found = {name: anywhere(mask, pattern, cells) for name, mask in has.items()} if idle.any() else {}
-            for position in np.flatnonzero(idle)[:MOST_FAULTS]:
+            for position in np.flatnonzero(idle).tolist():
                 row = int(rows[position])
-                lacking = [name for name in needed if not found[name][position]]
-                yield self._missing(row, lacking or [name for name in needed if not self._columns[name].given[row]])
+                lacking = tuple(name for name in needed if not found[name][position])
+                yield row, lacking or tuple(name for name in needed if not self._columns[name].given[row])
 
-    def _missing(self, row: int, columns: list[str]) -> Fault:
-        message = f"This row lacks {' and '.join(columns)}, and no other row completes any combination that it covers."
-        return Fault(code="missing_value", message=message, table=self._spec.name, row=row + 1, column=columns[0])
+    def _missing(self, lacking: Iterable[tuple[int, tuple[str, ...]]]) -> Causes:
+        causes, table = Causes(), self._spec.name
+        for row, columns in lacking:
+            if not causes.recurs(columns, row_place(table, row + 1)):
+                blank = "is blank. Fill it in" if len(columns) == 1 else "are blank. Fill them in"
+                message = f"{' and '.join(columns)} {blank}, or remove the row."
+                fault = Fault(code="missing_value", message=message, table=table, row=row + 1, column=columns[0])
+                causes.add(columns, fault)
+        return causes

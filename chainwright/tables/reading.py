@@ -10,11 +10,11 @@ import numpy as np
 from pydantic import ValidationError
 
 from chainwright.arrays import Ints
-from chainwright.faults import MOST_FAULTS, Fault, InvalidInputError, over_limit, quote, refuse, suggest
+from chainwright.faults import MOST_FAULTS, Causes, Fault, InvalidInputError, over_limit, quote, refuse, suggest
 from chainwright.limits import Limits
 from chainwright.tables.indexed import Entities, Grid, Records, Table, Tables
 from chainwright.tables.overrides import BLANK, UNKNOWN, Column, KeyedRows, fill_blanks
-from chainwright.tables.rows import Values, check_rows, describe
+from chainwright.tables.rows import Values, check_rows, describe, row_place
 from chainwright.tables.schema import ColumnSpec, Scenario, TableSpec, setting_specs, table_specs
 
 
@@ -38,8 +38,9 @@ def read_tables(scenario_type: type[Scenario], document: Mapping[str, Any], limi
             faults.extend(islice(_bad_names(entities[name], limits), MOST_FAULTS))
         elif spec.shape == "records":
             records[name] = Records(*_by_row(spec, rows[name]))
+    strangers = Causes()
     for name, spec in specs.items():
-        keys = {key.name: _look_up(name, key, rows[name], entities, faults) for key in spec.keys}
+        keys = {key.name: _look_up(name, key, rows[name], entities, strangers) for key in spec.keys}
         table: Table
         if spec.shape in ("entities", "records"):
             table = listed = entities[name] if spec.shape == "entities" else records[name]
@@ -49,7 +50,7 @@ def read_tables(scenario_type: type[Scenario], document: Mapping[str, Any], limi
         faults.extend(_out_of_order(spec, table))
 
     order = {name: position for position, name in enumerate(specs)}
-    refuse(sorted(faults, key=lambda fault: (order.get(fault.table or "", -1), fault.row or 0)))
+    refuse(sorted([*strangers, *faults], key=lambda fault: (order.get(fault.table or "", -1), fault.row or 0)))
     return Tables(settings, entities, grids, records, rows=sum(map(len, rows.values())), cells=cells)
 
 
@@ -142,23 +143,29 @@ def _bad_names(table: Entities, limits: Limits) -> Iterator[Fault]:
     for row, name in enumerate(table.names, start=1):
         fault = _bad_name(name, limits)
         if name and first.setdefault(name, row) != row:
-            fault = Fault(code="duplicate_name", message=f"{quote(name)} is already declared in row {first[name]}.")
+            message = f"{quote(name)} is already declared in {row_place(table.name, first[name])}. Keep one."
+            fault = Fault(code="duplicate_name", message=message)
         if fault:
             yield fault.model_copy(update={"table": table.name, "row": row, "column": "name"})
 
 
 def _look_up(
-    table: str, key: ColumnSpec, rows: Sequence[Values], entities: Mapping[str, Entities], faults: list[Fault]
+    table: str, key: ColumnSpec, rows: Sequence[Values], entities: Mapping[str, Entities], strangers: Causes
 ) -> Ints:
     target = entities[key.entity or ""]
     index: dict[str | None, int] = {None: BLANK}
     index.update(target.index)
     index[""] = UNKNOWN if key.required else BLANK
     positions = np.array([index.get(row[key.name], UNKNOWN) for row in rows], dtype=np.int64)
-    for row in np.flatnonzero(positions == UNKNOWN)[: max(0, MOST_FAULTS - len(faults))].tolist():
-        if isinstance(name := rows[row][key.name], str):
-            message = f"{quote(name)} is not in {target.name}.{suggest(name, target.names)}"
-            faults.append(Fault(code="unknown_name", message=message, table=table, row=row + 1, column=key.name))
+    for row in np.flatnonzero(positions == UNKNOWN).tolist():
+        if len(strangers) >= MOST_FAULTS:
+            break
+        name = rows[row][key.name]
+        cause = (target.name, name if len(target) else None)
+        if isinstance(name, str) and not strangers.recurs(cause, row_place(table, row + 1)):
+            hint = suggest(name, target.names) or " Add it there, or correct it here."
+            message = f"{quote(name)} is not in {target.name}.{hint if len(target) else ' That table has no rows.'}"
+            strangers.add(cause, Fault(code="unknown_name", message=message, table=table, row=row + 1, column=key.name))
     return positions
 
 

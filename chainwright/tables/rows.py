@@ -7,15 +7,16 @@ from typing import Any
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
-from chainwright.faults import MOST_FAULTS, Fault, quote, suggest
+from chainwright.faults import MORE_FAULTS, MOST_FAULTS, Causes, Fault, InvalidInputError, quote, suggest
 from chainwright.tables.schema import TableSpec, rows_adapter
 
 Values = Mapping[str, Any]
 UNREADABLE = math.nan
 """Stands for a refused value, so that the checks across rows still run and do not report it again."""
 
-# Pydantic collects every error of a list; in chunks, a million bad rows cost no more than a thousand.
+# Pydantic collects every error of a list; in chunks, a million bad rows cost no more than the first few thousand.
 _CHUNK = 1000
+_MOST_ERRORS = 50_000
 _PHRASES = {
     "finite_number": ("not_finite", "must be a finite number"),
     "float_type": ("wrong_type", "must be a number"),
@@ -51,33 +52,45 @@ def describe(
     return Fault(code=code, message=message, table=table, row=row, column=column)
 
 
+def row_place(table: str, row: int) -> str:
+    """How a message names a row other than its own. A reader of files puts the row's place in its sheet instead."""
+    return f"row {row} of {table}"
+
+
 def check_rows(spec: TableSpec, rows: Sequence[Any], faults: list[Fault]) -> list[Values]:
-    """The rows' values, with `UNREADABLE` for each that is refused. Gives up once `faults` is full."""
+    """The rows' values, with `UNREADABLE` for each that is refused. Raises if the faults are too many to go on."""
     checked: list[Values] = []
+    causes, errors = Causes(), 0
     for start in range(0, len(rows), _CHUNK):
-        if len(faults) >= MOST_FAULTS:
-            break
+        if len(faults) + len(causes) >= MOST_FAULTS or errors >= _MOST_ERRORS:
+            raise InvalidInputError([*faults, *causes, MORE_FAULTS])
         chunk = rows[start : start + _CHUNK]
         try:
             checked += [row.__dict__ for row in rows_adapter(spec.row_type).validate_python(chunk)]
         except ValidationError as failure:
-            checked += _salvage(spec, chunk, start, failure, faults)
+            errors += failure.error_count()
+            checked += _salvage(spec, chunk, start, failure, causes)
+    faults += causes
     return checked
 
 
 def _salvage(
-    spec: TableSpec, chunk: Sequence[Any], start: int, failure: ValidationError, faults: list[Fault]
+    spec: TableSpec, chunk: Sequence[Any], start: int, failure: ValidationError, causes: Causes
 ) -> list[dict[str, Any]]:
     rows = [
         {column: row.get(column) if isinstance(row, dict) else UNREADABLE for column in spec.columns} for row in chunk
     ]
-    for error in failure.errors(include_url=False)[:MOST_FAULTS]:
-        position = int(error["loc"][0])
-        fault = describe(error, list(spec.columns), "column", table=spec.name, row=start + position + 1)
-        faults.append(fault)
-        if fault.column in spec.columns:
-            rows[position][fault.column] = UNREADABLE
-        elif fault.code == "unknown_column":
+    for error in failure.errors(include_url=False):
+        position, column = int(error["loc"][0]), error["loc"][-1]
+        unknown, row = error["type"] == "extra_forbidden", start + position + 1
+        cause = (error["type"], error["loc"][1:], None if unknown else quote(error["input"]))
+        if not causes.recurs(cause, row_place(spec.name, row)):
+            causes.add(cause, describe(error, list(spec.columns), "column", table=spec.name, row=row))
+        if len(causes) >= MOST_FAULTS:
+            break
+        if unknown:
             # The misspelt column may be any of those that the row leaves blank.
             rows[position] = {name: UNREADABLE if cell is None else cell for name, cell in rows[position].items()}
+        elif isinstance(column, str) and column in spec.columns:
+            rows[position][column] = UNREADABLE
     return rows

@@ -191,5 +191,34 @@ def test_a_long_name_names_its_limit():
     assert "CHAINWRIGHT_MAX_NAME_LENGTH" in fault.message
 
 
-def test_at_most_a_hundred_faults_are_listed():
-    assert len(faults(demand=[{"price": "x"}] * 5000)) == 100
+@pytest.mark.parametrize("column", ["price", "market"])
+def test_a_list_that_is_cut_at_a_hundred_says_so(column):
+    found = faults(demand=[{"price": 1, "maximum": 1, column: f"x{number}"} for number in range(5000)])
+    assert (len(found), found[98].row, found[99].code) == (100, 99, "more_faults")
+
+
+@pytest.mark.parametrize(
+    ("row", "start"),
+    [
+        ({"price": "x", "maximum": 1}, "price must be a number"),
+        ({"price": 1, "maximun": 1}, "There is no column 'maximun'"),
+        ({"market": "Nort", "price": 1, "maximum": 1}, "'Nort' is not in markets"),
+        ({"price": 1}, "maximum is blank"),
+    ],
+)
+def test_one_cause_is_one_message_and_hides_no_other(row, start):
+    many, other = faults(demand=[row] * 3000, sizes=[{"size": -1}])
+    assert (many.row, many.message.startswith(start), other.table) == (1, True, "sizes")
+    assert many.message.endswith("row 6 of demand and 2,994 more.")
+
+
+def test_an_unknown_name_is_one_cause_in_all_tables_and_so_is_an_empty_table_of_names():
+    sizes = [{"market": "East", "size": 1}]
+    (fault,) = faults(lines=[{"name": "L", "market": "East"}], sizes=sizes)
+    assert fault.message.endswith("The same goes for row 1 of sizes.")
+    (fault,) = faults(markets=[], lines=[{"name": "L", "market": "West"}], sizes=sizes)
+    assert "no rows" in fault.message
+
+
+def test_endless_bad_rows_are_not_all_looked_at():
+    assert [fault.code for fault in faults(demand=[{"price": "x"}] * 60_000)] == ["wrong_type", "more_faults"]
