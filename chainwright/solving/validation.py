@@ -7,7 +7,7 @@ from typing import Any
 
 from pydantic import BaseModel, ValidationError
 
-from chainwright.faults import MOST_FAULTS, Fault, InvalidInputError, over_limit, quote, refuse, suggest
+from chainwright.faults import MOST_FAULTS, Fault, InvalidInputError, first_faults, over_limit, quote, refuse, suggest
 from chainwright.kinds import KIND_NAMES, get_kind
 from chainwright.kinds.kind import Kind
 from chainwright.limits import Limits
@@ -62,7 +62,7 @@ def validate(
         what = f"Columns of the {chosen.formulation} model"
         raise InvalidInputError([*faults, over_limit(what, columns, "max_model_columns", limits.max_model_columns)])
     refuse([*faults, *islice(kind.errors(data), MOST_FAULTS)])
-    return Validated(kind, tables, data, chosen, columns, list(islice(kind.warnings(data), MOST_FAULTS)))
+    return Validated(kind, tables, data, chosen, columns, first_faults(kind.warnings(data)))
 
 
 def _read_options(
