@@ -122,7 +122,7 @@ def compare(
     from chainwright.files.loading import read_json
 
     with refusing_bad_input():
-        comparison = whatif.compare([(str(path), read_json(path)) for path in results])
+        comparison = whatif.compare((str(path), read_json(path)) for path in results)
     if as_json:
         typer.echo(comparison.model_dump_json().encode())
         return

@@ -1,7 +1,8 @@
 """Applies changes to a scenario."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from itertools import product
 from typing import Any
 
@@ -20,19 +21,32 @@ def apply_changes(
 ) -> dict[str, Any]:
     """A copy of the scenario with the changes made in order, or `InvalidInputError`."""
     limits = limits or Limits.from_environment()
-    scenario_type = kind_of(scenario).scenario_type
-    read_tables(scenario_type, scenario, limits)
-    draft = _Draft(scenario_type, scenario, limits)
-    source = ""
-    try:
-        for number, change in enumerate(changes, start=1):
-            source = f"change {number}"
+    read_tables(kind_of(scenario).scenario_type, scenario, limits)
+    edited = edit(scenario, changes, limits)
+    check_edited(edited, limits)
+    return edited
+
+
+def edit(scenario: Mapping[str, Any], changes: Iterable[Change], limits: Limits) -> dict[str, Any]:
+    """A copy of a valid scenario with the changes made. Each change is checked, and the outcome is not."""
+    draft = _Draft(kind_of(scenario).scenario_type, scenario, limits)
+    for number, change in enumerate(changes, start=1):
+        with _blaming(f"change {number}"):
             draft.apply(change)
-        source = "the changed scenario"
-        read_tables(scenario_type, draft.scenario, limits)
+    return draft.scenario
+
+
+def check_edited(scenario: Mapping[str, Any], limits: Limits) -> None:
+    with _blaming("the changed scenario"):
+        read_tables(kind_of(scenario).scenario_type, scenario, limits)
+
+
+@contextmanager
+def _blaming(source: str) -> Iterator[None]:
+    try:
+        yield
     except InvalidInputError as error:
         raise InvalidInputError(fault.model_copy(update={"source": source}) for fault in error.faults) from None
-    return draft.scenario
 
 
 def _filled(row: Mapping[str, Any]) -> dict[str, Any]:

@@ -3,7 +3,16 @@
 from decimal import Decimal
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, StrictFloat, StrictStr, ValidationError, model_validator
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Field,
+    StrictFloat,
+    StrictStr,
+    ValidationError,
+    field_validator,
+    model_validator,
+)
 
 from chainwright.faults import Fault, InvalidInputError, refuse
 from chainwright.result import Relaxation
@@ -46,9 +55,15 @@ class Change(BaseModel):
         description="The cells to change, by their keys. A key that is left out means every one.",
     )
     column: str | None = Field(default=None, max_length=200, description="The column or setting to set or scale.")
-    value: CellValue = Field(default=None, description="For `set`: the new value, or null to make it blank.")
+    value: CellValue = Field(default=None, description="For `set`: the new value. Null or empty text makes it blank.")
     factor: StrictFloat | None = Field(default=None, description="For `scale`: 1.1 adds a tenth.")
     row: dict[str, CellValue] | None = Field(default=None, max_length=50, description="For `add`: the new row.")
+
+    @field_validator("value")
+    @classmethod
+    def _blank_if_empty(cls, value: CellValue) -> CellValue:
+        """Some generated clients can't send null."""
+        return None if value == "" else value
 
     @model_validator(mode="after")
     def _fits_its_op(self) -> Self:

@@ -2,10 +2,10 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, Literal
 
-from pydantic import Field
+from pydantic import Field, SkipValidation
 
 from chainwright.faults import Fault, InvalidInputError
 from chainwright.files.results import checked_result
@@ -70,10 +70,13 @@ class Comparison(Record):
     differences: list[Difference] = Field(description="One for each result after the first.")
 
 
-class _Side(ComparedResult):
+class Outline(ComparedResult):
+    """All that a comparison needs of a result."""
+
     kind: str
     breakdown: list[BreakdownItem]
-    plan: dict[str, list[dict[str, Any]]] | None
+    decisions: SkipValidation[dict[str, Counter[tuple[Any, ...]]]]
+    """By table of the plan."""
 
     def profit_range(self, sign: int) -> tuple[float, float]:
         """Where the best possible profit lies."""
@@ -83,11 +86,15 @@ class _Side(ComparedResult):
         return lowest, math.inf if self.bound is None else max(lowest, sign * self.bound)
 
 
-def compare(results: Sequence[tuple[str, Mapping[str, Any]]]) -> Comparison:
-    """Set each labelled result against the first. Raises `InvalidInputError`."""
-    if len(results) < 2:
+def compare(results: Iterable[tuple[str, Mapping[str, Any]]]) -> Comparison:
+    """Set each labelled result against the first, keeping none of them whole. Raises `InvalidInputError`."""
+    return compare_outlines([outline(label, result) for label, result in results])
+
+
+def compare_outlines(sides: Sequence[Outline]) -> Comparison:
+    if len(sides) < 2:
         raise InvalidInputError([Fault(code="too_few_results", message="A comparison needs two results or more.")])
-    baseline, *others = sides = [_read(label, result) for label, result in results]
+    baseline, *others = sides
     for side in others:
         if side.kind != baseline.kind:
             message = f"A {side.kind} result can't be compared with a {baseline.kind} result."
@@ -101,14 +108,24 @@ def compare(results: Sequence[tuple[str, Mapping[str, Any]]]) -> Comparison:
     )
 
 
-def _read(label: str, result: Mapping[str, Any]) -> _Side:
+def outline(label: str, result: Mapping[str, Any]) -> Outline:
     try:
-        return _Side.model_validate(checked_result(result) | {"label": label})
+        checked = checked_result(result)
     except InvalidInputError as error:
         raise InvalidInputError(fault.model_copy(update={"source": label}) for fault in error.faults) from None
+    plan = checked["plan"] or {}
+    decisions = {
+        table: Counter(tuple(_rounded(row.get(column)) for column in columns) for row in plan.get(table, []))
+        for table, columns in kind_of({"kind": checked["kind"]}).decisions.items()
+    }
+    return Outline.model_validate(checked | {"label": label, "decisions": decisions})
 
 
-def _difference(kind: Kind[Any, Any], baseline: _Side, side: _Side) -> Difference:
+def _rounded(cell: object) -> object:
+    return float(f"{cell:.6g}") if isinstance(cell, float) and not cell.is_integer() else cell
+
+
+def _difference(kind: Kind[Any, Any], baseline: Outline, side: Outline) -> Difference:
     sign = 1 if kind.sense == "maximize" else -1
     (base_low, base_high), (low, high) = baseline.profit_range(sign), side.profit_range(sign)
     least_gain, most_gain = low - base_high, high - base_low
@@ -128,11 +145,11 @@ def _difference(kind: Kind[Any, Any], baseline: _Side, side: _Side) -> Differenc
         highest_difference=highest,
         message=_in_words(baseline, side, verdict, None if change is None else sign * change),
         breakdown=[] if change is None else _breakdown(baseline, side),
-        decisions=[] if change is None else list(_decisions(kind, baseline.plan or {}, side.plan or {})),
+        decisions=[] if change is None else list(_decisions(kind, baseline, side)),
     )
 
 
-def _in_words(baseline: _Side, side: _Side, verdict: Verdict, gain: float | None) -> str:
+def _in_words(baseline: Outline, side: Outline, verdict: Verdict, gain: float | None) -> str:
     if gain is None:
         lacking = [f"{it.label} has no plan ({it.status})" for it in (baseline, side) if it.objective is None]
         ending = {"not_proved": "nothing is proved", "same": "they are the same"}.get(verdict)
@@ -146,7 +163,7 @@ def _in_words(baseline: _Side, side: _Side, verdict: Verdict, gain: float | None
     return f"{found}, and the bounds prove that it is {verdict}."
 
 
-def _breakdown(baseline: _Side, side: _Side) -> list[BreakdownDifference]:
+def _breakdown(baseline: Outline, side: Outline) -> list[BreakdownDifference]:
     before, after = ({term.item: term.value for term in it.breakdown} for it in (baseline, side))
     pairs = {item: (before.get(item, 0.0), after.get(item, 0.0)) for item in before | after}
     return [
@@ -155,17 +172,9 @@ def _breakdown(baseline: _Side, side: _Side) -> list[BreakdownDifference]:
     ]
 
 
-def _decisions(
-    kind: Kind[Any, Any], before: Mapping[str, Any], after: Mapping[str, Any]
-) -> Iterator[DecisionDifference]:
-    def rounded(cell: object) -> object:
-        return float(f"{cell:.6g}") if isinstance(cell, float) and not cell.is_integer() else cell
-
+def _decisions(kind: Kind[Any, Any], baseline: Outline, side: Outline) -> Iterator[DecisionDifference]:
     for table, columns in kind.decisions.items():
-        old, new = (
-            Counter(tuple(rounded(row.get(column)) for column in columns) for row in plan.get(table, []))
-            for plan in (before, after)
-        )
+        old, new = baseline.decisions[table], side.decisions[table]
         for change, only in (("removed", old - new), ("added", new - old)):
             for cells in only.elements():
                 decision = dict(zip(columns, cells, strict=True))

@@ -91,6 +91,12 @@ def test_scaling_one_market_adds_one_row_with_a_round_figure():
     assert changed(BASE, change)["demand"] == [*BASE["demand"], {"market": "M2", "maximum": 192500}]
 
 
+def test_empty_text_blanks_a_cell_as_null_does():
+    blank = {"op": "set", "table": "demand", "column": "minimum"}
+    assert changed(BASE, blank | {"value": ""})["demand"] == [{"price": 2, "maximum": 175000}]
+    assert refusal(changed, BASE, blank | {"column": "price", "value": ""}).code == "missing_value"
+
+
 def test_a_scenario_need_only_be_valid_after_the_last_change():
     double = {"op": "scale", "table": "demand", "factor": 2}
     doubled = changed(BASE, double | {"column": "minimum"}, double | {"column": "maximum"})

@@ -1,3 +1,5 @@
+import weakref
+
 import pytest
 
 from chainwright.whatif import compare
@@ -39,6 +41,23 @@ def test_a_difference_is_proved_only_when_a_plan_beats_the_other_bound(baseline,
 def test_a_result_without_a_plan_proves_only_what_its_status_and_bound_do(status, bound, verdict):
     found = difference(result(100, 100, ["A"]), result(None, bound, status=status))
     assert (found.verdict, found.objective_difference, found.decisions, found.breakdown) == (verdict, None, [], [])
+
+
+def test_results_are_not_kept_whole():
+    class Row(dict):
+        pass
+
+    rows = []
+
+    def results():
+        for number in range(5):
+            assert sum(row() is not None for row in rows) <= 1
+            read = result(number, number, ["A"])
+            read["plan"]["plants"] = [row := Row(read["plan"]["plants"][0])]
+            rows.append(weakref.ref(row))
+            yield str(number), read
+
+    assert len(compare(results()).differences) == 4
 
 
 def test_each_result_is_set_against_the_first():
