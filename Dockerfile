@@ -11,7 +11,9 @@ COPY --from=build /opt/chainwright /opt/chainwright
 ENV PATH=/opt/chainwright/bin:$PATH CHAINWRIGHT_DATA_DIR=/data
 USER 10001
 RUN python -m chainwright.solving.precompile
+VOLUME /data
 EXPOSE 8000
+# With no proxy, whatever http_proxy says.
 HEALTHCHECK --interval=10s --timeout=5s --start-period=30s \
-    CMD ["python", "-c", "import urllib.request; urllib.request.urlopen('http://127.0.0.1:8000/healthz', timeout=4)"]
+    CMD ["python", "-c", "from urllib.request import *; build_opener(ProxyHandler({})).open('http://127.0.0.1:8000/healthz', timeout=4)"]
 CMD ["chainwright", "serve", "--host", "0.0.0.0"]

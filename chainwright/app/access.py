@@ -5,7 +5,6 @@ import time
 from typing import Annotated
 from urllib.parse import urlsplit
 
-from anyio import to_thread
 from fastapi import Depends, Request
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 from sqlalchemy.exc import SQLAlchemyError
@@ -13,6 +12,7 @@ from starlette.datastructures import Headers
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 from chainwright.app.problems import ProblemError
+from chainwright.app.queries import Queries
 from chainwright.jobs import keys
 from chainwright.jobs.database import Database
 from chainwright.jobs.store import TenantJobs
@@ -40,8 +40,8 @@ def _is_foreign(headers: Headers) -> bool:
 
 
 class Access:
-    def __init__(self, database: Database, *, on_loopback: bool) -> None:
-        self._database = database
+    def __init__(self, database: Database, queries: Queries, *, on_loopback: bool) -> None:
+        self._database, self._queries = database, queries
         self._needs_keys = not on_loopback
         self._keyless_until = 0.0
         self._tenants: dict[str, tuple[str, float]] = {}
@@ -49,7 +49,7 @@ class Access:
     async def is_keyless(self) -> bool:
         """True on loopback, until the first key is made."""
         if not self._needs_keys and (now := time.monotonic()) > self._keyless_until:
-            if await to_thread.run_sync(keys.any_key_issued, self._database):
+            if await self._queries.run(keys.any_key_issued, self._database):
                 self._needs_keys = True
             self._keyless_until = now + keys.REMEMBERED_SECONDS
         return not self._needs_keys
@@ -62,7 +62,7 @@ class Access:
         tenant, until = self._tenants.get(key, ("", 0.0))
         if (now := time.monotonic()) < until:
             return tenant
-        if (found := await to_thread.run_sync(keys.tenant_of, self._database, key)) is None:
+        if (found := await self._queries.run(keys.tenant_of, self._database, key)) is None:
             raise _unauthorized("The API key is unknown or revoked.")
         self._tenants[key] = found, now + keys.REMEMBERED_SECONDS
         return found

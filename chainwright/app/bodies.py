@@ -1,10 +1,11 @@
 """Reads a request's body within the limits, before anything is parsed."""
 
+import asyncio
 import zlib
 from collections.abc import AsyncGenerator, Iterator
 
 import numpy as np
-from anyio import lowlevel, to_thread
+from anyio import lowlevel
 from fastapi import Request
 
 from chainwright.app.problems import ProblemError, too_large
@@ -12,6 +13,8 @@ from chainwright.faults import Fault, InvalidInputError, over_limit
 from chainwright.limits import Limits
 
 _STEP = 2**20
+_PIECE = 2**17
+_LONGEST_SILENCE_SECONDS = 60
 _GZIP = 31
 _MOST_MEMBERS = 10_000
 MOST_DEPTH = 32
@@ -38,7 +41,7 @@ class _Gunzip:
                 message = f"The gzip members are over the limit of {_MOST_MEMBERS:,}."
                 raise too_large(Fault(code="limit_exceeded", message=message))
             try:
-                yield self._member.decompress(data, _STEP)
+                yield self._member.decompress(data, _PIECE)
             except zlib.error:
                 raise _broken_gzip() from None
             data = self._member.unused_data if self._member.eof else self._member.unconsumed_tail
@@ -55,13 +58,13 @@ async def stream_body(request: Request, limits: Limits) -> AsyncGenerator[bytes]
         if size > limits.max_request_bytes:
             raise too_large(over_limit(what, size, "max_request_bytes", limits.max_request_bytes))
 
-    encoding = request.headers.get("content-encoding", "identity").strip().lower()
+    encoding = _encoding(request)
     if encoding not in ("identity", "gzip", "x-gzip"):
         raise ProblemError(415, "unsupported_encoding", "Content-Encoding must be gzip, or be left out.")
     check("Bytes in the request", int(request.headers.get("content-length", 0)))
     gunzip = None if encoding == "identity" else _Gunzip()
     received = unpacked = 0
-    async for chunk in request.stream():
+    async for chunk in _chunks(request):
         received += len(chunk)
         check("Bytes in the request so far", received)
         for piece in gunzip.pieces(chunk) if gunzip else [chunk]:
@@ -73,17 +76,28 @@ async def stream_body(request: Request, limits: Limits) -> AsyncGenerator[bytes]
         raise _broken_gzip()
 
 
-async def read_body(request: Request, limits: Limits) -> bytearray:
-    body = bytearray()
-    async for piece in stream_body(request, limits):
-        body += piece
-    return body
+def largest_size(request: Request, limits: Limits) -> int:
+    """The most that the body may come to, as far as its headers tell."""
+    known = _encoding(request) == "identity" and "content-length" in request.headers
+    return int(request.headers["content-length"]) if known else limits.max_request_bytes
 
 
-async def read_json_body(request: Request, limits: Limits) -> bytearray:
-    body = await read_body(request, limits)
-    await to_thread.run_sync(_check_shape, body, limits)
-    return body
+def _encoding(request: Request) -> str:
+    return request.headers.get("content-encoding", "identity").strip().lower()
+
+
+async def _chunks(request: Request) -> AsyncGenerator[bytes]:
+    """A client that falls silent must not keep the room that its body has taken."""
+    chunks = request.stream()
+    while True:
+        try:
+            chunk = await asyncio.wait_for(anext(chunks, None), _LONGEST_SILENCE_SECONDS)
+        except TimeoutError:
+            message = f"No part of the body came for {_LONGEST_SILENCE_SECONDS} seconds."
+            raise ProblemError(408, "request_timeout", message, headers={"Connection": "close"}) from None
+        if chunk is None:
+            return
+        yield chunk
 
 
 def _structure(body: bytearray) -> Iterator[np.ndarray]:
@@ -99,7 +113,7 @@ def _structure(body: bytearray) -> Iterator[np.ndarray]:
         yield marks[~(inside | quotes)]
 
 
-def _check_shape(body: bytearray, limits: Limits) -> None:
+def check_shape(body: bytearray, limits: Limits) -> None:
     """Refuse JSON that would cost far more to parse than any scenario of its length."""
     depth = values = named = 0
     for marks in _structure(body):

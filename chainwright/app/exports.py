@@ -1,16 +1,30 @@
 """What is made from stored jobs. These functions run in child processes."""
 
-from collections.abc import Callable, Mapping, Sequence
-from pathlib import Path
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from itertools import islice
 from typing import Any
 
+from chainwright.jobs.child import Parent
 from chainwright.jobs.packing import unpack
 from chainwright.jobs.results import StoredResult
 from chainwright.limits import Limits
 from chainwright.report import render_report
-from chainwright.solving.export import export_mps
+from chainwright.solving.export import model_lines
 from chainwright.solving.validation import validate
-from chainwright.whatif import compare
+from chainwright.whatif import Outline, compare_outlines, outline
+
+_PART_BYTES, _PART_LINES = 2**20, 20_000
+
+
+def send_in_parts(parent: Parent, function: Callable[..., bytes | str | Iterator[str]], *arguments: object) -> None:
+    """So the gateway never holds the whole of what the function makes."""
+    if isinstance(made := function(*arguments), bytes | str):
+        whole = made.encode() if isinstance(made, str) else made
+        for start in range(0, len(whole), _PART_BYTES):
+            parent.tell(whole[start : start + _PART_BYTES])
+    else:
+        while lines := "".join(islice(made, _PART_LINES)):
+            parent.tell(lines.encode())
 
 
 def result_as(write: Callable[[Mapping[str, Any]], bytes], stored: StoredResult) -> bytes:
@@ -21,9 +35,13 @@ def report_html(stored: StoredResult, scenario: bytes) -> str:
     return render_report(stored.document(), unpack(scenario))
 
 
-def comparison_json(results: Sequence[tuple[str, StoredResult]]) -> str:
-    return compare([(label, stored.document()) for label, stored in results]).model_dump_json()
+def outline_of(label: str, stored: StoredResult) -> Outline:
+    return outline(label, stored.document())
 
 
-def write_model(scenario: bytes, options: Mapping[str, Any], limits: Limits, path: Path) -> None:
-    export_mps(validate(unpack(scenario), options, limits), path)
+def comparison_json(outlines: Sequence[Outline]) -> str:
+    return compare_outlines(outlines).model_dump_json()
+
+
+def model_mps(scenario: bytes, options: Mapping[str, Any], limits: Limits, minimize: bool) -> Iterator[str]:
+    return model_lines(validate(unpack(scenario), options, limits), minimize=minimize)

@@ -1,28 +1,21 @@
 """What the routes share."""
 
 import asyncio
-import math
-import time
-from collections.abc import Callable, Iterator
+from collections import defaultdict
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from typing import Annotated, TypeVar, cast
+from typing import Annotated, cast
 
-from anyio import CapacityLimiter, to_thread
 from fastapi import Depends, Request
 
+from chainwright.app.lanes import Lanes
 from chainwright.app.polling import Polls
-from chainwright.app.problems import too_large
-from chainwright.faults import Fault
+from chainwright.app.queries import Queries
+from chainwright.app.turns import Turns
 from chainwright.jobs.backend import Backend
-from chainwright.jobs.children import Children
 from chainwright.limits import Limits
 
-T = TypeVar("T")
-HEAVY = math.inf
-"""The `size` of work that can be large whatever its input."""
 _LOOK_AGAIN_SECONDS = 1.0
-_LIGHT_BYTES = 2**18
-_LONGEST_CALL_SECONDS = 300
 
 
 class Watch:
@@ -45,20 +38,15 @@ class Gateway:
     def __init__(self, backend: Backend, limits: Limits) -> None:
         self.backend, self.limits = backend, limits
         self.closing = False
-        self.polls = Polls(backend.database)
-        self.children = Children(backend.settings.max_memory_bytes)
-        # Two lanes, so that a small request never waits behind large ones.
-        self._light, self._heavy = CapacityLimiter(2), CapacityLimiter(2)
+        settings, seconds = backend.settings, backend.settings.database_timeout_seconds
+        self.polls, self.probes = Polls(backend.database, Queries(seconds)), Queries(seconds)
+        self.queries: defaultdict[str, Queries] = defaultdict(lambda: Queries(seconds))
+        """By tenant."""
+        self.lanes = Lanes(settings)
+        self.buffers = Turns(settings.max_buffered_bytes, settings.max_waiting_requests)
+        """Room for large bodies."""
         self._watches: dict[Watch, str] = {}
         backend.signals.call_when_changed(self._notify)
-
-    async def compute(self, size: float, function: Callable[..., T], *arguments: object) -> T:
-        """Call a function in a child process, where it holds neither the gateway's interpreter lock nor its memory.
-
-        `size` is about how many bytes it has to work through.
-        """
-        lane = self._light if size <= _LIGHT_BYTES else self._heavy
-        return cast(T, await to_thread.run_sync(self._call, function, arguments, limiter=lane))
 
     @contextmanager
     def watching(self, job_id: str) -> Iterator[Watch]:
@@ -73,17 +61,6 @@ class Gateway:
         for watch, watched in self._watches.copy().items():
             if watched == job_id:
                 watch.notify()
-
-    def _call(self, function: Callable[..., object], arguments: tuple[object, ...]) -> object:
-        with self.children.borrowed() as child:
-            child.call(function, *arguments)
-            overdue = time.monotonic() + _LONGEST_CALL_SECONDS
-            while child.busy:
-                child.wait(0.25)
-                if time.monotonic() > overdue:
-                    message = f"The request's work is over the limit of {_LONGEST_CALL_SECONDS} seconds."
-                    raise too_large(Fault(code="limit_exceeded", message=message))
-            return child.value
 
 
 async def _gateway(request: Request) -> Gateway:

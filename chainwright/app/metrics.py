@@ -9,7 +9,6 @@ from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Histo
 from prometheus_client.registry import Collector
 from prometheus_client.utils import floatToGoString
 from sqlalchemy import func, select
-from sqlalchemy.exc import SQLAlchemyError
 
 from chainwright.jobs.backend import SOLVE_SECONDS_BUCKETS
 from chainwright.jobs.database import Database
@@ -32,39 +31,39 @@ _COUNTERS = {
 
 
 class JobMetrics(Collector):
-    def __init__(self, database: Database) -> None:
-        self._database = database
+    """The figures of one moment, or the word that there are none."""
+
+    def __init__(self, database: Database | None) -> None:
+        self._found = list(_read(database)) if database else []
 
     def collect(self) -> Iterator[Metric]:
-        try:
-            found = list(self._read())
-        except SQLAlchemyError:
-            found = []
-        yield GaugeMetricFamily("chainwright_database_up", "Whether the job metrics could be read.", int(bool(found)))
-        yield from found
+        up = int(bool(self._found))
+        yield GaugeMetricFamily("chainwright_database_up", "Whether the job metrics could be read.", up)
+        yield from self._found
 
-    def _read(self) -> Iterator[Metric]:
-        age = self._database.now - func.min(jobs.c.created_at)
-        by_state = select(jobs.c.state, func.count(), age).where(jobs.c.state.in_(UNFINISHED)).group_by(jobs.c.state)
-        totals: defaultdict[str, defaultdict[str, float]] = defaultdict(lambda: defaultdict(float))
-        with self._database.reading() as connection:
-            unfinished = {state: (count, oldest) for state, count, oldest in connection.execute(by_state)}
-            for name, label, total in connection.execute(select(counters)):
-                totals[name][label] = total
-        depth, oldest = unfinished.get(JobState.QUEUED, (0, 0.0))
-        running, _ = unfinished.get(JobState.RUNNING, (0, 0.0))
-        yield GaugeMetricFamily("chainwright_queue_depth", "Jobs that wait for a worker.", depth)
-        yield GaugeMetricFamily("chainwright_queue_age_seconds", "Age of the oldest waiting job.", oldest)
-        yield GaugeMetricFamily("chainwright_jobs_running", "Jobs being solved.", running)
-        for name, (metric, meaning, label, values) in _COUNTERS.items():
-            family = CounterMetricFamily(f"chainwright_{metric}", meaning, labels=[label])
-            for value in values:
-                family.add_metric([value], totals[name][value])
-            yield family
-        counts = accumulate(totals["solves"][str(edge)] for edge in SOLVE_SECONDS_BUCKETS)
-        yield HistogramMetricFamily(
-            "chainwright_solve_seconds",
-            "Solve time of the jobs that succeeded, over all their attempts.",
-            buckets=list(zip(map(floatToGoString, SOLVE_SECONDS_BUCKETS), counts, strict=True)),
-            sum_value=totals["solve_seconds"][""],
-        )
+
+def _read(database: Database) -> Iterator[Metric]:
+    age = database.now - func.min(jobs.c.created_at)
+    by_state = select(jobs.c.state, func.count(), age).where(jobs.c.state.in_(UNFINISHED)).group_by(jobs.c.state)
+    totals: defaultdict[str, defaultdict[str, float]] = defaultdict(lambda: defaultdict(float))
+    with database.reading() as connection:
+        unfinished = {state: (count, oldest) for state, count, oldest in connection.execute(by_state)}
+        for name, label, total in connection.execute(select(counters)):
+            totals[name][label] = total
+    depth, oldest = unfinished.get(JobState.QUEUED, (0, 0.0))
+    running, _ = unfinished.get(JobState.RUNNING, (0, 0.0))
+    yield GaugeMetricFamily("chainwright_queue_depth", "Jobs that wait for a worker.", depth)
+    yield GaugeMetricFamily("chainwright_queue_age_seconds", "Age of the oldest waiting job.", oldest)
+    yield GaugeMetricFamily("chainwright_jobs_running", "Jobs being solved.", running)
+    for name, (metric, meaning, label, values) in _COUNTERS.items():
+        family = CounterMetricFamily(f"chainwright_{metric}", meaning, labels=[label])
+        for value in values:
+            family.add_metric([value], totals[name][value])
+        yield family
+    counts = accumulate(totals["solves"][str(edge)] for edge in SOLVE_SECONDS_BUCKETS)
+    yield HistogramMetricFamily(
+        "chainwright_solve_seconds",
+        "Solve time of the jobs that succeeded, over all their attempts.",
+        buckets=list(zip(map(floatToGoString, SOLVE_SECONDS_BUCKETS), counts, strict=True)),
+        sum_value=totals["solve_seconds"][""],
+    )

@@ -2,8 +2,10 @@
 
 import asyncio
 
-from anyio import to_thread
+from anyio import move_on_after
+from sqlalchemy import exc as database_errors
 
+from chainwright.app.queries import Queries
 from chainwright.jobs.backend import NoSuchJobError
 from chainwright.jobs.database import Database
 from chainwright.jobs.job import JobRow
@@ -15,8 +17,8 @@ _MOST_AT_ONCE = 500
 class Polls:
     """Nothing is cached: a poll is answered by a query that began after it arrived."""
 
-    def __init__(self, database: Database) -> None:
-        self._database = database
+    def __init__(self, database: Database, queries: Queries) -> None:
+        self._database, self._queries = database, queries
         self._waiting: list[tuple[tuple[str, str], asyncio.Future[JobRow | None]]] = []
         self._reader: asyncio.Task[None] | None = None
 
@@ -25,15 +27,17 @@ class Polls:
         self._waiting.append(((own.tenant, job_id), answer))
         if self._reader is None or self._reader.done():
             self._reader = asyncio.create_task(self._read())
-        if (job := await answer) is None:
-            raise NoSuchJobError
-        return job
+        with move_on_after(self._queries.seconds):
+            if (job := await answer) is None:
+                raise NoSuchJobError
+            return job
+        raise database_errors.TimeoutError
 
     async def _read(self) -> None:
         while batch := self._waiting[:_MOST_AT_ONCE]:
             del self._waiting[:_MOST_AT_ONCE]
             try:
-                found = await to_thread.run_sync(find_jobs, self._database, {job_id for (_, job_id), _ in batch})
+                found = await self._queries.run(find_jobs, self._database, {job_id for (_, job_id), _ in batch})
             except Exception as error:
                 for _, answer in batch:
                     if not answer.cancelled():

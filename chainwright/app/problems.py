@@ -16,7 +16,8 @@ from chainwright.app.references import reference
 from chainwright.faults import MOST_FAULTS, Fault, InvalidInputError
 from chainwright.jobs import logs
 from chainwright.jobs.backend import NoSuchJobError
-from chainwright.jobs.children import OutOfMemoryError
+from chainwright.jobs.children import ChildDiedError, OutOfMemoryError
+from chainwright.jobs.engines import UnsuitableDatabaseError
 from chainwright.jobs.store import ConflictError, KeyReusedError, QueueFullError
 
 MEDIA_TYPE = "application/problem+json"
@@ -26,12 +27,13 @@ _MEANINGS = {
     401: "The API key is missing, unknown or revoked.",
     403: "The service runs without keys, and the request is not from this machine.",
     404: "There is no such thing, or it is another tenant's.",
+    408: "The body stopped coming.",
     409: "The job has nothing to give yet.",
     413: "The request is over a limit.",
     415: "The body's encoding is not gzip.",
     422: "The input is invalid; `errors` lists every fault, up to 100.",
-    429: "The tenant has too many waiting jobs.",
-    503: "The database is unreachable. Try again.",
+    429: "The tenant has too many waiting jobs or requests.",
+    503: "The database does not answer, or the gateway is busy. Try again.",
 }
 
 
@@ -82,6 +84,11 @@ def too_large(fault: Fault) -> ProblemError:
     return ProblemError(413, fault.code, fault.message, [fault])
 
 
+def try_later(cause: str) -> ProblemError:
+    detail = f"{cause} Try again, with the same Idempotency-Key."
+    return ProblemError(503, "unavailable", detail, headers={"Retry-After": "2"})
+
+
 def _invalid(faults: list[Fault]) -> ProblemError:
     more = f" And {len(faults) - 1} more: see errors." if len(faults) > 1 else ""
     return ProblemError(422, "invalid_input", f"{faults[0]}{more}", faults)
@@ -115,10 +122,14 @@ def _problem(error: Exception) -> ProblemError:
             return ProblemError(409, "no_result", str(error))
         case OutOfMemoryError():
             return too_large(Fault(code="limit_exceeded", message=str(error)))
+        case ChildDiedError():
+            _log.warning("a child process was lost")
+            return try_later(str(error))
+        case UnsuitableDatabaseError():
+            return try_later(str(error))
         case _:
             _log.warning("the database refused a request", extra={"cause": type(error).__name__})
-            message = "The database is unreachable or not migrated. Try again, with the same Idempotency-Key."
-            return ProblemError(503, "unavailable", message, headers={"Retry-After": "2"})
+            return try_later("The database is unreachable, stuck or not migrated.")
 
 
 async def _handle(_request: Request, error: Exception) -> Response:
@@ -133,7 +144,8 @@ HANDLERS: dict[Any, Any] = dict.fromkeys(
         KeyReusedError,
         NoSuchJobError,
         ConflictError,
-        OutOfMemoryError,
+        ChildDiedError,
+        UnsuitableDatabaseError,
         database_errors.OperationalError,
         database_errors.InterfaceError,
         database_errors.InternalError,

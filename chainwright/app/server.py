@@ -1,6 +1,7 @@
 """Puts the gateway together and serves it."""
 
 import logging
+import re
 import signal
 import socket
 
@@ -15,8 +16,9 @@ from starlette.middleware.gzip import GZipMiddleware
 from chainwright.app import problems, web
 from chainwright.app.access import Access, RefuseForeignRequests, is_loopback
 from chainwright.app.gateway import Gateway
-from chainwright.app.metrics import JobMetrics
+from chainwright.app.head import AnswerHead
 from chainwright.app.observing import Observe
+from chainwright.app.queries import Queries
 from chainwright.app.routes import ROUTERS
 from chainwright.app.spec import build_spec
 from chainwright.jobs.backend import Backend
@@ -27,31 +29,32 @@ from chainwright.limits import Limits
 _log = logging.getLogger(__name__)
 
 
-def _get_spec() -> Response:
-    return Response(orjson.dumps(build_spec()), media_type="application/json")
+def _get_spec(request: Request) -> Response:
+    servers = {"servers": [{"url": prefix}]} if (prefix := request.app.root_path) else {}
+    return Response(orjson.dumps(build_spec() | servers), media_type="application/json")
 
 
 async def _refuse_method(request: Request, _error: Exception) -> Response:
     """Starlette's own reply allows only the methods of the first route with this path."""
     routes = (route for router in ROUTERS for route in router.routes if isinstance(route, APIRoute))
-    methods = {
-        method for route in routes if route.path_regex.match(request.scope["path"]) for method in route.methods or ()
-    }
-    allowed = ", ".join(sorted(methods)) or "GET"
+    path = re.sub(f"^{re.escape(request.app.root_path)}/", "/", request.scope["path"])
+    methods = {method for route in routes if route.path_regex.match(path) for method in route.methods or ()} or {"GET"}
+    allowed = ", ".join(sorted(methods | {"HEAD"} if "GET" in methods else methods))
     refusal = problems.ProblemError(405, "method_not_allowed", f"Use {allowed}.", headers={"Allow": allowed})
     return refusal.response()
 
 
 def create_app(gateway: Gateway, access: Access) -> FastAPI:
     registry = CollectorRegistry()
-    registry.register(JobMetrics(gateway.backend.database))
     app = FastAPI(
         openapi_url=None,
+        root_path=gateway.backend.settings.path_prefix,
         redirect_slashes=False,
         exception_handlers=problems.HANDLERS | {405: _refuse_method},
         middleware=[
             Middleware(Observe, registry),
             Middleware(RefuseForeignRequests, access),
+            Middleware(AnswerHead),
             Middleware(GZipMiddleware, minimum_size=1400, compresslevel=3),
         ],
     )
@@ -63,13 +66,15 @@ def create_app(gateway: Gateway, access: Access) -> FastAPI:
 
 
 class _Server(uvicorn.Server):
-    def __init__(self, config: uvicorn.Config, gateway: Gateway) -> None:
+    def __init__(self, config: uvicorn.Config, gateway: Gateway, crew: Crew | None) -> None:
         super().__init__(config)
-        self._gateway = gateway
+        self._gateway, self._crew = gateway, crew
 
     async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
         # Long polls answer now, instead of being cut off.
         self._gateway.closing = True
+        if self._crew:
+            self._crew.hand_back()
         await super().shutdown(sockets)
 
 
@@ -86,7 +91,8 @@ def serve(listener: socket.socket, backend: Backend, limits: Limits, crew: Crew 
     host, port = listener.getsockname()[:2]
     gateway = Gateway(backend, limits)
     sweeper = Sweeper(backend, crew.wake if crew else None)
-    app = create_app(gateway, Access(backend.database, on_loopback=is_loopback(host)))
+    access = Access(backend.database, Queries(backend.settings.database_timeout_seconds), on_loopback=is_loopback(host))
+    app = create_app(gateway, access)
     config = uvicorn.Config(
         app,
         log_config=None,
@@ -101,7 +107,7 @@ def serve(listener: socket.socket, backend: Backend, limits: Limits, crew: Crew 
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: None)
     try:
-        gateway.children.warm_up()
+        gateway.lanes.warm_up()
         if crew:
             backend.signals.call_when_queued(crew.wake)
             crew.start()
@@ -109,9 +115,9 @@ def serve(listener: socket.socket, backend: Backend, limits: Limits, crew: Crew 
         _log.info("serving on http://%s:%d", f"[{host}]" if ":" in host else host, port)
         if not is_loopback(host):
             _log.info("this address is not loopback, so requests need a key from `chainwright keys create TENANT`")
-        _Server(config, gateway).run([listener])
+        _Server(config, gateway, crew).run([listener])
     finally:
         sweeper.close()
         if crew:
             crew.close()
-        gateway.children.close()
+        gateway.lanes.close()

@@ -3,7 +3,7 @@
 import re
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
 from typing import TYPE_CHECKING, Annotated, NoReturn
 
@@ -12,6 +12,7 @@ import typer
 from chainwright.cli.console import INVALID_INPUT, printable
 
 if TYPE_CHECKING:
+    from chainwright.jobs.backend import Backend
     from chainwright.jobs.database import Database
     from chainwright.jobs.settings import Settings
 
@@ -54,11 +55,13 @@ def _reporting_failures() -> Iterator[None]:
     from alembic.util import CommandError
     from sqlalchemy.exc import DBAPIError
 
+    from chainwright.jobs.engines import UnsuitableDatabaseError
+
     try:
         yield
     except DBAPIError as error:
         _fail(f"The database refused: {str(error.orig).splitlines()[0]}", 1)
-    except (OSError, CommandError) as error:
+    except (OSError, CommandError, UnsuitableDatabaseError) as error:
         _fail(str(error), 1)
 
 
@@ -72,9 +75,20 @@ def _migrated_database() -> Iterator["Database"]:
         yield database
 
 
+def _backend(settings: "Settings") -> "Backend":
+    """A database that is away may come back. One that answers, and is unsuitable, stops the start."""
+    from sqlalchemy.exc import DBAPIError
+
+    from chainwright.jobs.backend import Backend
+
+    backend = Backend(settings)
+    with suppress(DBAPIError):
+        backend.database.reading().close()
+    return backend
+
+
 def _run_gateway(host: str, port: int, settings: "Settings", *, solves: bool) -> None:
     from chainwright.app import server
-    from chainwright.jobs.backend import Backend
     from chainwright.jobs.crew import Crew
     from chainwright.jobs.logs import log_as_json
     from chainwright.limits import Limits
@@ -82,7 +96,7 @@ def _run_gateway(host: str, port: int, settings: "Settings", *, solves: bool) ->
     log_as_json(settings.log_level)
     with _reporting_failures():
         listener = server.listen(host, port)
-        backend = Backend(settings)
+        backend = _backend(settings)
         if solves:
             backend.database.migrate()
     server.serve(listener, backend, Limits.from_environment(), Crew(backend) if solves else None)
@@ -100,7 +114,6 @@ def api(host: Host = "127.0.0.1", port: Port = 8000) -> None:
 
 def worker(concurrency: Concurrency = None) -> None:
     """Run a Celery worker. It needs CHAINWRIGHT_DATABASE_URL and CHAINWRIGHT_REDIS_URL."""
-    from chainwright.jobs.backend import Backend
     from chainwright.jobs.logs import log_as_json
     from chainwright.jobs.signals import RedisSignals
     from chainwright.worker.process import run_worker
@@ -108,7 +121,7 @@ def worker(concurrency: Concurrency = None) -> None:
     settings = _settings(concurrency)
     log_as_json(settings.log_level)
     with _reporting_failures():
-        backend = Backend(settings)
+        backend = _backend(settings)
     if not isinstance(backend.signals, RedisSignals):
         _fail("A worker needs CHAINWRIGHT_REDIS_URL. Without Redis, use `chainwright serve`.")
     run_worker(backend, backend.signals)

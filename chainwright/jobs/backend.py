@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, Literal
 
-from sqlalchemy import ColumnElement, Connection, select, update
+from sqlalchemy import ColumnElement, Connection, bindparam, select, update
 
 from chainwright.jobs import results
 from chainwright.jobs.database import Database
@@ -19,6 +19,12 @@ from chainwright.result import StoppedBy
 Role = Literal["scenario", "warm_start", "result"]
 SOLVE_SECONDS_BUCKETS = (1.0, 3.0, 10.0, 30.0, 120.0, 600.0, 3600.0, 21600.0, float("inf"))
 _log = logging.getLogger(__name__)
+_JOB = select(jobs).where(jobs.c.id == bindparam("id"))
+
+
+def read_job(connection: Connection, job_id: str) -> JobRow:
+    """After a write, in place of RETURNING, which SQLite has only from 3.35."""
+    return connection.execute(_JOB, {"id": job_id}).one()
 
 
 def read_document(connection: Connection, job_id: str, role: Role) -> bytes | None:
@@ -43,21 +49,26 @@ class LockedJob:
         self._database, self.connection, self.row = database, connection, row
 
     def set(self, **values: object) -> None:
-        change = update(jobs).where(jobs.c.id == self.row.id).values(**values).returning(jobs)
-        self.row = self.connection.execute(change).one()
+        self.connection.execute(update(jobs).where(jobs.c.id == self.row.id).values(**values))
+        self.row = read_job(self.connection, self.row.id)
 
     def keep_result(self, packed: bytes) -> None:
         insert = self._database.insert(documents).values(job_id=self.row.id, role="result", body=packed)
         self.connection.execute(insert.on_conflict_do_update(index_elements=["job_id", "role"], set_=insert.excluded))
 
-    def succeed(self, packed: bytes, status: str) -> None:
-        self.keep_result(packed)
-        self._end(JobState.SUCCEEDED, result_status=status)
+    def conclude(self, packed: bytes, status: str, stopped_by: StoppedBy | None) -> None:
+        """Succeed with this result, unless it has no plan only because failed attempts used up the time."""
+        if (status, stopped_by) == ("no_solution", "time_limit") and (failure := self.row.last_failure):
+            message = f"{failure['message']} The next attempt found no plan in the time that was left."
+            self.fail(JobError(code=failure["code"], message=message))
+        else:
+            self.keep_result(packed)
+            self._end(JobState.SUCCEEDED, result_status=status)
 
     def cut_short(self, stopped_by: StoppedBy) -> None:
-        """Succeed with what is stored."""
+        """Conclude with what is stored."""
         result = results.cut_short(self.row, read_document(self.connection, self.row.id, "result"), stopped_by)
-        self.succeed(pack(result), result["status"])
+        self.conclude(pack(result), result["status"], stopped_by)
 
     def fail(self, error: JobError) -> None:
         self._end(JobState.FAILED, error=error.model_dump())
@@ -77,7 +88,7 @@ class LockedJob:
 
     def spend_attempt(self, error: JobError, most: int) -> None:
         _log.warning("attempt lost", extra=about(self.row) | {"cause": error.code})
-        self.set(failures=self.row.failures + 1)
+        self.set(failures=self.row.failures + 1, last_failure=error.model_dump())
         if self.row.failures < most or self.row.stop_requested:
             self.requeue(error.code)
         else:

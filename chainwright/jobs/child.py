@@ -14,6 +14,7 @@ from typing import Any
 from chainwright.faults import InvalidInputError, SolveError
 from chainwright.jobs.logs import stack_of
 from chainwright.kinds import KIND_NAMES, get_kind
+from chainwright.processes import wake_when_orphaned
 
 STOP = b""
 
@@ -27,6 +28,7 @@ class Parent:
 
 
 def serve(connection: Connection) -> None:
+    wake_when_orphaned()
     calls: queue.SimpleQueue[bytes] = queue.SimpleQueue()
     stop = threading.Event()
 

@@ -1,7 +1,9 @@
 """The slots in which one process solves jobs."""
 
 import logging
+import math
 import threading
+import time
 
 from sqlalchemy.exc import SQLAlchemyError
 
@@ -12,15 +14,18 @@ from chainwright.jobs.runner import Runner
 from chainwright.jobs.sweeper import requeue_lost
 
 _log = logging.getLogger(__name__)
-_HAND_BACK_SECONDS = 10.0
+# On top of one wait for the database.
+_HAND_BACK_SECONDS = 2.0
 
 
 class Crew:
     def __init__(self, backend: Backend) -> None:
         self._backend = backend
-        self._slots = threading.Semaphore(backend.settings.concurrency)
-        self._children = Children(backend.settings.max_memory_bytes)
+        self._slots = threading.Condition()
+        self._busy = 0
+        self._children = Children(backend.settings)
         self._closing = threading.Event()
+        self._give_up_at = math.inf
 
     def start(self) -> None:
         self._children.warm_up()
@@ -30,8 +35,10 @@ class Crew:
 
     def work(self) -> None:
         """If a slot is free, solve jobs in it until none is waiting. A needless call is harmless."""
-        if not self._slots.acquire(blocking=False):
-            return
+        with self._slots:
+            if self._busy >= self._backend.settings.concurrency:
+                return
+            self._busy += 1
         try:
             while not self._closing.is_set() and (lease := claim(self._backend)):
                 Runner(lease, self._closing).run(self._children)
@@ -40,18 +47,22 @@ class Crew:
         except Exception:
             _log.exception("an attempt broke off; its lease will run out")
         finally:
-            self._slots.release()
+            with self._slots:
+                self._busy -= 1
+                self._slots.notify_all()
 
     def wake(self) -> None:
         threading.Thread(target=self.work, name="slot", daemon=True).start()
 
     def hand_back(self) -> None:
         """Take no more jobs, and requeue the running ones with their best plans, at no cost in attempts."""
+        seconds = self._backend.settings.database_timeout_seconds + _HAND_BACK_SECONDS
+        self._give_up_at = min(self._give_up_at, time.monotonic() + seconds)
         self._closing.set()
 
     def close(self) -> None:
+        """A job that a stuck database does not take back in time is left to its lease."""
         self.hand_back()
-        for _ in range(self._backend.settings.concurrency):
-            if not self._slots.acquire(timeout=_HAND_BACK_SECONDS):
-                break
+        with self._slots:
+            self._slots.wait_for(lambda: not self._busy, self._give_up_at - time.monotonic())
         self._children.close()

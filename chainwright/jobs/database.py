@@ -1,77 +1,66 @@
-"""Connections, transactions and migrations, the same on Postgres and SQLite."""
+"""Transactions, migrations and upkeep, the same on Postgres and SQLite."""
 
 import fcntl
+import logging
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-import orjson
-from sqlalchemy import URL, Connection, Double, Table, create_engine, event, inspect, literal_column, make_url, text
+from sqlalchemy import URL, Connection, Double, Table, false, inspect, literal_column, text
 from sqlalchemy.dialects import postgresql, sqlite
+from sqlalchemy.exc import OperationalError
 
+from chainwright.jobs.engines import postgres_engine, read_url, sqlite_engine
+from chainwright.jobs.schema import metadata
 from chainwright.jobs.settings import Settings
 
-REVISION = "0001"
+REVISION = "0002"
 """The newest migration, which this code needs."""
 
-_SQLITE_SETUP = ("PRAGMA busy_timeout = 30000", "PRAGMA journal_mode = WAL", "PRAGMA foreign_keys = ON")
-# A process that freezes inside a transaction must not keep its locks.
-_POSTGRES_SETUP = ("SET idle_in_transaction_session_timeout = '10s'",)
-_POSTGRES_TIMEOUTS = {"connect_timeout": "5", "keepalives_idle": "10", "tcp_user_timeout": "20000"}
+_log = logging.getLogger(__name__)
 _MIGRATION_LOCK = 0x636861696E
+_INCREMENTAL = 2
+# In pages of 4 KB: less is not worth a write, and more at once would hold up other writers.
+_LEAST_FREED, _MOST_FREED = 64, 8192
 
 
 def _url(settings: Settings) -> URL:
-    if settings.database_url is None:
-        settings.data_dir.mkdir(mode=0o700, parents=True, exist_ok=True)
-        return URL.create("sqlite", database=str(settings.data_dir.resolve() / "chainwright.db"))
-    url = make_url(settings.database_url)
-    if url.get_backend_name() == "sqlite":
-        return url
-    return url.set(drivername="postgresql+psycopg", query={**_POSTGRES_TIMEOUTS, **url.query})
+    if settings.database_url is not None:
+        return read_url(settings.database_url)
+    settings.data_dir.mkdir(mode=0o700, parents=True, exist_ok=True)
+    return URL.create("sqlite", database=str(settings.data_dir.resolve() / "chainwright.db"))
 
 
 class Database:
     def __init__(self, settings: Settings) -> None:
-        url = _url(settings)
+        url, seconds = _url(settings), settings.database_timeout_seconds
         self.name = url.database or ""
         self._sqlite = url.get_backend_name() == "sqlite"
-        self.now = literal_column(
-            "((julianday('now') - 2440587.5) * 86400)"
-            if self._sqlite
-            else "CAST(EXTRACT(EPOCH FROM clock_timestamp()) AS DOUBLE PRECISION)",
-            Double,
-        )
-        # A read is one statement, and needs no BEGIN and ROLLBACK around it.
-        self._engine = create_engine(
-            url,
-            isolation_level="AUTOCOMMIT",
-            pool_pre_ping=not self._sqlite,
-            pool_size=8,
-            max_overflow=12,
-            pool_timeout=10,
-            pool_use_lifo=True,
-            hide_parameters=True,
-            json_serializer=lambda value: orjson.dumps(value).decode(),
-            json_deserializer=orjson.loads,
-        )
-        event.listen(self._engine, "connect", self._set_up)
-
-    def _set_up(self, connection: Any, _record: object) -> None:
-        for statement in _SQLITE_SETUP if self._sqlite else _POSTGRES_SETUP:
-            connection.execute(statement)
-        connection.commit()
+        if self._sqlite:
+            self._engine = sqlite_engine(url, seconds)
+            # SQLite has no row locks, so a transaction takes the write lock at once.
+            self._begin = "BEGIN IMMEDIATE"
+            now = "((julianday('now') - 2440587.5) * 86400)"
+        else:
+            self._engine = postgres_engine(url, seconds)
+            # The row locks rely on each statement seeing what was committed before it, whatever the server's default.
+            # A process that freezes inside a transaction, or in the middle of a reply, must not keep its locks.
+            limits = ("idle_in_transaction_session_timeout", "tcp_user_timeout")
+            self._begin = "BEGIN ISOLATION LEVEL READ COMMITTED" + "".join(
+                f"; SET LOCAL {limit} = {round(1000 * seconds)}" for limit in limits
+            )
+            now = "CAST(EXTRACT(EPOCH FROM clock_timestamp()) AS DOUBLE PRECISION)"
+        self.now = literal_column(now, Double)
 
     def reading(self) -> Connection:
         return self._engine.connect()
 
     @contextmanager
     def transaction(self) -> Iterator[Connection]:
-        """SQLite has no row locks, so there a transaction takes the write lock at once."""
         with self._engine.begin() as connection:
-            connection.exec_driver_sql("BEGIN IMMEDIATE" if self._sqlite else "BEGIN")
+            connection.exec_driver_sql(self._begin)
             yield connection
 
     def insert(self, table: Table) -> postgresql.Insert | sqlite.Insert:
@@ -85,7 +74,15 @@ class Database:
             revision: str | None = connection.scalar(text("SELECT version_num FROM alembic_version"))
             return revision
 
+    def try_writing(self) -> None:
+        """Raise unless every table can be written now. It takes the locks that a write takes, and changes nothing."""
+        with self.transaction() as connection:
+            for table in metadata.sorted_tables:
+                connection.execute(table.update().where(false()).values({key: key for key in table.primary_key}))
+
     def migrate(self) -> None:
+        if self._sqlite:
+            self._allow_shrinking()
         if self.revision() == REVISION:
             return
         # Alembic is slow to import, and most starts have nothing to migrate.
@@ -95,10 +92,36 @@ class Database:
         recipe.set_main_option("script_location", "chainwright:migrations")
         with self.transaction() as connection:
             if not self._sqlite:
+                # A migration, or the wait for another's, takes as long as it takes.
+                driver: Any = connection.connection.driver_connection
+                driver.patience = None
                 connection.exec_driver_sql("SET LOCAL idle_in_transaction_session_timeout = 0")
                 connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({_MIGRATION_LOCK})")
             recipe.attributes["connection"] = connection
             command.upgrade(recipe, "head")
+        # No later statement may get the connection that has no deadline.
+        self._engine.dispose()
+
+    def _allow_shrinking(self) -> None:
+        """Rewrite an SQLite file, once, in the form that can give pages back."""
+        with self.reading() as connection:
+            if connection.scalar(text("PRAGMA auto_vacuum")) != _INCREMENTAL:
+                try:
+                    connection.exec_driver_sql(f"PRAGMA auto_vacuum = {_INCREMENTAL}")
+                    connection.exec_driver_sql("VACUUM")
+                except OperationalError:
+                    _log.warning("the database is busy or its disk is full, so it can't be made to shrink yet")
+
+    def give_back_space(self) -> None:
+        """Shrink an SQLite file by what was erased. Postgres has its autovacuum."""
+        if not self._sqlite:
+            return
+        with self.reading() as connection:
+            shrinks = connection.scalar(text("PRAGMA auto_vacuum")) == _INCREMENTAL
+            if shrinks and connection.scalar(text("PRAGMA freelist_count")) >= _LEAST_FREED:
+                # As a single statement, it would free one page.
+                driver: Any = connection.connection.driver_connection
+                driver.executescript(f"PRAGMA incremental_vacuum({_MOST_FREED}); PRAGMA wal_checkpoint(PASSIVE)")
 
     @contextmanager
     def joining(self) -> Iterator[bool]:

@@ -6,7 +6,7 @@ import secrets
 from collections.abc import Sequence
 from typing import Any
 
-from sqlalchemy import Connection, Row, func, select, update
+from sqlalchemy import Connection, Row, case, func, select, update
 
 from chainwright.jobs.database import Database
 from chainwright.jobs.schema import api_keys, tenants
@@ -22,15 +22,36 @@ def _digest(key: str) -> str:
     return hashlib.sha256(key.encode()).hexdigest()
 
 
+def _new_secret() -> str:
+    return f"whsec_{base64.b64encode(secrets.token_bytes(32)).decode()}"
+
+
 def add_tenant(database: Database, connection: Connection, name: str) -> None:
-    secret = f"whsec_{base64.b64encode(secrets.token_bytes(32)).decode()}"
-    connection.execute(database.insert(tenants).values(name=name, webhook_secret=secret).on_conflict_do_nothing())
+    insert = database.insert(tenants).values(name=name, webhook_secret=_new_secret())
+    connection.execute(insert.on_conflict_do_nothing())
 
 
-def webhook_secret(database: Database, tenant: str) -> str:
+def webhook_secrets(database: Database, tenant: str) -> list[str]:
+    """The tenant's secret, and then its previous one for as long as that still signs."""
+    previous = case((tenants.c.previous_secret_expires_at > database.now, tenants.c.previous_secret))
     with database.transaction() as connection:
         add_tenant(database, connection, tenant)
-        return str(connection.scalar(select(tenants.c.webhook_secret).where(tenants.c.name == tenant)))
+        row = connection.execute(select(tenants.c.webhook_secret, previous).where(tenants.c.name == tenant)).one()
+    return [secret for secret in row if secret]
+
+
+def rotate_webhook_secret(database: Database, tenant: str, overlap_seconds: float) -> str:
+    """A new secret. The one that it replaces signs beside it during the overlap."""
+    secret = _new_secret()
+    change = update(tenants).values(
+        webhook_secret=secret,
+        previous_secret=tenants.c.webhook_secret,
+        previous_secret_expires_at=database.now + overlap_seconds,
+    )
+    with database.transaction() as connection:
+        add_tenant(database, connection, tenant)
+        connection.execute(change.where(tenants.c.name == tenant))
+    return secret
 
 
 def create_key(database: Database, tenant: str) -> str:

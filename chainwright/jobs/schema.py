@@ -23,6 +23,8 @@ tenants = Table(
     Column("name", Text, primary_key=True),
     Column("webhook_secret", Text, nullable=False),
     Column("submitted", Integer, nullable=False, default=0),
+    Column("previous_secret", Text),
+    Column("previous_secret_expires_at", Double),
     Column("served_at", Double, nullable=False, default=0.0),
 )
 
@@ -60,6 +62,7 @@ jobs = Table(
     # Every claim adds one, which fences the earlier claims' writes. Only `failures` is capped.
     Column("attempts", Integer, nullable=False, default=0),
     Column("failures", Integer, nullable=False, default=0),
+    Column("last_failure", _Json),
     Column("lease_expires_at", Double),
     Column("stop_requested", Boolean, nullable=False, default=False),
     Column("seconds", Double, nullable=False, default=0.0),

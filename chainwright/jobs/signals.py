@@ -11,9 +11,10 @@ from typing import Any
 
 import orjson
 
+from chainwright.jobs.broker import connect
+
 WAKE_TASK = "chainwright.solve_waiting_jobs"
 _log = logging.getLogger(__name__)
-_TIMEOUTS: dict[str, Any] = {"socket_timeout": 2, "socket_connect_timeout": 2}
 
 
 class Signals:
@@ -36,8 +37,8 @@ class Signals:
     def job_changed(self, job_id: str, event: str, data: Mapping[str, Any]) -> None:
         self._on_change(job_id)
 
-    def broker_answers(self) -> bool | None:
-        """None where there is no broker."""
+    def broker_trouble(self) -> str | None:
+        """Why the broker can't be used, if there is one."""
         return None
 
 
@@ -45,22 +46,9 @@ class RedisSignals(Signals):
     """Also sends wake-ups through Celery and events through Redis, from a thread, so an outage delays no caller."""
 
     def __init__(self, url: str, deployment: str) -> None:
-        # Embedded mode never pays for these imports.
-        import celery
-        import redis
-
         super().__init__()
-        self._redis = redis.Redis.from_url(url, **_TIMEOUTS)
+        self._redis, self.celery = connect(url, queue=f"chainwright:{deployment}:wake-ups")
         self._channels = f"chainwright:{deployment}:jobs:"
-        self.celery = celery.Celery("chainwright", broker=url, set_as_current=False)
-        self.celery.conf.update(
-            task_default_queue=f"chainwright:{deployment}:wake-ups",
-            task_ignore_result=True,
-            task_publish_retry=False,
-            broker_connection_max_retries=None,
-            broker_connection_retry_on_startup=True,
-            broker_transport_options={**_TIMEOUTS, "socket_timeout": 10, "max_retries": 0},
-        )
         self._outbox: queue.Queue[Callable[[], object]] = queue.Queue(maxsize=1000)
         self.call_when_queued(partial(self._post, partial(self.celery.send_task, WAKE_TASK, ignore_result=True)))
         threading.Thread(target=self._send, name="signals", daemon=True).start()
@@ -74,11 +62,13 @@ class RedisSignals(Signals):
         message = orjson.dumps({"job_id": job_id, "event": event, "data": data})
         self._post(partial(self._redis.publish, self._channels + job_id, message))
 
-    def broker_answers(self) -> bool:
+    def broker_trouble(self) -> str | None:
         try:
-            return bool(self._redis.ping())
-        except Exception:
-            return False
+            self._redis.ping()
+        except Exception as error:
+            distrusted = "CERTIFICATE_VERIFY_FAILED" in str(error)
+            return "The broker's certificate is not trusted." if distrusted else "The broker is unreachable."
+        return None
 
     def _post(self, send: Callable[[], object]) -> None:
         with suppress(queue.Full):

@@ -11,7 +11,7 @@ from sqlalchemy import ColumnElement, Connection, bindparam, func, select, updat
 
 from chainwright.faults import InvalidInputError, over_limit
 from chainwright.jobs import logs
-from chainwright.jobs.backend import Backend, LockedJob, NoSuchJobError, read_document
+from chainwright.jobs.backend import Backend, LockedJob, NoSuchJobError, Role, read_document, read_job
 from chainwright.jobs.database import Database
 from chainwright.jobs.job import UNFINISHED, JobRow, JobState, NewJob
 from chainwright.jobs.keys import add_tenant
@@ -84,13 +84,20 @@ class TenantJobs:
 
     def refuse_if_full(self, key: str | None) -> None:
         """Spares a request its validation when it is sure to be refused. A retry under a known key needs no room."""
+        try:
+            with self._database.reading() as connection:
+                self._check_room(connection, 1)
+        except QueueFullError:
+            if not self.knows(key):
+                raise
+
+    def knows(self, key: str | None) -> bool:
+        """Whether a job was submitted under this idempotency key."""
+        if key is None:
+            return False
         known = select(jobs.c.id).where(jobs.c.tenant == self.tenant, jobs.c.idempotency_key == key).limit(1)
         with self._database.reading() as connection:
-            try:
-                self._check_room(connection, 1)
-            except QueueFullError:
-                if key is None or connection.scalar(known) is None:
-                    raise
+            return connection.scalar(known) is not None
 
     def get(self, job_id: str) -> JobRow:
         with self._database.reading() as connection:
@@ -132,6 +139,13 @@ class TenantJobs:
         wanted = (trace_points.c.job_id == job.id) & trace_points.c.sequence.between(after + 1, last)
         with self._database.reading() as connection:
             return list(connection.scalars(select(trace_points.c.point).where(wanted).order_by("sequence")))
+
+    def packed_bytes(self, job_ids: Sequence[str], *roles: Role) -> int:
+        """How large these jobs' documents are, without reading them."""
+        own = (jobs.c.tenant == self.tenant, jobs.c.id.in_([_checked(job_id) for job_id in job_ids]))
+        query = select(func.sum(func.length(documents.c.body))).join(jobs).where(*own, documents.c.role.in_(roles))
+        with self._database.reading() as connection:
+            return int(connection.scalar(query) or 0)
 
     def scenario(self, job_id: str) -> bytes:
         job = self.get(job_id)
@@ -198,8 +212,9 @@ class TenantJobs:
     def _insert(
         self, connection: Connection, job: NewJob, number: int, warm_start: bytes | None, once: Idempotency | None
     ) -> JobRow:
+        job_id = str(uuid.uuid4())
         insert = jobs.insert().values(
-            id=str(uuid.uuid4()),
+            id=job_id,
             tenant=self.tenant,
             number=number,
             state=JobState.QUEUED,
@@ -210,8 +225,8 @@ class TenantJobs:
             webhook_state=job.webhook_url and "pending",
             **{name: value for name, value in vars(job).items() if name != "scenario"},
         )
-        row = connection.execute(insert.returning(jobs)).one()
+        connection.execute(insert)
         for role, body in (("scenario", job.scenario), ("warm_start", warm_start)):
             if body:
-                connection.execute(documents.insert().values(job_id=row.id, role=role, body=body))
-        return row
+                connection.execute(documents.insert().values(job_id=job_id, role=role, body=body))
+        return read_job(connection, job_id)

@@ -16,7 +16,7 @@ from chainwright.jobs.webhooks import Courier
 
 _log = logging.getLogger(__name__)
 _EVERY_SECONDS = 0.5
-_LONGEST_GRACE_SECONDS = 5.0
+_LEAST_GRACE_SECONDS = 5.0
 _ERASED_AT_ONCE = 100
 _LOST = JobError(code="worker_lost", message="The worker stopped renewing its lease.")
 
@@ -75,8 +75,10 @@ class Sweeper:
         if waiting and self._wake:
             self._wake()
         # Nobody could renew a lease while the database was away, so after an outage the holders get the first word.
-        if time.monotonic() - self._in_touch_since > _LONGEST_GRACE_SECONDS:
+        # They may first have to give up on a connection that hangs.
+        if time.monotonic() - self._in_touch_since > max(_LEAST_GRACE_SECONDS, 2 * settings.database_timeout_seconds):
             requeue_lost(backend)
         self._courier.deliver_due()
         if settings.retention_days:
             erase_expired(backend, settings.retention_days)
+        backend.database.give_back_space()

@@ -3,9 +3,12 @@
 import asyncio
 import logging
 import random
+import ssl
 import threading
 from contextlib import suppress
+from dataclasses import dataclass
 from datetime import UTC, datetime
+from email.utils import parsedate_to_datetime
 from functools import cache
 
 import httpx
@@ -16,7 +19,7 @@ from standardwebhooks.webhooks import Webhook
 
 from chainwright.jobs.backend import Backend, NoSuchJobError, about
 from chainwright.jobs.job import Job, JobRow
-from chainwright.jobs.keys import webhook_secret
+from chainwright.jobs.keys import webhook_secrets
 from chainwright.jobs.schema import jobs
 
 _log = logging.getLogger(__name__)
@@ -38,7 +41,36 @@ def may_call(url: str, hosts: frozenset[str]) -> bool:
     return host in hosts or f"{host}:{target.port or (443 if target.scheme == 'https' else 80)}" in hosts
 
 
-async def _post(job: JobRow, secret: str) -> bool:
+@dataclass(frozen=True)
+class _Failure:
+    cause: str
+    """For the log, so it never quotes the URL or the reply."""
+    final: bool = False
+    wait_seconds: float = 0.0
+
+
+def _asked_wait(retry_after: str) -> float:
+    """The seconds that a Retry-After header asks for, as a number or as a date."""
+    if retry_after.isascii() and retry_after.isdigit():
+        return float(retry_after)
+    try:
+        moment = parsedate_to_datetime(retry_after)
+    except (ValueError, OverflowError):
+        return 0.0
+    return (moment.replace(tzinfo=moment.tzinfo or UTC) - datetime.now(UTC)).total_seconds()
+
+
+def _root_cause(error: BaseException) -> str:
+    """httpx says `ConnectError` alike for an unknown host, a closed port and a bad certificate."""
+    link: BaseException | None = error
+    while link and not isinstance(error, TimeoutError):
+        if isinstance(link, ssl.SSLError):
+            return type(link).__name__
+        error, link = link if isinstance(link, OSError) else error, link.__cause__ or link.__context__
+    return type(error).__name__
+
+
+async def _post(job: JobRow, secrets: list[str]) -> _Failure | None:
     data = Job.of(job).model_dump(mode="json") | {"webhook": None}
     body = orjson.dumps({"type": f"job.{job.state}", "timestamp": data["finished_at"], "data": data})
     message_id, now = f"msg_{job.id}", datetime.now(UTC)
@@ -46,17 +78,21 @@ async def _post(job: JobRow, secret: str) -> bool:
         "content-type": "application/json",
         "webhook-id": message_id,
         "webhook-timestamp": str(int(now.timestamp())),
-        "webhook-signature": Webhook(secret).sign(message_id, now, body.decode()),
+        "webhook-signature": " ".join(Webhook(secret).sign(message_id, now, body.decode()) for secret in secrets),
     }
     # One deadline for the whole call, and the reply's body unread: a slow receiver cannot hold a thread.
-    with suppress(httpx.HTTPError, OSError):
+    try:
         async with (
             asyncio.timeout(_TIMEOUT_SECONDS),
             httpx.AsyncClient(follow_redirects=False, trust_env=False, verify=_authorities(), timeout=None) as client,
             client.stream("POST", job.webhook_url, content=body, headers=headers) as reply,
         ):
-            return reply.is_success
-    return False
+            if reply.is_success:
+                return None
+            wait = _asked_wait(reply.headers.get("retry-after", ""))
+            return _Failure(f"HTTP {reply.status_code}", reply.status_code == httpx.codes.GONE, wait)
+    except (httpx.HTTPError, OSError) as error:
+        return _Failure(_root_cause(error))
 
 
 class Courier:
@@ -80,9 +116,10 @@ class Courier:
             # Whatever breaks off here leaves the webhook due again a little after its call must have ended.
             with suppress(NoSuchJobError, SQLAlchemyError):
                 job = self._take(job_id)
-                secret = webhook_secret(self._backend.database, job.tenant)
-                allowed = may_call(job.webhook_url, self._settings.webhook_hosts)
-                self._settle(job, delivered=allowed and asyncio.run(_post(job, secret)))
+                if may_call(job.webhook_url, self._settings.webhook_hosts):
+                    self._settle(job, asyncio.run(_post(job, webhook_secrets(self._backend.database, job.tenant))))
+                else:
+                    self._settle(job, _Failure("the host is not in CHAINWRIGHT_WEBHOOK_HOSTS"))
         finally:
             self._free.release()
 
@@ -91,14 +128,16 @@ class Courier:
             job.set(webhook_attempts=job.row.webhook_attempts + 1, webhook_due_at=self._now + 1.5 * _TIMEOUT_SECONDS)
         return job.row
 
-    def _settle(self, taken: JobRow, *, delivered: bool) -> None:
+    def _settle(self, taken: JobRow, failure: _Failure | None) -> None:
         tries = taken.webhook_attempts
         with self._backend.locked(jobs.c.id == taken.id, jobs.c.webhook_attempts == tries) as job:
-            if delivered or tries >= self._settings.webhook_attempts:
-                job.set(webhook_state="delivered" if delivered else "abandoned", webhook_due_at=None)
+            if failure is None or failure.final or tries >= self._settings.webhook_attempts:
+                job.set(webhook_state="abandoned" if failure else "delivered", webhook_due_at=None)
             else:
-                wait = min(self._settings.webhook_retry_seconds * 2 ** min(tries - 1, 40), _LONGEST_WAIT_SECONDS)
+                back_off = self._settings.webhook_retry_seconds * 2 ** min(tries - 1, 40)
+                wait = min(max(back_off, failure.wait_seconds), _LONGEST_WAIT_SECONDS)
                 job.set(webhook_due_at=self._now + wait * random.uniform(1.0, 1.2))
             outcome = "failed" if job.row.webhook_state == "pending" else job.row.webhook_state
             job.count("webhooks", outcome)
-        _log.info("webhook %s", outcome, extra=about(taken))
+        level = logging.WARNING if failure else logging.INFO
+        _log.log(level, "webhook %s", outcome, extra=about(taken) | {"cause": failure and failure.cause})

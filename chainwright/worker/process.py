@@ -3,6 +3,8 @@
 import logging
 import os
 import sys
+import threading
+import time
 from typing import Any
 
 from celery import signals
@@ -13,12 +15,25 @@ from chainwright.jobs.signals import WAKE_TASK, RedisSignals
 from chainwright.jobs.sweeper import Sweeper
 
 _log = logging.getLogger(__name__)
+_FAREWELL_SECONDS = 2.0
 
 
 def _on_ready(sender: Any, **_: object) -> None:
     # Celery's loop sleeps up to a second between timers, and until it wakes does not see that a thread is free.
     sender.timer.call_repeatedly(0.1, lambda: None)
     _log.info("worker ready")
+
+
+def _leave(crew: Crew) -> None:
+    """Celery waits without end for its threads and its broker. Once the jobs are handed back it has nothing to save."""
+
+    def leave_anyway() -> None:
+        crew.close()
+        time.sleep(_FAREWELL_SECONDS)
+        os._exit(0)
+
+    crew.hand_back()
+    threading.Thread(target=leave_anyway, name="leaving", daemon=True).start()
 
 
 def run_worker(backend: Backend, broker: RedisSignals) -> None:
@@ -40,7 +55,7 @@ def run_worker(backend: Backend, broker: RedisSignals) -> None:
     )
     # With a receiver connected, Celery leaves the logging as it is.
     signals.setup_logging.connect(lambda **_: None, weak=False)
-    signals.worker_shutting_down.connect(lambda **_: crew.hand_back(), weak=False)
+    signals.worker_shutting_down.connect(lambda **_: _leave(crew), weak=False)
     signals.worker_ready.connect(_on_ready)
     worker = broker.celery.Worker(
         pool="threads",

@@ -69,6 +69,10 @@ def is_solver(process):
         return "chainwright.milp.server" in process.cmdline()
 
 
+def children_of(service):
+    return psutil.Process(service.popen.pid).children()
+
+
 def solvers_of(worker):
     return until(lambda: list(filter(is_solver, worker.descendants())), "a solver process")
 

@@ -10,7 +10,6 @@ from pathlib import Path
 import pytest
 
 from chainwright.app.spec import build_spec
-from chainwright.jobs import keys
 from chainwright.kinds import KIND_NAMES
 from tests.conftest import need
 from tests.service.helpers import TINY
@@ -30,8 +29,7 @@ def run(*command, cwd=None, **environment):
 @pytest.fixture
 def keyed(tmp_path):
     with Deployment(tmp_path).migrated() as deployment:
-        with deployment.database() as database:
-            key = keys.create_key(database, "acme")
+        key = deployment.key("acme")
         yield deployment.gateway("serve"), key
 
 

@@ -3,6 +3,7 @@
 import json
 import re
 import shlex
+import socket
 import subprocess
 import sys
 from pathlib import Path
@@ -48,7 +49,10 @@ def test_the_compose_files_commands_make_a_service_that_needs_keys(tmp_path, dat
 
         (check,) = re.findall(r"HEALTHCHECK.*\n\s*CMD (.*)", DOCKERFILE)
         probe = [sys.executable, *json.loads(check.replace("http://127.0.0.1:8000", url))[1:]]
-        assert subprocess.run(probe, env={}).returncode == 0
+        with socket.socket() as dead_proxy:
+            dead_proxy.bind(("127.0.0.1", 0))
+            proxied = {"http_proxy": f"http://127.0.0.1:{dead_proxy.getsockname()[1]}"}
+            assert subprocess.run(probe, env=proxied).returncode == 0
         gateway.stop()
         assert subprocess.run(probe, env={}, capture_output=True).returncode == 1
 
@@ -68,6 +72,7 @@ def test_the_image_copies_files_that_exist_and_does_not_run_as_root():
     assert sources == set(re.findall(r"^!(.*)", (ROOT / ".dockerignore").read_text(), re.M))
     assert all((ROOT / source).exists() for source in sources)
     assert re.findall(r"^USER (.*)", DOCKERFILE, re.M) == ["10001"]
+    assert re.findall(r"^VOLUME (.*)", DOCKERFILE, re.M) == re.findall(r"CHAINWRIGHT_DATA_DIR=(\S+)", DOCKERFILE)
 
 
 @pytest.mark.parametrize(
@@ -76,6 +81,7 @@ def test_the_image_copies_files_that_exist_and_does_not_run_as_root():
         (["serve"], {"lease_seconds": "soon"}, 2, "CHAINWRIGHT_LEASE_SECONDS"),
         (["api"], {"max_cells": "0"}, 2, "CHAINWRIGHT_MAX_CELLS"),
         (["worker"], {}, 2, "CHAINWRIGHT_REDIS_URL"),
+        (["worker"], {"redis_url": "redis://:secret@localhost?colour=red"}, 2, "no option 'colour'"),
         (["migrate"], {"database_url": "mysql://root:secret@localhost/plans"}, 2, "CHAINWRIGHT_DATABASE_URL"),
         (["migrate"], {"database_url": "postgresql://root:secret@localhost:port/plans"}, 2, "CHAINWRIGHT_DATABASE_URL"),
     ],

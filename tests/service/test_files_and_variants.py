@@ -1,6 +1,7 @@
 """The routes that read files, write them, and ask what-if."""
 
 import io
+import uuid
 import zipfile
 
 import highspy
@@ -84,6 +85,30 @@ def test_the_model_solves_elsewhere_to_the_same_objective(client, solved, tmp_pa
     assert solver.getObjectiveValue() == pytest.approx(TINY_OPTIMUM)
 
 
+def test_a_minimising_model_has_no_section_for_its_sense(client, solved):
+    texts = [client.get(f"/v1/jobs/{solved}/model", params={"minimize": asked}).text for asked in (False, True)]
+    assert ["OBJSENSE" in text for text in texts] == [True, False]
+
+
+def test_a_large_scenario_comes_back_whole(client):
+    names = [{"name": uuid.uuid4().hex * 6} for _ in range(6000)]
+    large = TINY | {"markets": TINY["markets"] + names}
+    job_id = client.submit(large)
+    assert client.read(f"/v1/jobs/{job_id}/scenario") == large
+    client.delete(f"/v1/jobs/{job_id}")
+
+
+def test_a_retry_finds_its_variants_after_their_parent_is_gone(client):
+    parent = client.submit(TINY)
+    path, once = f"/v1/jobs/{parent}/variants", {"Idempotency-Key": parent}
+    (first,) = client.post(path, json={"variants": [DEAR]}, headers=once).json()["items"]
+    client.delete(f"/v1/jobs/{parent}")
+    again = client.post(path, json={"variants": [DEAR]}, headers=once)
+    assert (again.status_code, [job["id"] for job in again.json()["items"]]) == (202, [first["id"]])
+    assert problem(client.post(path, json={"variants": [MORE_DEMAND]}, headers=once), 422)["code"].endswith("reused")
+    problem(client.post(path, json={"variants": [DEAR]}), 404)
+
+
 def test_variants_are_linked_warm_started_and_compared(client, solved):
     request = {
         "json": {"variants": [MORE_DEMAND, DEAR], "options": {"seed": 7}},
@@ -110,11 +135,14 @@ def test_variants_are_linked_warm_started_and_compared(client, solved):
 def test_one_bad_variant_refuses_them_all(client):
     parent = client.submit(TINY)
     bad = {"name": "Bad", "changes": [{"op": "remove", "table": "demand", "where": {"market": "Mars"}}]}
-    reply = client.post(f"/v1/jobs/{parent}/variants", json={"variants": [DEAR, bad, DEAR]})
-    assert [(fault["code"], fault["source"]) for fault in problem(reply, 422)["errors"]] == [
+    crossed = {"name": "Crossed", "changes": [{"op": "set", "table": "demand", "column": "minimum", "value": 1e6}]}
+    reply = client.post(f"/v1/jobs/{parent}/variants", json={"variants": [DEAR, bad, DEAR, crossed]})
+    faults = problem(reply, 422)["errors"]
+    assert [(fault["code"], fault["source"]) for fault in faults[:2]] == [
         ("unknown_name", "variant 'Bad', change 1"),
         ("duplicate_name", "variant 'Dear'"),
     ]
+    assert {fault["source"] for fault in faults[2:]} == {"variant 'Crossed', the changed scenario"}
     assert client.read("/v1/jobs", parent_id=parent)["items"] == []
 
 

@@ -67,6 +67,21 @@ def test_a_running_job_streams_its_progress_and_stops_with_its_best_plan(client)
 
     replayed = list(events_of(client.get(f"/v1/jobs/{job_id}/events", headers={"Last-Event-ID": "1"})))
     assert replayed == [*points[1:], end]
+    path = f"/v1/jobs/{job_id}/events"
+    assert list(events_of(client.get(path, headers={"Last-Event-ID": points[-1]["id"]}))) == [end]
+    assert client.get(path, headers={"Last-Event-ID": end["id"]}).status_code == 204
+
+
+def test_head_is_answered_wherever_get_is(client):
+    job_id = client.submit(HARD, options=ENDLESS)
+    for path in ("/", "/docs", "/static/page/main.js", "/healthz", "/readyz", "/metrics", f"/v1/jobs/{job_id}/events"):
+        reply = client.head(path)
+        assert (reply.status_code, reply.content) == (200, b""), path
+    client.delete(f"/v1/jobs/{job_id}")
+    assert client.head(f"/v1/jobs/{job_id}").status_code == 404
+    assert client.head("/healthz").headers["content-length"] == str(len(client.get("/healthz").content))
+    refusal = client.head("/v1/scenarios/validate")
+    assert (refusal.status_code, refusal.headers["allow"]) == (405, "POST")
 
 
 def test_cancelling_abandons_the_plan_and_an_ended_job_stays_as_it_is(client):

@@ -1,12 +1,14 @@
 """Webhooks, against receivers on loopback."""
 
+import socket
 import threading
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from email.utils import formatdate
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
-from standardwebhooks.webhooks import Webhook
+from standardwebhooks.webhooks import Webhook, WebhookVerificationError
 
 from chainwright.jobs.webhooks import may_call
 from tests.service.helpers import TINY, metric, problem
@@ -20,6 +22,8 @@ class Receiver(BaseHTTPRequestHandler):
         self.server.calls.append((time.monotonic(), dict(self.headers), body))
         self.send_response(status)
         self.send_header("Location", self.server.location)
+        if self.server.retry_after:
+            self.send_header("Retry-After", self.server.retry_after())
         self.end_headers()
 
     def log_message(self, *_):
@@ -27,9 +31,10 @@ class Receiver(BaseHTTPRequestHandler):
 
 
 @contextmanager
-def receiving(status, location="/"):
+def receiving(status, location="/", retry_after=None):
     with ThreadingHTTPServer(("127.0.0.1", 0), Receiver) as receiver:
         receiver.status, receiver.location, receiver.calls = status, location, []
+        receiver.retry_after = retry_after
         receiver.host = f"127.0.0.1:{receiver.server_port}"
         receiver.url = f"http://{receiver.host}/plans?token=hidden"
         threading.Thread(target=receiver.serve_forever, args=[0.05], daemon=True).start()
@@ -72,6 +77,78 @@ def test_a_redirect_is_not_followed_and_calls_back_off_until_they_are_given_up(t
     first, second, third = (moment for moment, _, _ in receiver.calls)
     assert second - first >= 0.6
     assert third - second >= 1.2
+
+
+@pytest.fixture(scope="module")
+def gateway(tmp_path_factory):
+    """With no worker: a job ends when it is cancelled."""
+    settings = {"webhook_hosts": "127.0.0.1", "webhook_retry_seconds": 0.01, "webhook_attempts": 2}
+    with Deployment(tmp_path_factory.mktemp("webhooks"), **settings).migrated() as deployment:
+        yield deployment.gateway()
+
+
+def cancelled(client, url):
+    job_id = client.submit(TINY, webhook_url=url)
+    client.post(f"/v1/jobs/{job_id}/cancel")
+    return job_id
+
+
+def test_a_receiver_is_heeded_and_each_failures_cause_is_logged(gateway):
+    with (
+        receiving(410) as gone,
+        receiving(429, retry_after=lambda: "2") as counting,
+        receiving(503, retry_after=lambda: formatdate(time.time() + 3, usegmt=True)) as dating,
+        receiving(500, retry_after=lambda: "soon") as garbling,
+        socket.socket() as closed,
+    ):
+        closed.bind(("127.0.0.1", 0))
+        causes = {
+            gone.url: ["HTTP 410"],
+            counting.url: ["HTTP 429"] * 2,
+            dating.url: ["HTTP 503"] * 2,
+            garbling.url: ["HTTP 500"] * 2,
+            gone.url.replace("http:", "https:"): ["SSLError"] * 2,
+            f"http://127.0.0.1:{closed.getsockname()[1]}/": ["ConnectionRefusedError"] * 2,
+        }
+        job_ids = {url: cancelled(gateway.client, url) for url in causes}
+        for url, job_id in job_ids.items():
+            assert settled(gateway.client, job_id) == {"url": url, "state": "abandoned", "attempts": len(causes[url])}
+    for receiver in (counting, dating):
+        assert receiver.calls[1][0] - receiver.calls[0][0] >= 1.9
+
+    def logged():
+        lines = [line for line in gateway.records() if line["message"].startswith("webhook")]
+        return {url: [line["cause"] for line in lines if line["job_id"] == job] for url, job in job_ids.items()}
+
+    until(lambda: all(len(logged()[url]) == len(causes[url]) for url in causes), "the log")
+    assert logged() == causes
+
+
+def test_a_rotated_secret_signs_beside_the_new_one_until_its_overlap_ends(gateway):
+    client = gateway.client
+    secrets = [client.read("/v1/webhooks/secret")["secret"]]
+    with receiving(200) as receiver:
+        for overlap, signing in ({}, [True, True]), ({"overlap_seconds": 0}, [False, False, True]):
+            secrets.append(client.post("/v1/webhooks/secret/rotate", params=overlap).json()["secret"])
+            assert client.read("/v1/webhooks/secret")["secret"] == secrets[-1]
+            settled(client, cancelled(client, receiver.url))
+            _, headers, body = receiver.calls[-1]
+            assert [verifies(secret, body, headers) for secret in secrets] == signing
+
+
+def verifies(secret, body, headers):
+    with suppress(WebhookVerificationError):
+        return bool(Webhook(secret).verify(body, headers))
+    return False
+
+
+def test_variants_take_their_parents_webhook_unless_they_say_otherwise(gateway):
+    with receiving(200) as receiver:
+        parent, own = gateway.client.submit(TINY, webhook_url=receiver.url), f"{receiver.url}-too"
+        variants = [{"name": "Dear", "changes": [{"op": "scale", "table": "demand", "column": "price", "factor": 2}]}]
+        for given, taken in ({}, receiver.url), *(({"webhook_url": url}, url or None) for url in (own, None, "")):
+            reply = gateway.client.post(f"/v1/jobs/{parent}/variants", json={"variants": variants, **given})
+            assert (reply.json()["items"][0]["webhook"] or {}).get("url") == taken
 
 
 def test_a_worker_announces_a_job_that_was_cancelled_while_it_waited(stack):

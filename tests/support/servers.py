@@ -28,12 +28,15 @@ import psycopg
 import redis
 from sqlalchemy import make_url
 
+from chainwright.jobs import keys
 from chainwright.jobs.database import Database
 from chainwright.jobs.settings import Settings
 
 POSTGRES_URL = os.environ.get("CHAINWRIGHT_TEST_DATABASE_URL", "postgresql://127.0.0.1:5432/postgres")
 REDIS_URL = os.environ.get("CHAINWRIGHT_TEST_REDIS_URL", "redis://127.0.0.1:6379/0")
 COMMAND = (sys.executable, "-m", "chainwright")
+TOOLS = Path(sys.prefix) / "tools"
+"""Where `.ci/run` puts the programs that it takes from conda-forge."""
 PATIENCE = 120
 FINISHED = ("succeeded", "failed", "cancelled")
 
@@ -161,6 +164,11 @@ class Deployment:
         place = Settings(database_url=self.settings.get("database_url"), data_dir=self.settings["data_dir"])
         return closing(Database(place))
 
+    def key(self, tenant):
+        """As `chainwright keys create` makes it, without the wait for a process."""
+        with self.database() as database:
+            return keys.create_key(database, tenant)
+
     def migrated(self):
         """As `chainwright migrate` leaves it, without the wait for a process."""
         with self.database() as database:
@@ -214,11 +222,11 @@ def redis_answers(url=REDIS_URL):
 
 
 @contextmanager
-def scratch_database(server_url=POSTGRES_URL):
+def scratch_database(server_url=POSTGRES_URL, options=""):
     """The URL of a new, empty database, which is dropped afterwards."""
     name = f"chainwright_test_{uuid.uuid4().hex}"
     with psycopg.connect(server_url, autocommit=True) as connection:
-        connection.execute(f"CREATE DATABASE {name}")
+        connection.execute(f"CREATE DATABASE {name} {options}")
     try:
         yield make_url(server_url).set(database=name).render_as_string(hide_password=False)
     finally:
@@ -231,17 +239,17 @@ class OwnRedis:
 
     program = shutil.which("redis-server")
 
-    def __init__(self, folder):
-        self._folder, self._port = Path(folder), free_port()
+    def __init__(self, folder, *options):
+        self._folder, self._port, self._options = Path(folder), free_port(), options
         self.url = f"redis://127.0.0.1:{self._port}/0"
 
     def start(self):
-        command = [self.program, "--bind", "127.0.0.1", "--port", str(self._port), "--save", ""]
-        self._process = Process(command, self._folder / "redis.log", cwd=self._folder)
-        self._process.await_(lambda: redis_answers(self.url), "Redis")
+        command = [self.program, "--bind", "127.0.0.1", "--port", str(self._port), "--save", "", *self._options]
+        self.process = Process(command, self._folder / "redis.log", cwd=self._folder)
+        self.process.await_(lambda: redis_answers(self.url), "Redis")
 
     def kill(self):
-        self._process.kill()
+        self.process.kill()
 
     def __enter__(self):
         self.start()

@@ -204,6 +204,19 @@ def test_a_service_with_keys_asks_for_one_and_still_serves_its_docs(page, tmp_pa
         assert not [address for address in addresses if key in address]
 
 
+def test_the_docs_call_the_service_under_the_prefix_that_they_were_opened_with(page, server):
+    def strip_prefix(route):
+        route.fulfill(response=route.fetch(url=route.request.url.replace("/plans/", "/")))
+
+    page.route("**/plans/**", strip_prefix)
+    page.goto(f"{server.url}/plans/docs")
+    page.locator("[data-path='/healthz']").click()
+    page.get_by_role("button", name="Try it out").click()
+    with page.expect_response("**/healthz") as call:
+        page.get_by_role("button", name="Execute").click()
+    assert (call.value.url, call.value.status) == (f"{server.url}/plans/healthz", 200)
+
+
 @pytest.mark.parametrize("path", ["/", "/docs"])
 def test_pages_allow_only_their_own_scripts(server, path):
     policy = server.client.get(path).headers["content-security-policy"]

@@ -3,19 +3,18 @@
 import re
 import time
 from datetime import UTC, datetime
+from functools import partial
 from typing import Annotated
 
-from anyio import to_thread
 from fastapi import APIRouter, Query, Request, Response
 from pydantic import BaseModel, Field
 
 from chainwright.app import intake
 from chainwright.app.access import OwnJobs
-from chainwright.app.bodies import read_json_body
-from chainwright.app.gateway import TheGateway
 from chainwright.app.problems import refusals
 from chainwright.app.references import body_of
 from chainwright.app.submitting import IdempotencyKey, submit
+from chainwright.app.work import TheWork
 from chainwright.jobs.job import LABEL_NAME, LABEL_VALUE, UNFINISHED, Job, JobRow, JobState
 
 router = APIRouter(prefix="/v1/jobs", tags=["jobs"], responses=refusals(401, 403, 503))
@@ -51,22 +50,21 @@ def _epoch(moment: datetime | None) -> float | None:
     response_model=Job,
     openapi_extra=body_of("JobRequest"),
     responses={202: {"description": "The job is stored.", "headers": {"Location": _LOCATION}}}
-    | refusals(400, 404, 409, 413, 415, 422, 429),
+    | refusals(400, 404, 408, 409, 413, 415, 422, 429),
 )
-async def submit_job(
-    request: Request, gateway: TheGateway, own: OwnJobs, idempotency_key: IdempotencyKey = None
-) -> Response:
+async def submit_job(work: TheWork, idempotency_key: IdempotencyKey = None) -> Response:
     """Validate a scenario and queue it. From this reply on, the job survives any crash."""
-    await to_thread.run_sync(own.refuse_if_full, idempotency_key)
-    body = await read_json_body(request, gateway.limits)
-    prepared = await gateway.compute(len(body), intake.prepare_job, body, gateway.limits)
-    (job,) = await to_thread.run_sync(submit, gateway, own, prepared, idempotency_key)
-    return _reply(job, 202, {"Location": f"/v1/jobs/{job.id}"})
+    await work.query(work.own.refuse_if_full, idempotency_key)
+    body = await work.read_json_body()
+    async with work.turn(len(body)):
+        prepared = await work.compute(intake.prepare_job, body, work.limits)
+    (job,) = await work.query(submit, work.gateway, work.own, prepared, idempotency_key)
+    return _reply(job, 202, {"Location": f"{work.request.app.root_path}/v1/jobs/{job.id}"})
 
 
 @router.get("", responses=refusals(422), response_description="One page.")
-def list_jobs(
-    own: OwnJobs,
+async def list_jobs(
+    work: TheWork,
     state: Annotated[list[JobState] | None, Query(description="Any of these states.")] = None,
     kind: Annotated[_Word, Query(description="The scenario's kind.")] = None,
     label: Annotated[list[_Label] | None, Query(max_length=32, description="All of these, as `name=value`.")] = None,
@@ -77,7 +75,8 @@ def list_jobs(
     cursor: Annotated[str | None, Query(pattern=r"^[0-9]{1,9}$", description="A page's `next_cursor`.")] = None,
 ) -> JobPage:
     """Your jobs, the newest first. Jobs that are submitted or erased meanwhile do not shift the pages."""
-    rows = own.newest(
+    newest = partial(
+        work.own.newest,
         limit + 1,
         before=int(cursor) if cursor else None,
         states=state or [],
@@ -85,6 +84,7 @@ def list_jobs(
         columns={"kind": kind, "parent_id": parent_id},
         created=(_epoch(created_after), _epoch(created_before)),
     )
+    rows = await work.query(newest)
     next_cursor = str(rows[limit - 1].number) if len(rows) > limit else None
     return JobPage(items=[Job.of(row) for row in rows[:limit]], next_cursor=next_cursor)
 
@@ -115,18 +115,18 @@ async def get_job(
 
 
 @router.post("/{job_id}/stop", response_model=Job, responses=refusals(404), response_description="The job.")
-def stop_job(job_id: str, own: OwnJobs) -> Response:
+async def stop_job(job_id: str, work: TheWork) -> Response:
     """Finish within seconds and keep the best plan. A job that has ended is left as it is."""
-    return _reply(own.stop(job_id))
+    return _reply(await work.query(work.own.stop, job_id))
 
 
 @router.post("/{job_id}/cancel", response_model=Job, responses=refusals(404), response_description="The job.")
-def cancel_job(job_id: str, own: OwnJobs) -> Response:
+async def cancel_job(job_id: str, work: TheWork) -> Response:
     """Abandon the job and its plan. A job that has ended is left as it is."""
-    return _reply(own.cancel(job_id))
+    return _reply(await work.query(work.own.cancel, job_id))
 
 
 @router.delete("/{job_id}", status_code=204, responses=refusals(404), response_description="It is gone.")
-def delete_job(job_id: str, own: OwnJobs) -> None:
+async def delete_job(job_id: str, work: TheWork) -> None:
     """Erase the job with its scenario, trace and result, ending its solve if one is running."""
-    own.delete(job_id)
+    await work.query(work.own.delete, job_id)

@@ -1,5 +1,8 @@
 """Probes and metrics. They name no tenant and no job, and need no key."""
 
+import asyncio
+from collections.abc import Callable
+from functools import partial
 from typing import Literal
 
 from fastapi import APIRouter, Request, Response
@@ -7,10 +10,12 @@ from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, generate_latest
 from pydantic import BaseModel
 from sqlalchemy.exc import SQLAlchemyError
 
-from chainwright.app.gateway import TheGateway
+from chainwright.app.gateway import Gateway, TheGateway
+from chainwright.app.metrics import JobMetrics
 from chainwright.app.problems import ProblemError, refusals
 from chainwright.app.references import file_of
 from chainwright.jobs.database import REVISION, Database
+from chainwright.jobs.engines import UnsuitableDatabaseError
 
 router = APIRouter(tags=["operations"], responses=refusals(403))
 
@@ -26,25 +31,40 @@ async def check_health() -> Health:
 
 
 @router.get("/readyz", responses=refusals(503), response_description="All is in place.")
-def check_readiness(gateway: TheGateway) -> Health:
-    """Whether the database answers and is migrated, and the broker, where there is one, answers."""
-    lacks = [_database_trouble(gateway.backend.database)]
-    if gateway.backend.signals.broker_answers() is False:
-        lacks.append("The broker is unreachable.")
+async def check_readiness(gateway: TheGateway) -> Health:
+    """Whether the database is migrated and takes writes, and the broker, where there is one, answers."""
+    lacks = await asyncio.gather(
+        _probe(gateway, "database", partial(_database_trouble, gateway.backend.database)),
+        _probe(gateway, "broker", gateway.backend.signals.broker_trouble),
+    )
     if any(lacks):
         raise ProblemError(503, "not_ready", " ".join(filter(None, lacks)), headers={"Retry-After": "2"})
     return Health(status="ok")
 
 
-def _database_trouble(database: Database) -> str | None:
+async def _probe(gateway: Gateway, what: str, trouble: Callable[[], str | None]) -> str | None:
     try:
-        # Revisions count up, and a newer one still serves this code while an upgrade rolls out.
-        return None if (database.revision() or "") >= REVISION else "The database needs `chainwright migrate`."
+        return await gateway.probes.run(trouble)
+    except UnsuitableDatabaseError as error:
+        return str(error)
     except SQLAlchemyError:
-        return "The database is unreachable."
+        return f"The {what} is unreachable or stuck."
+
+
+def _database_trouble(database: Database) -> str | None:
+    # Revisions count up, and a newer one still serves this code while an upgrade rolls out.
+    if (database.revision() or "") < REVISION:
+        return "The database needs `chainwright migrate`."
+    database.try_writing()
+    return None
 
 
 @router.get("/metrics", response_class=Response, responses={200: file_of("text/plain", "Prometheus text.")})
-def get_metrics(request: Request) -> Response:
+async def get_metrics(request: Request, gateway: TheGateway) -> Response:
     """Queue depth and age, solve time, outcomes, retries and requests."""
-    return Response(generate_latest(request.app.state.registry), media_type=CONTENT_TYPE_PLAIN_0_0_4)
+    try:
+        jobs = await gateway.probes.run(JobMetrics, gateway.backend.database)
+    except SQLAlchemyError:
+        jobs = JobMetrics(None)
+    text = generate_latest(jobs) + generate_latest(request.app.state.registry)
+    return Response(text, media_type=CONTENT_TYPE_PLAIN_0_0_4)

@@ -2,30 +2,30 @@
 
 from typing import Annotated
 
-from fastapi import APIRouter, Query, Request, Response
+from fastapi import APIRouter, Query, Response
 from starlette.datastructures import UploadFile
 from starlette.formparsers import MultiPartException, MultiPartParser
 
 from chainwright.app import intake
-from chainwright.app.access import OwnJobs
-from chainwright.app.bodies import read_body, read_json_body, stream_body
-from chainwright.app.gateway import HEAVY, TheGateway
 from chainwright.app.problems import ProblemError, refusals
 from chainwright.app.references import body_of, json_of, reference
 from chainwright.app.uploads import import_upload
+from chainwright.app.work import UNPACKED, TheWork, Work
 from chainwright.faults import Fault, InvalidInputError
 from chainwright.files import Reading
-from chainwright.limits import Limits
 
-router = APIRouter(prefix="/v1/scenarios", tags=["scenarios"], responses=refusals(400, 401, 403, 413, 415, 422, 503))
+router = APIRouter(
+    prefix="/v1/scenarios", tags=["scenarios"], responses=refusals(400, 401, 403, 408, 413, 415, 422, 429, 503)
+)
 _FORM = "multipart/form-data"
 
 
 @router.post("/validate", openapi_extra=body_of("JobRequest"), response_description="The scenario is valid.")
-async def validate_scenario(request: Request, gateway: TheGateway, _own: OwnJobs) -> intake.Validation:
+async def validate_scenario(work: TheWork) -> intake.Validation:
     """Check a scenario and its options as a submission would, and store nothing."""
-    body = await read_json_body(request, gateway.limits)
-    return await gateway.compute(len(body), intake.check_scenario, body, gateway.limits)
+    body = await work.read_json_body()
+    async with work.turn(len(body)):
+        return await work.compute(intake.check_scenario, body, work.limits)
 
 
 @router.post(
@@ -34,23 +34,21 @@ async def validate_scenario(request: Request, gateway: TheGateway, _own: OwnJobs
     openapi_extra={"requestBody": {"required": True, "content": {_FORM: {"schema": reference("Upload")}}}},
     responses={200: json_of("ImportedScenario", "The scenario.")},
 )
-async def import_scenario(
-    request: Request, reading: Annotated[Reading, Query()], gateway: TheGateway, _own: OwnJobs
-) -> Response:
+async def import_scenario(reading: Annotated[Reading, Query()], work: TheWork) -> Response:
     """Read and validate a workbook (xlsx, xls, ods), a zip of CSV files, or JSON. Faults name file, sheet and cell.
 
     The file may also be sent as the whole body, without a form around it.
     """
-    filename, content = await _uploaded(request, gateway.limits)
-    scenario = await gateway.compute(HEAVY, import_upload, filename, content, reading, gateway.limits)
-    return Response(scenario, media_type="application/json")
+    filename, content = await _uploaded(work)
+    async with work.turn(UNPACKED * len(content)):
+        return await work.reply(import_upload, filename, content, reading, work.limits)
 
 
-async def _uploaded(request: Request, limits: Limits) -> tuple[str, bytes]:
-    if not request.headers.get("content-type", "").lower().startswith(_FORM):
-        return "upload", bytes(await read_body(request, limits))
+async def _uploaded(work: Work) -> tuple[str, bytes]:
+    if not work.request.headers.get("content-type", "").lower().startswith(_FORM):
+        return "upload", bytes(await work.read_body())
     try:
-        form = await MultiPartParser(request.headers, stream_body(request, limits), max_files=8, max_fields=8).parse()
+        form = await MultiPartParser(work.request.headers, work.stream_body(), max_files=8, max_fields=8).parse()
     except (MultiPartException, ValueError):
         raise ProblemError(400, "invalid_form", "The body is not a form with one file in the field `file`.") from None
     try:
