@@ -1,4 +1,5 @@
 import json
+import logging
 import os
 from pathlib import Path
 
@@ -18,6 +19,15 @@ PUBLIC_SCENARIOS = Path(__file__).parents[2] / "shared" / "scenarios" / "public"
 def pytest_collection_modifyitems(items):
     """Tests that wait on servers go first, so that the others fill those waits and no long file is left to the end."""
     items.sort(key=lambda item: not {"service", "web", "test_docs.py", "test_packaging.py"} & set(item.path.parts[-2:]))
+
+
+@pytest.fixture(autouse=True)
+def no_unexpected_rejections(request, caplog):
+    """A plan that fails its audit and cannot be mended shows a fault in a model, unless the test is marked for it."""
+    caplog.set_level(logging.DEBUG, "chainwright.algorithms.ledger")
+    yield
+    rejected = [record.getMessage() for record in caplog.get_records("call") if record.funcName == "reject"]
+    assert not rejected or request.node.get_closest_marker("rejects_plans")
 
 
 def need(condition, reason):

@@ -30,7 +30,7 @@ class BestPlan(Generic[P]):
         return self.ledger.good_enough
 
     def prove(self, bound: float) -> None:
-        self.ledger.prove(max(bound, self.ledger.value), SOURCE)
+        self.ledger.prove(bound, SOURCE)
 
     def suggest(self, values: Floats, run: Run[Any]) -> None:
         choices = self.plain.choices(self.searched.read(values))

@@ -1,14 +1,16 @@
 """The best plan and the best bound of a solve. Both only improve."""
 
+import logging
 import math
 import threading
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Generic
+from typing import Generic, NamedTuple
 
 from chainwright.faults import Fault
 from chainwright.result import P, Sense, TracePoint, TransferPrice, is_closed, relative_gap
 
+_log = logging.getLogger(__name__)
 # A plan that beats a bound by more than this share of its turnover shows that a solver was wrong.
 _CONTRADICTION = 2e-6
 _SECONDS_BETWEEN_BOUND_POINTS = 0.25
@@ -52,6 +54,12 @@ class Iteration:
     subproblem_seconds: float
 
 
+class _Proof(NamedTuple):
+    bound: float
+    since: int
+    """The length of the trace when it came."""
+
+
 class Ledger(Generic[P]):
     """Safe to share between threads. Values are profits; only the trace is in the user's sense."""
 
@@ -71,18 +79,23 @@ class Ledger(Generic[P]):
         """The best audited plan's profit."""
         self.iterations = 0
         self.unbounded = False
+        self.rejected = 0
+        """Plans that failed their audit, and could not be mended."""
+        self.distrusted: set[str] = set()
+        """Sources whose bounds no longer count."""
         self.trace: list[TracePoint] = []
         self.warnings: list[Fault] = []
         self.transfer_prices: list[TransferPrice] = []
         self.sign = 1.0 if sense == "maximize" else -1.0
         self._target_gap, self._clock, self._on_point, self._on_plan = target_gap, clock, on_point, on_plan
-        self._proofs = [math.inf]
+        self._proofs: dict[str, list[_Proof]] = {}
+        self._least = math.inf
         self._lock = threading.RLock()
 
     @property
     def bound(self) -> float:
         """No plan is worth more. Minus infinity proves the scenario infeasible."""
-        return self.value if self._proofs[-1] <= self.value + self._noise(1e-9) else self._proofs[-1]
+        return self.value if self._least <= self.value + self._noise(1e-9) else self._least
 
     @property
     def infeasible(self) -> bool:
@@ -111,22 +124,37 @@ class Ledger(Generic[P]):
         with self._lock:
             if verdict.passed and verdict.value > self.value + self._noise(1e-12):
                 self.best, self.value = Audited(plan, verdict), verdict.value
-                while self._contradicted(self._proofs[-1]):
-                    self._proofs.pop()
+                self._withdraw_contradicted()
                 self._record(source)
                 if self._on_plan:
                     self._on_plan()
         return verdict
 
-    def prove(self, bound: float, source: str) -> None:
-        """Record that no plan of the whole scenario is worth more than `bound`. Never pass a heuristic's value."""
+    def reject(self, verdict: Verdict, source: str) -> None:
+        _log.debug("a plan from %s broke %s", source, verdict.broken)
         with self._lock:
-            if bound < self._proofs[-1] and not self._contradicted(bound):
-                before = self.bound
-                self._proofs.append(float(bound))
-                quiet = not self.trace or self._clock() - self.trace[-1].seconds >= _SECONDS_BETWEEN_BOUND_POINTS
-                if self.bound < before and (quiet or self.closed or before == math.inf):
-                    self._record(source)
+            self.rejected += 1
+
+    def prove(self, bound: float, source: str) -> None:
+        """Record that no plan of the whole scenario is worth more than `bound`. Never pass a heuristic's value.
+
+        Nor raise a bound to the best plan's value, unless the search was cut off there: that would hide a wrong one.
+        """
+        with self._lock:
+            own = self._proofs.get(source, [])
+            if source in self.distrusted or not bound < (own[-1].bound if own else math.inf):
+                return
+            before, self._least = self.bound, min(self._least, float(bound))
+            self._proofs.setdefault(source, own).append(_Proof(float(bound), len(self.trace)))
+            self._withdraw_contradicted()
+            quiet = not self.trace or self._clock() - self.trace[-1].seconds >= _SECONDS_BETWEEN_BOUND_POINTS
+            if self.bound < before and (quiet or self.closed or before == math.inf):
+                self._record(source)
+
+    def withdraw_infeasibility(self) -> None:
+        """Distrust each source that claims there is no plan."""
+        with self._lock:
+            self._withdraw([source for source, own in self._proofs.items() if own[-1].bound == -math.inf])
 
     def count_iteration(self, source: str, iteration: Iteration) -> None:
         with self._lock:
@@ -159,11 +187,29 @@ class Ledger(Generic[P]):
     def _noise(self, share: float) -> float:
         return share * sum(map(abs, self.best.verdict.items.values())) if self.best else 0.0
 
-    def _contradicted(self, bound: float) -> bool:
-        wrong = bound < self.value - self._noise(_CONTRADICTION) - 1e-9
-        if wrong:
-            self.warn("bound_withdrawn", "An audited plan beat a bound that a solver had claimed; it was withdrawn.")
-        return wrong
+    def _withdraw_contradicted(self) -> None:
+        lowest = self.value - self._noise(_CONTRADICTION) - 1e-9
+        if self._least < lowest:
+            wrong = [source for source, own in self._proofs.items() if own[-1].bound < lowest]
+            message = f"An audited plan beat a bound from the step {wrong[0]}, so none of that step's bounds are used."
+            _log.warning(message)
+            self.warn("bound_withdrawn", message)
+            self._withdraw(wrong)
+
+    def _withdraw(self, sources: list[str]) -> None:
+        """Forget all that these sources proved, in the trace too."""
+        for source in sources:
+            del self._proofs[source]
+        self.distrusted.update(sources)
+        standing = sorted((proof for own in self._proofs.values() for proof in own), key=lambda proof: -proof.since)
+        self._least, least = min((proof.bound for proof in standing), default=math.inf), math.inf
+        for position, point in enumerate(self.trace):
+            while standing and standing[-1].since <= position:
+                least = min(least, standing.pop().bound)
+            bound = self.shown(least if point.objective is None else max(least, self.sign * point.objective))
+            self.trace[position] = point.model_copy(
+                update={"bound": bound, "gap": relative_gap(point.objective, bound)}
+            )
 
     def _record(self, source: str, **own: float | None) -> None:
         objective, bound = self.shown(self.value), self.shown(self.bound)
@@ -182,3 +228,23 @@ class Ledger(Generic[P]):
         self.trace.append(point)
         if self._on_point:
             self._on_point(point)
+
+
+class SideLedger(Ledger[P]):
+    """For a search that the best plan so far would distract. It keeps its own best plan, and passes all else on."""
+
+    def __init__(self, main: Ledger[P]) -> None:
+        super().__init__(main.audit, sense="maximize", target_gap=0.0, clock=float)
+        self._main = main
+
+    def offer(self, plan: P, source: str) -> Verdict:
+        verdict = super().offer(plan, source)
+        if verdict.passed and verdict.value > self._main.value:
+            self._main.offer(plan, source)
+        return verdict
+
+    def reject(self, verdict: Verdict, source: str) -> None:
+        self._main.reject(verdict, source)
+
+    def warn(self, code: str, message: str) -> None:
+        self._main.warn(code, message)

@@ -1,33 +1,35 @@
 """One solve's clock, cores, solvers and ledger: all that an algorithm touches."""
 
 import copy
-import logging
 import math
 import threading
 import time
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from typing import Generic, Self, TypeVar, Unpack
 
 import numpy as np
 
 from chainwright.algorithms.formulation import Formulation
-from chainwright.algorithms.ledger import Ledger
+from chainwright.algorithms.ledger import Ledger, SideLedger
 from chainwright.arrays import Floats
 from chainwright.faults import SolveError
 from chainwright.machine import usable_cores
+from chainwright.milp.call import Settings
 from chainwright.milp.problem import Outcome, Problem
-from chainwright.milp.solver import Settings, solve
+from chainwright.milp.solver import solve
 from chainwright.options import Options, SolverName
 from chainwright.result import P, StoppedBy
 
 T = TypeVar("T")
 U = TypeVar("U")
-_log = logging.getLogger(__name__)
 _DEFAULT_THREADS = 4
 # How long past the time limit, or a stop, a solver's last solution may take to become a plan.
 _POLISH_SECONDS = 1.5
 _HINT_SECONDS = 1.0
+# Of the turnover. A plan that falls further short of its solution shows that a tolerance let something through.
+_LEAK = 1e-7
 
 
 class Run(Generic[P]):
@@ -77,6 +79,12 @@ class Run(Generic[P]):
             part._until = lambda: self._until() or until()
         return part
 
+    def apart(self) -> Self:
+        """The same run, searching from plans of its own. They, and all that goes wrong, reach this ledger too."""
+        part = self.within(until=lambda: self.ledger.closed)
+        part.ledger = SideLedger(self.ledger)
+        return part
+
     def solver(self, preferred: SolverName = "highs") -> SolverName:
         """The user's solver. With none named, `auto` gets its preference and the named algorithms get CBC."""
         return self.options.solver or (preferred if self.options.algorithm == "auto" else "cbc")
@@ -91,19 +99,23 @@ class Run(Generic[P]):
         """Give a plan to the ledger. Returns its audited profit, or minus infinity if it fails its audit."""
         verdict = self.ledger.offer(plan, source)
         if not verdict.passed:
-            _log.debug("a plan from %s broke %s", source, verdict.broken)
+            self.ledger.reject(verdict, source)
         return verdict.value if verdict.passed else -math.inf
 
+    def offer_flows(self, problem: Problem, read: Callable[[Floats], P], values: Floats, source: str) -> float:
+        """Offer a solution's plan. If it leans on the solver's tolerances, its flows are solved again, exactly."""
+        verdict = self.ledger.offer(read(np.where(problem.integer, np.round(values), values)), source)
+        if verdict.passed or self.ledger.closed:
+            return verdict.value if verdict.passed else -math.inf
+        seconds, fixed = max(self.remaining, _POLISH_SECONDS), problem.with_choices(values)
+        exact = self._call(fixed, self.solver(), seconds, self._abandoned.is_set, {"exact": True})
+        if exact.values is not None:
+            return self.offer(read(exact.values), source)
+        self.ledger.reject(verdict, source)
+        return -math.inf
+
     def offer_solution(self, formulation: Formulation[P], values: Floats, source: str) -> float:
-        """Offer a solution's plan. If it leans on the solver's tolerances, its flows are solved again first."""
-        problem = formulation.problem
-        value = self.offer(formulation.read(np.where(problem.integer, np.round(values), values)), source)
-        if value == -math.inf and not self.ledger.closed:
-            seconds = max(self.remaining, _POLISH_SECONDS)
-            exact = self._call(problem.with_choices(values), self.solver(), seconds, self._abandoned.is_set, {})
-            if exact.values is not None:
-                value = self.offer(formulation.read(exact.values), source)
-        return value
+        return self.offer_flows(formulation.problem, formulation.read, values, source)
 
     def search(
         self,
@@ -118,28 +130,39 @@ class Run(Generic[P]):
 
         Set `proves` only if the formulation leaves out no plan: its bounds then go to the ledger.
         """
-        best, offered = -math.inf, -math.inf
+        problem, best, last = formulation.problem, -math.inf, None
 
         def offer(values: Floats) -> None:
-            nonlocal best, offered
-            if (value := formulation.problem.value(values)) > offered:
-                offered, best = value, max(best, self.offer_solution(formulation, values, source))
+            nonlocal best, last
+            if last is None or not np.array_equal(values, last):
+                best, last = max(best, self.offer_solution(formulation, values, source)), values
 
         def offer_if_best(values: Floats) -> None:
-            if formulation.problem.value(values) > self.ledger.value:
+            if problem.value(values) > self.ledger.value:
                 offer(values)
+
+        def attempt() -> Outcome:
+            outcome = self.solve(problem, prefer=prefer, **settings)
+            if outcome.values is not None:
+                offer(outcome.values)
+            if proves:
+                self.ledger.prove(outcome.bound, source)
+                self.ledger.unbounded |= outcome.unbounded
+            return outcome
 
         settings["on_solution"] = offer_if_best
         if proves:
             settings["on_bound"] = lambda bound: self.ledger.prove(bound, source)
-            settings.setdefault("hint", self.hints(formulation.problem, formulation.choices, lambda: best))
-        outcome = self.solve(formulation.problem, prefer=prefer, **settings)
-        if outcome.values is not None:
-            offer(outcome.values)
-        if proves:
-            self.ledger.prove(outcome.bound, source)
-            self.ledger.unbounded |= outcome.unbounded
-        return outcome, best
+            settings.setdefault("hint", self.hints(problem, formulation.choices, lambda: best))
+        first = attempt()
+        if first.values is None or not first.finished or not problem.choices.any() or settings.get("exact"):
+            return first, best
+        if first.value - _LEAK * problem.turnover(first.values) <= max(best, self.ledger.value):
+            return first, best
+        # The solver's best is no plan, so its search has not ended.
+        settings["exact"] = True
+        second = attempt()
+        return replace(second, bound=min(first.bound, second.bound)), best
 
     def start_for(self, formulation: Formulation[P]) -> Floats | None:
         """The best plan so far, as a start for this formulation."""

@@ -139,5 +139,4 @@ class Explorer(Generic[P]):
         return start if fits else None
 
     def _prove(self) -> None:
-        ledger = self._run.ledger
-        ledger.prove(max(self._proved_left, ledger.value, *(region.bound for region in self._regions)), self._source)
+        self._run.ledger.prove(max([self._proved_left, *(region.bound for region in self._regions)]), self._source)

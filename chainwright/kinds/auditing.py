@@ -10,29 +10,36 @@ from chainwright.algorithms.ledger import Verdict
 from chainwright.arrays import Floats
 from chainwright.tables import Entities
 
-TOLERANCE = 1e-6
+# Under a billionth, so that an order that small cannot hide in a sum, and well over the rounding of a plan's figures.
+TOLERANCE = 5e-10
+
+
+def unpaid(due: Floats, paid: Floats) -> Floats:
+    """What is left of `due`. A remainder within the tolerance is none, or a prohibitive penalty would magnify it."""
+    return np.where(due - paid > TOLERANCE * due, due - paid, 0.0)
 
 
 class Auditor:
     """Collects a plan's breaches and the items of its profit.
 
-    A breach is relative to the largest of its rule's two sides and `scale`, the usual size of such values.
+    A breach is relative to the larger of its rule's two sides, and to nothing else: so write each side as a sum, and
+    not as a difference. Where terms of both signs are unavoidable, `terms` is the sum of their sizes.
     """
 
     def __init__(self) -> None:
         self._items: dict[str, float] = {}
         self._breaches: dict[str, float] = {}
 
-    def at_most(self, rule: str, amount: ArrayLike, limit: ArrayLike, *, scale: ArrayLike = 1.0) -> None:
+    def at_most(self, rule: str, amount: ArrayLike, limit: ArrayLike, *, terms: ArrayLike = 0.0) -> None:
         left, right = np.asarray(amount, dtype=float), np.asarray(limit, dtype=float)
         with np.errstate(invalid="ignore", divide="ignore"):
-            excess = (left - right) / np.maximum(np.maximum(np.abs(left), np.abs(right)), scale)
+            excess = (left - right) / np.maximum(np.maximum(np.abs(left), np.abs(right)), terms)
         worst = float(np.max(np.where(left <= right, 0.0, np.nan_to_num(excess, nan=1.0)), initial=0.0))
         self._breaches[rule] = max(worst, self._breaches.get(rule, 0.0))
 
-    def equal(self, rule: str, left: ArrayLike, right: ArrayLike, *, scale: ArrayLike = 1.0) -> None:
-        self.at_most(rule, left, right, scale=scale)
-        self.at_most(rule, right, left, scale=scale)
+    def equal(self, rule: str, left: ArrayLike, right: ArrayLike, *, terms: ArrayLike = 0.0) -> None:
+        self.at_most(rule, left, right, terms=terms)
+        self.at_most(rule, right, left, terms=terms)
 
     def holds(self, rule: str, condition: ArrayLike) -> None:
         self.at_most(rule, 0.0 if np.all(condition) else 1.0, 0.0)

@@ -19,6 +19,9 @@ from chainwright.milp.expression import Expression, Variables
 from chainwright.milp.model import Model
 from chainwright.tables import Records, Table
 
+# Dropping a minimum weighs at least this much in a diagnosis, however small it is beside the usual size.
+_LEAST_WEIGHT = 1e-3
+
 
 @dataclass(frozen=True, eq=False)
 class Lever:
@@ -70,6 +73,7 @@ class Levers:
     ) -> Expression:
         """The column less its easing, wherever it exists and is above zero."""
         cells = table.exists & (table[column] > 0) & np.asarray(where, dtype=bool)
+        unit = np.where(cells, np.minimum(unit, table[column] / _LEAST_WEIGHT), unit)
         eased = self.model.continuous(f"lower_{table.name}_{column}", cells, upper=0.0, unit=unit)
         self.levers.append(Lever(table, column, phrase, -1, relaxable, eased))
         return -eased + table[column]

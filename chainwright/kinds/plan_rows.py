@@ -7,20 +7,41 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from chainwright.arrays import Bools, Floats
+from chainwright.kinds.auditing import unpaid
 from chainwright.result import Record, UnmetDemand, UnmetReason
 from chainwright.tables import Entities, Grid
 from chainwright.tables.schema import rows_adapter
 
 R = TypeVar("R", bound=Record)
-_NOISE = 1e-9
 _UNMET = 1e-6
+_DIGITS, _ROUND_DIGITS = 12, 8
+# The share by which a figure may move to become a round one, as 59.9999999999 does.
+_NOISE = 2e-11
 
 
-def denoise(amounts: Floats, unit: ArrayLike) -> Floats:
-    """Set to zero what is only a solver's rounding, and cut the rest to 12 significant digits."""
-    real = np.abs(amounts) > _NOISE * np.asarray(unit, dtype=float)
-    shift = 10.0 ** (11 - np.floor(np.log10(np.where(real, np.abs(amounts), 1.0))))
-    return np.where(real, np.round(amounts * shift) / shift, 0.0)
+def denoise(amounts: ArrayLike) -> Floats:
+    """Figures as a plan states them: round where they are within a solver's rounding of that, and else to 12 digits."""
+    figures = np.asarray(amounts, dtype=float)
+    short = _rounded(figures, _ROUND_DIGITS)
+    with np.errstate(invalid="ignore"):
+        return np.where(np.abs(short - figures) <= _NOISE * np.abs(figures), short, _rounded(figures, _DIGITS)) + 0.0
+
+
+def _rounded(figures: Floats, digits: int) -> Floats:
+    with np.errstate(all="ignore"):
+        places = digits - 1 - np.floor(np.log10(np.abs(figures)))
+        # Only positive powers of ten are exact.
+        up, down = 10.0 ** np.maximum(places, 0), 10.0 ** np.maximum(-places, 0)
+        rounded = np.round(figures * up / down) * down / up
+    return np.where(np.isfinite(rounded), rounded, figures)
+
+
+def remainder(whole: ArrayLike, part: ArrayLike) -> Floats:
+    """`whole` less `part`, to the digits that they carry, and 0 where that is only their rounding or is negative."""
+    total = np.asarray(whole, dtype=float)
+    left = unpaid(total, np.asarray(part, dtype=float))
+    short = _rounded(left, _ROUND_DIGITS)
+    return np.where(np.abs(short - left) <= _NOISE * total, short, _rounded(left, _DIGITS))
 
 
 def plan_rows(row_type: type[R], axes: Mapping[str, Entities], where: Bools, **columns: ArrayLike) -> list[R]:
@@ -39,7 +60,7 @@ def unmet_rows(demand: Grid, unserved: Floats, *, reachable: ArrayLike, short: A
     where = demand.exists & (unserved > _UNMET * demand["maximum"]) & (unserved > 0)
     reasons: tuple[UnmetReason, ...] = ("unreachable", "short_of_capacity", "unprofitable")
     reason = np.broadcast_to(np.where(reachable, np.where(short, 1, 2), 0), where.shape)
-    quantity = denoise(unserved, 0.0)
+    quantity = denoise(unserved)
     return [
         UnmetDemand(keys=demand.keys_of(cell), quantity=quantity[cell], reason=reasons[reason[cell]])
         for cell in map(tuple, np.argwhere(where).tolist())

@@ -32,6 +32,7 @@ _native: Any = _ffi.dlopen(cbc.libfile)
 _Status = mip.OptimizationStatus
 # CBC's stand-ins for "unknown" are 1e50 and 1.8e308, on either side.
 _UNKNOWN = 1e29
+_INTEGER_TOLERANCE = 1e-10
 _LP_METHODS = {
     None: mip.LP_Method.AUTO,
     "dual": mip.LP_Method.DUAL,
@@ -84,7 +85,10 @@ def _solve_lp(model: Any, task: Task) -> Answer:
 
 def _solve_mip(model: Any, task: Task, report: Report, stopped: Stopped) -> Answer:
     handle = model.solver._model
-    model.seed = task.seed + 1  # 0 would seed from the clock.
+    # The seed is a C int, and 0 would seed from the clock.
+    model.seed = task.seed % mip.INT_MAX + 1
+    # CBC drops a node whose solution is nearly whole but fails once rounded, with whatever else that node holds.
+    model.integer_tol = _INTEGER_TOLERANCE
     model.threads = task.threads if task.threads > 1 else 0
     # CBC's own gap leaves out the objective's constant, so where there is one the callback tests the gap.
     model.max_mip_gap = 0.0 if task.offset else task.gap

@@ -9,7 +9,7 @@ from scipy.sparse import csr_array
 
 from chainwright.arrays import Floats, Ints
 from chainwright.milp.expression import Constraint, Expression, Operand, Variables
-from chainwright.milp.problem import Problem
+from chainwright.milp.problem import NumericalError, Problem
 
 Where = ArrayLike | tuple[int, ...]
 """A Boolean mask of the cells that exist, or a shape in which all do."""
@@ -54,14 +54,14 @@ class Model:
         terms, lower, upper = constraint.terms, constraint.lower, constraint.upper
         wanted = np.broadcast_to(np.asarray(where, dtype=bool), terms.shape)
         if (wanted & (np.isnan(lower) | np.isnan(upper))).any():
-            raise ValueError(f"a side of {name} is NaN")
+            raise NumericalError(f"a side of {name} is NaN")
         used = np.bincount(terms.cells, minlength=wanted.size).reshape(wanted.shape) > 0
         kept = wanted & np.where(used, np.isfinite(lower) | np.isfinite(upper), (lower > 0) | (upper < 0))
         index = _number(kept, self.row_count)
         rows = index.ravel()[terms.cells]
         weights = terms.weights[rows >= 0]
         if not np.isfinite(weights).all():
-            raise ValueError(f"a coefficient of {name} is not finite")
+            raise NumericalError(f"a coefficient of {name} is not finite")
         self._terms.append((rows[rows >= 0], terms.columns[rows >= 0], weights))
         self._sides.append(np.array([np.asarray(lower)[kept], np.asarray(upper)[kept]]))
         self._constraints.append(_Family(name, index))
@@ -106,7 +106,7 @@ class Model:
         parts = (lower, upper, unit, integer)
         columns = np.array([np.broadcast_to(np.asarray(part, dtype=float), exists.shape)[exists] for part in parts])
         if np.isnan(columns).any() or not ((columns[2] > 0) & (columns[2] < math.inf)).all():
-            raise ValueError(f"a bound or unit of {name} is not a usable number")
+            raise NumericalError(f"a bound or unit of {name} is not a usable number")
         index = _number(exists, self.column_count)
         self._columns.append(columns)
         self._variables.append(_Family(name, index))

@@ -8,8 +8,13 @@ from numpy.typing import ArrayLike
 from scipy.sparse import csr_array, vstack
 
 from chainwright.arrays import Bools, Floats, Ints
+from chainwright.faults import SolveError
 from chainwright.milp.expression import Constraint
 from chainwright.milp.messages import Basis
+
+
+class NumericalError(SolveError, ValueError):
+    """A model's numbers have overflowed."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,8 +42,17 @@ class Problem:
     def row_count(self) -> int:
         return len(self.row_lower)
 
+    @property
+    def choices(self) -> Bools:
+        """The integer columns that are not fixed."""
+        return self.integer & (self.lower < self.upper)
+
     def value(self, values: Floats) -> float:
         return float(self.profit @ values) + self.offset
+
+    def turnover(self, values: Floats) -> float:
+        """The objective's terms added up without their signs: what its accuracy is measured against."""
+        return float(np.abs(self.profit) @ np.abs(values))
 
     def relaxed(self, columns: Ints | None = None) -> Self:
         """With these columns, or all, made continuous."""

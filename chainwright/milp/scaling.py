@@ -1,13 +1,25 @@
-"""A problem as a solver should see it: without its fixed columns, in units near 1, and minimised."""
+"""A problem as a solver should see it: without its fixed columns, in units near 1, and minimised.
+
+Three kinds of number would spoil that, and are eased: a far limit and a tiny term are left out, and a prohibitive cost
+is capped. All three only relax the problem, so its bounds hold. A solution holds unless it leans on the easing.
+"""
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from chainwright.arrays import Floats, Ints, typical
+from chainwright.arrays import Bools, Floats, Ints, typical
 from chainwright.milp.messages import AT_LOWER, BASIC, Basis
-from chainwright.milp.problem import Problem
+from chainwright.milp.problem import NumericalError, Problem
 
 _TOLERANCE = 1e-7
+# In a scaled row: a coefficient that solvers handle badly, and one that HiGHS would drop unasked.
+_TINY, _LOST = 1e-7, 2e-9
+# All in units. A value under `_DUST` is a solver's rounding, and a limit past `FAR` stands for none.
+_DUST, FAR = 1e-9, 1e6
+# A solver's tolerances start to matter where two sizes in one row, or in the objective, are this far apart.
+WIDE = 1e4
+# The dearest cost or income that the solvers can weigh beside the usual one.
+_DEAREST = 1e6
 
 
 def _power_of_two(sizes: Floats) -> Floats:
@@ -15,30 +27,51 @@ def _power_of_two(sizes: Floats) -> Floats:
     return np.asarray(np.exp2(np.round(np.log2(sizes))))
 
 
-def _row_sizes(problem: Problem, unit: Floats) -> Floats:
+def largest_by_row(matrix: csr_array, sizes: Floats) -> Floats:
+    """`sizes` has one entry for each of the matrix's. A row with none gets 0."""
+    filled, largest = np.diff(matrix.indptr) > 0, np.zeros(matrix.shape[0])
+    if filled.any():
+        largest[filled] = np.maximum.reduceat(sizes, matrix.indptr[:-1][filled])
+    return largest
+
+
+def row_sizes(matrix: csr_array, unit: Floats, integer: Bools) -> Floats:
     """Each row's largest continuous coefficient or, failing one, its smallest: a big M must not set the tolerance."""
-    matrix = problem.matrix
     sizes = np.abs(matrix.data) * unit[matrix.indices]
-    filled = np.diff(matrix.indptr) > 0
-    starts = matrix.indptr[:-1][filled]
-    rows = np.ones(problem.row_count)
-    if starts.size:
-        largest = np.maximum.reduceat(np.where(problem.integer[matrix.indices], 0.0, sizes), starts)
-        smallest = np.minimum.reduceat(np.where(sizes > 0, sizes, np.inf), starts)
-        # Solvers refuse or mistrust coefficients beyond about 1e9.
-        floor = np.maximum.reduceat(sizes, starts) * 1e-9
-        rows[filled] = np.maximum(np.where(largest > 0, largest, smallest), floor)
-    return _power_of_two(np.where(np.isfinite(rows), rows, 1.0))
+    largest = largest_by_row(matrix, np.where(integer[matrix.indices], 0.0, sizes))
+    smallest = -largest_by_row(matrix, -np.where(sizes > 0, sizes, np.inf))
+    # Solvers refuse or mistrust coefficients beyond about 1e9.
+    rows = np.maximum(np.where(largest > 0, largest, smallest), largest_by_row(matrix, sizes) * 1e-9)
+    return _power_of_two(np.where(np.isfinite(rows) & (rows > 0), rows, 1.0))
+
+
+def usual_profit(profit: Floats) -> float:
+    """The median size of these terms, leaving aside the costs that stand far above all others and every income."""
+    sizes, income = np.sort(np.abs(profit[profit != 0])), float(profit.max(initial=0.0))
+    gaps = np.flatnonzero(sizes[1:] > WIDE * np.maximum(sizes[:-1], income))
+    return max(typical(sizes[: gaps[0] + 1] if gaps.size else sizes), income / _DEAREST)
 
 
 class Scaled:
-    """With `whole`, every row and column stays, as a starting basis needs. The columns in `keep` always stay."""
+    """With `whole`, every row and column stays, as a starting basis needs. The columns in `keep` always stay.
 
-    def __init__(self, problem: Problem, *, whole: bool, keep: Ints | None = None) -> None:
+    `usual` is the size of the objective's terms that matter, if it is known better than from the problem itself.
+    Without `widen`, tiny terms are left to the solver: its solution is then nearer the mark, but its bound is no proof.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        *,
+        whole: bool = False,
+        keep: Ints | None = None,
+        usual: float | None = None,
+        widen: bool = True,
+    ) -> None:
         if not all(np.isfinite(part).all() for part in (problem.matrix.data, problem.profit, problem.offset)):
-            raise ValueError("a coefficient is not finite")
+            raise NumericalError("a coefficient is not finite")
         if any(np.isnan(part).any() for part in (problem.lower, problem.upper, problem.row_lower, problem.row_upper)):
-            raise ValueError("a bound is NaN")
+            raise NumericalError("a bound is NaN")
         self.problem = problem
         lower = np.where(problem.integer, np.ceil(problem.lower - _TOLERANCE), problem.lower)
         upper = np.where(problem.integer, np.floor(problem.upper + _TOLERANCE), problem.upper)
@@ -50,40 +83,107 @@ class Scaled:
         self.columns = np.flatnonzero(stays)
         self._fixed = np.where(stays, 0.0, lower)
         self._unit = unit[self.columns]
+        self.infeasible = bool((lower > upper + _TOLERANCE * unit).any())
+        self.lower, self.upper = lower[self.columns] / self._unit, upper[self.columns] / self._unit
+        self._scale_rows(unit, whole)
+        self.has_tiny_term = widen and self._widen_for_tiny_terms()
+        """A column that may grow large has a coefficient that a solver may take for zero."""
+        self._far_rows = _without_far_limits(self.row_lower, self.row_upper)
+        self._far_columns = _without_far_limits(self.lower, self.upper)
+        self._scale_profit(usual)
 
-        row_size = _row_sizes(problem, unit)
+    def _scale_rows(self, unit: Floats, whole: bool) -> None:
+        problem = self.problem
         used = problem.matrix @ self._fixed
-        row_lower, row_upper = (problem.row_lower - used) / row_size, (problem.row_upper - used) / row_size
+        row_lower, row_upper = problem.row_lower - used, problem.row_upper - used
         matrix = problem.matrix if len(self.columns) == problem.column_count else problem.matrix[:, self.columns]
         empty = np.diff(matrix.indptr) == 0
-        slack = _TOLERANCE * np.maximum(1.0, np.abs(used) / row_size)
-        self.infeasible = bool(
-            (lower > upper + _TOLERANCE * unit).any()
-            or (empty & ((row_lower > slack) | (row_upper < -slack))).any()
-            or (row_lower == np.inf).any()
-            or (row_upper == -np.inf).any()
-        )
+        doubtful = np.flatnonzero(empty & ((row_lower > 0) | (row_upper < 0)))
+        if doubtful.size:
+            slack = _TOLERANCE * (abs(problem.matrix[doubtful]) @ (np.abs(self._fixed) + unit * ~problem.integer))
+            self.infeasible |= bool((np.maximum(row_lower, -row_upper)[doubtful] > slack).any())
+        self.infeasible |= bool((row_lower == np.inf).any() or (row_upper == -np.inf).any())
         self.rows = np.flatnonzero(~empty | whole)
-        self._row_size = row_size[self.rows]
         kept = matrix[self.rows]
+        self._row_size = row_sizes(kept, self._unit, problem.integer[self.columns])
         weights = kept.data * self._unit[kept.indices] / np.repeat(self._row_size, np.diff(kept.indptr))
         self.matrix = csr_array((weights, kept.indices, kept.indptr), shape=kept.shape).tocsc()
-        self.row_lower, self.row_upper = row_lower[self.rows], row_upper[self.rows]
-        self.lower, self.upper = lower[self.columns] / self._unit, upper[self.columns] / self._unit
+        self.row_lower, self.row_upper = row_lower[self.rows] / self._row_size, row_upper[self.rows] / self._row_size
 
-        profit = problem.profit[self.columns] * self._unit
-        size = max(typical(profit), float(np.abs(profit).max(initial=0.0)) * 1e-6)
+    def _widen_for_tiny_terms(self) -> bool:
+        """Leave out each term too small to matter or to be seen, and give its row room for whatever it could add.
+
+        Returns whether any tiny term could matter.
+        """
+        matrix, tiny = self.matrix, np.flatnonzero(np.abs(self.matrix.data) < _TINY)
+        columns = np.searchsorted(matrix.indptr, tiny, side="right") - 1
+        reach = np.maximum(-self.lower, self.upper)[columns]
+        slight = np.abs(matrix.data[tiny]) < 10 * _TINY / np.maximum(reach, 1.0)
+        if (left_out := (slight | (np.abs(matrix.data[tiny]) < _LOST)) & (reach > 0)).any():
+            tiny, columns = tiny[left_out], columns[left_out]
+            ends = matrix.data[tiny] * np.array([self.lower[columns], self.upper[columns]])
+            np.subtract.at(self.row_lower, matrix.indices[tiny], ends.max(axis=0))
+            np.subtract.at(self.row_upper, matrix.indices[tiny], ends.min(axis=0))
+            matrix.data[tiny] = 0.0
+            matrix.eliminate_zeros()
+        return not slight.all()
+
+    def _scale_profit(self, usual: float | None) -> None:
+        profit = self.problem.profit[self.columns] * self._unit
+        self.income = float(profit.max(initial=0.0))
+        self.usual = max(usual or usual_profit(profit), self.income / _DEAREST)
+        self._capped = (-profit > max(_DEAREST * self.usual, WIDE * self.income)) & np.isfinite(self.lower)
+        self.least_capped = float(-profit[self._capped].max(initial=-np.inf))
+        cap = max(WIDE * self.usual, 100 * np.abs(profit[~self._capped]).max(initial=0.0))
+        eased = np.where(self._capped, np.maximum(profit, -cap), profit)
+        size = max(self.usual, float(np.abs(eased).max(initial=0.0)) / _DEAREST)
         # Costs of a sound size stay as they are, so that solvers can see when they are whole numbers.
         self.money = 1.0 if 1 <= size <= 1e3 else float(_power_of_two(np.array(size / 32)))
-        self.cost = -profit / self.money
-        self.offset = -problem.value(self._fixed) / self.money
+        self.cost = -eased / self.money
+        unavoidable = float((profit - eased)[self._capped] @ self.lower[self._capped])
+        self.offset = -(self.problem.value(self._fixed) + unavoidable) / self.money
+
+    @property
+    def has_big_m(self) -> bool:
+        """A binary that a solver takes for zero could let a real amount through."""
+        choices = np.repeat(self.integer[self.columns], np.diff(self.matrix.indptr))
+        return bool((np.abs(self.matrix.data[choices]) > WIDE).any())
+
+    @property
+    def has_tiny_need(self) -> bool:
+        """Some row or bound asks for so little that a solver may take nothing for it."""
+        problem, rows, columns = self.problem, self.rows, self.columns
+        by_row = np.maximum(problem.row_lower, -problem.row_upper)[rows] / self._row_size
+        needs = np.concatenate([by_row, problem.lower[columns] / self._unit])
+        return bool(((needs > 0) & (needs < 1 / WIDE)).any())
+
+    def blurs(self, amount: float) -> bool:
+        """The objective has terms too small for the solver to see, and they may matter beside this amount."""
+        return abs(amount) < self.usual / 10 and bool(((self.cost != 0) & (np.abs(self.cost) < 1 / WIDE)).any())
+
+    def pays_capped_cost(self, values: Floats) -> bool:
+        return bool((self.to_solver(values) > self.lower)[self._capped].any())
+
+    @property
+    def has_far_limit(self) -> bool:
+        return bool(self._far_rows.size or self._far_columns.size)
+
+    def passes_far_limit(self, values: Floats) -> bool:
+        if not self.has_far_limit:
+            return False
+        problem, rows, columns = self.problem, self.rows[self._far_rows], self.columns[self._far_columns]
+        amounts = np.concatenate([problem.matrix[rows] @ values, values[columns]])
+        lower = np.concatenate([problem.row_lower[rows], problem.lower[columns]])
+        upper = np.concatenate([problem.row_upper[rows], problem.upper[columns]])
+        sizes = np.concatenate([self._row_size[self._far_rows], self._unit[self._far_columns]])
+        return bool((np.maximum(lower - amounts, amounts - upper) > sizes).any())
 
     def to_solver(self, values: Floats) -> Floats:
         return values[self.columns] / self._unit
 
     def values(self, scaled: Floats) -> Floats:
         values = self._fixed.copy()
-        values[self.columns] = np.clip(scaled, self.lower, self.upper) * self._unit
+        values[self.columns] = np.clip(scaled * (np.abs(scaled) >= _DUST), self.lower, self.upper) * self._unit
         return values
 
     def profit(self, cost: float) -> float:
@@ -108,3 +208,11 @@ class Scaled:
             np.pad(basis.columns, (0, self.problem.column_count - len(basis.columns)), constant_values=AT_LOWER),
             np.pad(basis.rows, (0, self.problem.row_count - len(basis.rows)), constant_values=BASIC),
         )
+
+
+def _without_far_limits(lower: Floats, upper: Floats) -> Ints:
+    """Opens, in place, each limit that lies far beyond both zero and the other side. Returns their positions."""
+    high = np.isfinite(upper) & (upper > FAR + 2 * np.maximum(lower, 0.0))
+    low = np.isfinite(lower) & (lower < -FAR + 2 * np.minimum(upper, 0.0))
+    upper[high], lower[low] = np.inf, -np.inf
+    return np.flatnonzero(high | low)

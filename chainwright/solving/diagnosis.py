@@ -16,7 +16,6 @@ from chainwright.result import Bottleneck, Explanation, Relaxation
 from chainwright.solving.levered import MOST_BOTTLENECKS, Handle, Levered, number
 from chainwright.solving.validation import Validated
 
-_NOISE = 1e-7
 _BASIS = (
     "From the linear programme of the diagnosis with its discrete choices fixed. A value is how much of the needed "
     "change one more unit of the limit would save."
@@ -28,7 +27,7 @@ def diagnose(checked: Validated, run: Run[Any], deadline: float) -> tuple[list[R
     levered = Levered(checked, None)
     elastic = _elastic(levered)
     seconds = 0.8 * (deadline - time.monotonic())
-    outcome = solve(elastic, run.solver(), seconds=seconds, stop=run.stop_requested, gap=1e-6)
+    outcome = solve(elastic, run.solver(), seconds=seconds, stop=run.stop_requested, gap=1e-6, exact=True)
     if outcome.values is None:
         cause = "no change of minimums, limits or pins helps" if outcome.infeasible else "the time ran out"
         run.ledger.warn("no_diagnosis", f"The scenario is infeasible, but there is no diagnosis: {cause}.")
@@ -38,7 +37,7 @@ def diagnose(checked: Validated, run: Run[Any], deadline: float) -> tuple[list[R
             "diagnosis_not_smallest", "The diagnosis works, but time ran out before it was proved smallest."
         )
     values = _tidy(levered, elastic.with_choices(outcome.values), outcome.values, deadline)
-    moved = list(levered.handles(values > _NOISE * elastic.unit))
+    moved = list(levered.handles(values > 0))
     changes = [_relaxation(handle, float(values[handle.column])) for handle in moved]
     sized = [each.column for each in moved if each.lever.column]
     if not sized:
@@ -61,7 +60,7 @@ def _elastic(levered: Levered) -> Problem:
 
 def _concentrated(levered: Levered, fixed: Problem, deadline: float) -> Floats | None:
     """Of the smallest changes with these choices, one that falls on the largest limits, and so on few."""
-    least = solve(fixed, "highs", seconds=deadline - time.monotonic())
+    least = solve(fixed, "highs", seconds=deadline - time.monotonic(), exact=True)
     if least.values is None:
         return None
     limits = np.zeros(fixed.column_count)
@@ -69,7 +68,7 @@ def _concentrated(levered: Levered, fixed: Problem, deadline: float) -> Floats |
         lever.eased.assign(limits, lever.table[lever.column] if lever.column else 0.0)
     size = (Variables(np.arange(fixed.column_count)) * fixed.profit).sum()
     shares = fixed.with_rows(size >= least.value).with_profit(fixed.profit * fixed.unit / (limits + fixed.unit))
-    few = solve(shares, "highs", seconds=deadline - time.monotonic()).values
+    few = solve(shares, "highs", seconds=deadline - time.monotonic(), exact=True).values
     return least.values if few is None else few
 
 
@@ -78,10 +77,10 @@ def _tidy(levered: Levered, fixed: Problem, values: Floats, deadline: float) -> 
     exact = _concentrated(levered, fixed, deadline)
     if exact is None:
         return values
-    columns = np.array([each.column for each in levered.handles(exact > _NOISE * fixed.unit)], dtype=np.int64)
+    columns = np.array([each.column for each in levered.handles(exact > 0)], dtype=np.int64)
     step = 10.0 ** np.minimum(np.floor(np.log10(exact[columns])) - 5, 0)
     rounded = np.minimum(np.ceil(exact[columns] / step - 1e-5) * step, fixed.upper[columns])
-    tidy = solve(fixed.fixed(columns, rounded), "highs", seconds=deadline - time.monotonic()).values
+    tidy = solve(fixed.fixed(columns, rounded), "highs", seconds=deadline - time.monotonic(), exact=True).values
     return exact if tidy is None else tidy
 
 

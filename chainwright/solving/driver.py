@@ -1,6 +1,5 @@
 """Runs an algorithm under the clock, and turns its ledger into a result."""
 
-import math
 import time
 from collections.abc import Callable, Mapping
 from functools import partial
@@ -12,9 +11,12 @@ from chainwright.algorithms.ledger import Ledger
 from chainwright.algorithms.run import Run
 from chainwright.faults import Fault, InvalidInputError
 from chainwright.milp.pool import warm_up
+from chainwright.milp.problem import NumericalError
 from chainwright.options import Options
 from chainwright.result import Audit, BreakdownItem, Result, Status, TracePoint, relative_gap
 from chainwright.solving.explanation import explain
+from chainwright.solving.outliers import outliers
+from chainwright.solving.second_opinion import confirm_infeasibility, search_again
 from chainwright.solving.validation import Validated, validate
 
 
@@ -54,9 +56,8 @@ def solve(
     warm_up(run.solver())
     if warm_start is not None:
         _start_from(warm_start, checked, run)
-    kind.algorithms[chosen.algorithm](checked.data, run)
-    if run.failures and not ledger.best and not ledger.closed:
-        raise run.failures[0]
+    _search(checked, run)
+    _warn_if_unproved(checked, run)
     stopped_by = run.stopped_by
     ledger.finish()
     diagnosis, explanation = (
@@ -64,6 +65,35 @@ def solve(
     )
     ending = {"stopped_by": stopped_by, "diagnosis": diagnosis, "explanation": explanation}
     return _result(checked, run, clock()).model_copy(update=ending)
+
+
+def _search(checked: Validated, run: Run[Any]) -> None:
+    ledger = run.ledger
+    try:
+        checked.kind.algorithms[checked.options.algorithm](checked.data, run)
+        if ledger.infeasible:
+            confirm_infeasibility(checked, run)
+        if (ledger.rejected or ledger.distrusted) and run.may_iterate:
+            search_again(checked, run)
+            if ledger.infeasible:
+                confirm_infeasibility(checked, run)
+    except NumericalError as failure:
+        run.failures.append(failure)
+        ledger.withdraw_infeasibility()
+
+
+def _warn_if_unproved(checked: Validated, run: Run[Any]) -> None:
+    """Name the numbers that may be to blame. A failure that they do not explain, and that left no plan, is raised."""
+    ledger = run.ledger
+    troubled = ledger.rejected or ledger.distrusted or run.failures
+    if ledger.closed or not (troubled or run.stopped_by in ("stall", "time_limit")):
+        return
+    suspects = outliers(checked)
+    if run.failures and not ledger.best and not suspects:
+        raise run.failures[0]
+    if ledger.rejected:
+        ledger.warn("plans_rejected", f"Plans that failed their audit were left out: {ledger.rejected}.")
+    ledger.warnings += suspects
 
 
 def _time_to_explain(run: Run[Any], elapsed: float) -> float:
@@ -80,7 +110,7 @@ def _start_from(earlier: Mapping[str, Any] | BaseModel, checked: Validated, run:
     except ValidationError:
         message = f"The warm start is not a plan of the kind {kind.name}."
         raise InvalidInputError([Fault(code="invalid_warm_start", message=message, column="warm_start")]) from None
-    if run.offer(plan, "warm_start") > -math.inf:
+    if run.ledger.offer(plan, "warm_start").passed:
         return
     part = run.within(share=0.25)
     # With the choices fixed, a tighter model is no quicker: it gets little time to tighten itself.

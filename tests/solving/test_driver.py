@@ -40,6 +40,7 @@ def test_a_solve_stopped_before_it_starts_claims_nothing():
     assert (result.objective, result.bound, result.gap, result.plan) == (None, None, None, None)
 
 
+@pytest.mark.rejects_plans
 def test_a_plan_that_fails_its_audit_is_never_returned(monkeypatch):
     kind = site_capacity.KIND
     strict = replace(kind, audit=lambda data, plan: replace(kind.audit(data, plan), broken=("everything",)))

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from chainwright.algorithms.ledger import Verdict
-from chainwright.arrays import Bools, Floats, typical
+from chainwright.arrays import Bools, Floats
 from chainwright.kinds.auditing import Auditor
 from chainwright.kinds.batch_design.data import BatchData
 from chainwright.kinds.batch_design.plan import BatchDesignPlan
@@ -31,7 +31,6 @@ class _Checker(Auditor):
     def __init__(self, data: BatchData, plan: BatchDesignPlan) -> None:
         super().__init__()
         self.data, self.plan = data, plan
-        self.quantity = typical(data.demand["quantity"])
         self.open_plants = self._listed(plan.plants, {"plant": data.plants})
         self.open_warehouses = self._listed(plan.warehouses, {"warehouse": data.warehouses})
         self.made = self._amounts(plan.production, data.production, "quantity")
@@ -71,25 +70,25 @@ class _Checker(Auditor):
         tanks = has_tank * stages["tank_cost_coefficient"] * self.tank_size ** stages["tank_cost_exponent"]
         for item, rows, price in (("units", plan.stages, units), ("tanks", plan.tanks, tanks)):
             cost = data.capital_charge_factor * price
-            self.equal("equipment_costs", self.gather(rows, stages.axes, "cost"), cost, scale=0.0)
+            self.equal("equipment_costs", self.gather(rows, stages.axes, "cost"), cost)
             self.pay(item, cost)
 
     def check_production(self) -> None:
         data, made = self.data, self.made
         operable = (data.operations.exists | ~data.plant_stages.exists[:, None, :]).all(axis=2)
         self.holds("production_allowed", (data.production.exists & operable & self.open_plants[:, None])[made > 0])
-        self.at_most("production_minimum", data.production["minimum"] * (made > 0), made, scale=self.quantity)
-        self.at_most("production_maximum", made, data.production["maximum"], scale=self.quantity)
+        self.at_most("production_minimum", data.production["minimum"] * (made > 0), made)
+        self.at_most("production_maximum", made, data.production["maximum"])
         self.pay("production", made * data.production["unit_cost"])
 
     def check_batches(self) -> None:
         data, operations, batches = self.data, self.data.operations, self.batches
         made, has_stage = self.made[..., None], data.plant_stages.exists[:, None, :]
         held = self.gather(self.plan.batches, operations.axes, "batch_size") * batches
-        self.equal("batch_sizes", held, made * (batches > 0), scale=0.0)
+        self.equal("batch_sizes", held, made * (batches > 0))
         self.holds("batch_sizes", ((made > 0) & has_stage)[batches > 0])
         room = batches * (self.unit_size * self.in_phase)[:, None, :]
-        self.at_most("batches_fit_units", made * operations["size_factor"] * has_stage, room, scale=0.0)
+        self.at_most("batches_fit_units", made * operations["size_factor"] * has_stage, room)
 
         following, followed = np.zeros(batches.shape), np.zeros(has_stage.shape, dtype=bool)
         for stage in reversed(range(1, len(data.stages))):
@@ -98,9 +97,9 @@ class _Checker(Auditor):
         fewer, more, tank = np.minimum(batches, following), np.maximum(batches, following), self.tank_size[:, None, :]
         given = operations.given("tank_size_factor")
         volume = made * np.where(given, operations["tank_size_factor"], operations["size_factor"])
-        self.at_most("batches_fit_tanks", 2 * volume * (tank > 0), fewer * tank, scale=0.0)
+        self.at_most("batches_fit_tanks", 2 * volume * (tank > 0), fewer * tank)
         allowed = fewer * np.where(tank > 0, data.max_batch_ratio, 1.0)
-        self.at_most("batch_ratio", more * (has_stage & followed), allowed, scale=0.0)
+        self.at_most("batch_ratio", more * (has_stage & followed), allowed)
 
     def check_hours(self) -> None:
         data, plan, horizon = self.data, self.plan, self.data.plants["horizon"]
@@ -108,36 +107,35 @@ class _Checker(Auditor):
         hours = at_stages.max(axis=2, initial=0.0)
         used = hours.sum(axis=1)
         stated, share = (self.gather(plan.plants, {"plant": data.plants}, each) for each in ("hours", "utilisation"))
-        self.equal("stated_hours", self.gather(plan.production, data.production.axes, "hours"), hours, scale=0.0)
-        self.equal("stated_hours", stated, used, scale=0.0)
+        self.equal("stated_hours", self.gather(plan.production, data.production.axes, "hours"), hours)
+        self.equal("stated_hours", stated, used)
         self.equal("stated_hours", share, np.where(horizon > 0, used / horizon, 0.0))
-        self.at_most("horizon", used, horizon, scale=0.0)
+        self.at_most("horizon", used, horizon)
 
     def check_purchases(self) -> None:
         data = self.data
         bought = self._amounts(self.plan.purchases, data.supplier_lanes, "quantity")
-        scale = self.quantity * typical(data.recipes["consumed"])
         needed = np.einsum("li,lir->lr", self.made, data.recipes["consumed"])
         self.holds("lanes", (data.supplier_lanes.exists & data.supply.exists[:, None, :])[bought > 0])
-        self.equal("material_balance", bought.sum(axis=0), needed, scale=scale)
-        self.at_most("supply_maximum", bought.sum(axis=1), data.supply["maximum"], scale=scale)
+        self.equal("material_balance", bought.sum(axis=0), needed)
+        self.at_most("supply_maximum", bought.sum(axis=1), data.supply["maximum"])
         self.pay("materials", bought.sum(axis=1) * data.supply["price"])
         self.pay("supplier_transport", bought * data.supplier_lanes["unit_cost"])
 
     def check_distribution(self) -> None:
-        data, plan, scale = self.data, self.plan, self.quantity
+        data, plan = self.data, self.plan
         shipped = self._amounts(plan.shipments, data.plant_lanes, "quantity")
         delivered = self._amounts(plan.deliveries, data.customer_lanes, "quantity")
         throughput, demand = shipped.sum(axis=(0, 2)), data.demand["quantity"]
         self.holds("lanes", data.plant_lanes.exists[shipped > 0])
         self.holds("lanes", data.customer_lanes.exists[delivered > 0])
-        self.equal("plant_balance", shipped.sum(axis=1), self.made, scale=scale)
-        self.equal("warehouse_balance", shipped.sum(axis=0), delivered.sum(axis=1), scale=scale)
-        self.equal("demand", delivered.sum(axis=0), demand, scale=np.minimum(demand, scale))
+        self.equal("plant_balance", shipped.sum(axis=1), self.made)
+        self.equal("warehouse_balance", shipped.sum(axis=0), delivered.sum(axis=1))
+        self.equal("demand", delivered.sum(axis=0), demand)
         self.holds("warehouses_open", self.open_warehouses[(throughput > 0) | delivered.any(axis=(1, 2))])
-        self.at_most("warehouse_capacity", throughput, data.warehouses["capacity"], scale=scale)
+        self.at_most("warehouse_capacity", throughput, data.warehouses["capacity"])
         stated = self.gather(plan.warehouses, {"warehouse": data.warehouses}, "throughput")
-        self.equal("stated_throughput", stated, throughput, scale=scale)
+        self.equal("stated_throughput", stated, throughput)
         self.pay("plant_transport", shipped * data.plant_lanes["unit_cost"])
         self.pay("handling", shipped.sum(axis=0) * data.handling["unit_cost"])
         self.pay("customer_transport", delivered * data.customer_lanes["unit_cost"])

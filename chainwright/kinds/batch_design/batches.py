@@ -64,7 +64,7 @@ def fit_tanks(model: Model, data: BatchData, batches: Batches, side: PlantSide) 
     none = np.arange(data.tanks.size.shape[2]) == 0
     passing = data.makes[:, :, None] & places[:, None, :]
     options = passing[..., None] & (data.tanks.exists | none)[:, None]
-    through = model.continuous("through_tank", options, unit=data.quantity_unit)
+    through = model.continuous("through_tank", options, unit=data.quantity_unit[:, None, None])
     chosen = batches.has_tank + (side.opens[:, None] - batches.has_tank.sum(2))[..., None] * none
     asked = (through * ratio(2 * data.tank_size_factor[..., None], data.tanks.size[:, None])).sum(3)
     counts = batches.counts.sum(3)

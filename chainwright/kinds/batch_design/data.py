@@ -156,8 +156,14 @@ class BatchData:
         return self._where_made(self.operations["time"])
 
     @cached_property
-    def quantity_unit(self) -> float:
-        return typical(self.demand["quantity"])
+    def quantity_unit(self) -> Floats:
+        """By product, the usual size of a flow. Products and materials need not share a unit of measure."""
+        return np.array([typical(wanted) for wanted in self.demand["quantity"].T])
+
+    @cached_property
+    def material_unit(self) -> Floats:
+        used = (self.recipes["consumed"] * self.quantity_unit[:, None]).max(axis=1, initial=0.0)
+        return np.array([typical(by_plant) for by_plant in used.T])
 
     @cached_property
     def option_counts(self) -> tuple[int, int, int]:

@@ -35,16 +35,14 @@ def any_plan(data: BatchData, run: Run[BatchDesignPlan]) -> None:
 
 def plan_near(data: BatchData, made: Floats, run: Run[BatchDesignPlan]) -> float:
     """Solve the network with a few designs for each plant: those that suit about this output, and its largest."""
-    busy = np.flatnonzero(made.sum(axis=1) > 1e-6 * data.quantity_unit)
+    busy = np.flatnonzero((made > 1e-6 * data.quantity_unit).any(axis=1))
     largest = largest_designs(data)
     lists = [largest]
     # At this margin any equipment pays for itself, up to the output asked for.
-    margin = 100 * (largest.cost.max(initial=0.0) or 1.0) / np.maximum(made.sum(axis=1), 1e-6 * data.quantity_unit)
+    load = np.maximum((made / data.quantity_unit).sum(axis=1, keepdims=True), 1e-6)
+    margin = 100 * (largest.cost.max(initial=0.0) or 1.0) / (load * data.quantity_unit)
     outputs = [np.minimum(scale * made, data.most_made) for scale in _OUTPUT_SCALES]
-    aims = [
-        Earnings.of(margin[:, None] * data.makes, Premiums.none(), 0 * made, each, data.limits.horizon)
-        for each in outputs
-    ]
+    aims = [Earnings.of(margin * data.makes, Premiums.none(), 0 * made, each, data.limits.horizon) for each in outputs]
     part = run.within(share=0.5)
     for plant in busy.tolist():
         pricer = Pricer(data, plant)

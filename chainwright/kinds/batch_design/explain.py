@@ -47,10 +47,8 @@ def _unlimited(limits: Limits) -> Limits:
 def _hold_limits(network: Network, levers: Levers) -> None:
     data, model, plants, unit = network.data, network.model, network.plants, network.data.quantity_unit
     horizon = levers.maximum(data.plants, "horizon", "the horizon of {name}", unit=typical(data.limits.horizon))
-    capacity = levers.maximum(data.warehouses, "capacity", "the capacity of {name}", unit=unit)
-    supply = levers.maximum(
-        data.supply, "maximum", "the supply of {material} from {supplier}", unit=flows.material_unit(data)
-    )
+    capacity = levers.maximum(data.warehouses, "capacity", "the capacity of {name}", unit=unit.max(initial=1.0))
+    supply = levers.maximum(data.supply, "maximum", "the supply of {material} from {supplier}", unit=data.material_unit)
     most = levers.maximum(data.production, "maximum", "maximum production of {product} at {plant}", unit=unit)
     least = levers.minimum(data.production, "minimum", "minimum production of {product} at {plant}", unit=unit)
     for part in network.equipment:

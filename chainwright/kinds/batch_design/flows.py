@@ -4,10 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from chainwright.arrays import Ints, typical
+from chainwright.arrays import Ints
 from chainwright.kinds.batch_design.data import BatchData
 from chainwright.milp.expression import Expression, Operand, Variables
 from chainwright.milp.model import Model
+
+_SMALL_DEMAND = 1e-5
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +68,7 @@ def add_warehouse_side(model: Model, data: BatchData, arrives: Expression, deman
 def buy_materials(model: Model, data: BatchData, makes: Variables) -> Expression:
     """Σ_supplier buys = Σ_product consumed × makes (A.4, summed over products)."""
     consumed = data.recipes["consumed"] * data.makes[:, :, None]
-    buys = model.continuous("buys", data.can_buy & consumed.any(axis=1), unit=material_unit(data))
+    buys = model.continuous("buys", data.can_buy & consumed.any(axis=1), unit=data.material_unit)
     model.require("buy_materials", buys.sum(0).equals((makes[:, :, None] * consumed).sum(1)))
     return buys
 
@@ -74,15 +76,11 @@ def buy_materials(model: Model, data: BatchData, makes: Variables) -> Expression
 def buy_by_product(model: Model, data: BatchData, makes: Variables, selects: Variables) -> Expression:
     """Σ_supplier buys = consumed × makes (A.4), and buys ≤ maximum × selects (A.3)."""
     consumed = data.recipes["consumed"] * data.makes[:, :, None]
-    buys = model.continuous("buys", data.can_buy[:, :, None, :] & (consumed > 0), unit=material_unit(data))
+    buys = model.continuous("buys", data.can_buy[:, :, None, :] & (consumed > 0), unit=data.material_unit)
     most = np.minimum(data.limits.supply[:, None, None, :], consumed * data.most_made[:, :, None])
     model.require("buy_materials", buys.sum(0).equals(makes[:, :, None] * consumed))
     model.require("buy_for_selected", buys <= selects[:, :, None] * most, where=buys.index >= 0)
     return buys.sum(2)
-
-
-def material_unit(data: BatchData) -> float:
-    return data.quantity_unit * typical(data.recipes["consumed"])
 
 
 def limit_production(model: Model, data: BatchData, side: PlantSide) -> None:
@@ -104,8 +102,15 @@ def ship_production(model: Model, side: PlantSide) -> None:
 
 
 def limit_throughput(model: Model, data: BatchData, side: WarehouseSide) -> None:
-    """Σ delivers ≤ capacity × opens (A.9, which with A.8 implies A.7)."""
+    """Σ delivers ≤ capacity × opens (A.9, which with A.8 implies A.7).
+
+    A demand so small that this row would let it through a closed warehouse has a row of its own.
+    """
     model.require("limit_throughput", side.delivers.sum((1, 2)) <= side.opens * data.most_throughput)
+    demand = data.demand["quantity"]
+    small = data.can_deliver & (demand < _SMALL_DEMAND * data.most_throughput[:, None, None])
+    if small.any():
+        model.require("limit_throughput", side.delivers <= side.opens[:, None, None] * (demand * small), small)
 
 
 def balance_warehouses(model: Model, arrives: Expression, delivers: Variables) -> Ints:

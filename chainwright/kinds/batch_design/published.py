@@ -41,7 +41,7 @@ def fill_units(model: Model, data: BatchData, batches: Batches, size: Variables,
     """batches ≥ size_factor × loads / (size × in phase), `loads` being `makes` for those chosen (A.15 to A.18)."""
     options = _options(data)
     cells = data.makes[:, :, None, None, None] & options[:, None, ..., 0]
-    loads = model.continuous("loads", cells, unit=data.quantity_unit)
+    loads = model.continuous("loads", cells, unit=data.quantity_unit[:, None, None, None])
     volume = (data.units.size * data.units.in_phase).reshape(options.shape)[:, None, ..., 0]
     most, asked = data.most_made[..., None, None], loads * ratio(data.size_factor[..., None, None], volume)
     model.require("fill_units", batches.counts.sum(3) >= asked.sum((3, 4)))

@@ -65,7 +65,7 @@ def load_units(model: Model, data: BatchData, batches: Batches, equips: Variable
     """
     units, horizon = data.units, data.limits.horizon[:, None, None]
     options = data.makes[:, :, None, None] & (equips.index >= 0)[:, None]
-    loads = model.continuous("loads", options, unit=data.quantity_unit)
+    loads = model.continuous("loads", options, unit=data.quantity_unit[:, None, None])
     asked = loads * ratio(data.size_factor[..., None], (units.size * units.in_phase)[:, None])
     busy = (asked * (data.time[..., None] / units.out_of_phase)).sum(1)
     model.require("load_chosen_units", loads <= equips[:, None] * data.most_made[..., None, None], where=options)

@@ -10,7 +10,6 @@ from chainwright.arrays import Bools, Floats
 from chainwright.kinds.batch_design import plan as tables
 from chainwright.kinds.batch_design.data import BatchData
 from chainwright.kinds.batch_design.designs import Designs, least_batches, ratio
-from chainwright.kinds.batch_design.flows import material_unit
 from chainwright.kinds.plan_rows import denoise, plan_rows
 from chainwright.tables import Entities
 
@@ -19,8 +18,7 @@ def write_plan(
     data: BatchData, designs: Designs, warehouses: Bools, *, bought: Floats, shipped: Floats, delivered: Floats
 ) -> tables.BatchDesignPlan:
     """`designs` has one design for each open plant. Batches are as few as the equipment allows."""
-    bought, shipped = denoise(bought, material_unit(data)), denoise(shipped, data.quantity_unit)
-    delivered, made = denoise(delivered, data.demand["quantity"]), denoise(shipped.sum(axis=1), 0.0)
+    bought, shipped, delivered, made = map(denoise, (bought, shipped, delivered, shipped.sum(axis=1)))
 
     def by_plant(values: Any) -> Any:
         spread = np.zeros((len(data.plants), *values.shape[1:]), dtype=values.dtype)
@@ -36,14 +34,14 @@ def write_plan(
             tables.BatchPlant,
             {"plant": data.plants},
             opened,
-            hours=denoise(hours.sum(axis=1), 0.0),
-            utilisation=denoise(ratio(hours.sum(axis=1), data.plants["horizon"]), 0.0),
+            hours=denoise(hours.sum(axis=1)),
+            utilisation=denoise(ratio(hours.sum(axis=1), data.plants["horizon"])),
         ),
         warehouses=plan_rows(
             tables.BatchWarehouse,
             {"warehouse": data.warehouses},
             warehouses,
-            throughput=denoise(shipped.sum(axis=(0, 2)), 0.0),
+            throughput=denoise(shipped.sum(axis=(0, 2))),
         ),
         stages=plan_rows(
             tables.BatchPlantStage,
@@ -62,14 +60,14 @@ def write_plan(
             cost=data.tanks.cost[*at, tanks],
         ),
         production=plan_rows(
-            tables.BatchProduction, data.production.axes, made != 0, quantity=made, hours=denoise(hours, 0.0)
+            tables.BatchProduction, data.production.axes, made != 0, quantity=made, hours=denoise(hours)
         ),
         batches=plan_rows(
             tables.BatchCount,
             data.operations.axes,
             (batches > 0) & data.equipped[:, None, :],
-            batches=denoise(batches, 0.0),
-            batch_size=denoise(ratio(made[..., None], batches), 0.0),
+            batches=denoise(batches),
+            batch_size=denoise(ratio(made[..., None], batches)),
         ),
         purchases=plan_rows(tables.BatchPurchase, data.supplier_lanes.axes, bought != 0, quantity=bought),
         shipments=plan_rows(tables.BatchShipment, data.plant_lanes.axes, shipped != 0, quantity=shipped),

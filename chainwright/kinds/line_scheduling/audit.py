@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from chainwright.algorithms.ledger import Verdict
-from chainwright.arrays import Floats, Ints, typical
-from chainwright.kinds.auditing import Auditor
+from chainwright.arrays import Floats, Ints
+from chainwright.kinds.auditing import Auditor, unpaid
 from chainwright.kinds.line_scheduling.data import LineData, period_before
 from chainwright.kinds.line_scheduling.plan import LineChangeover, LineRun, LineSchedulingPlan
 
@@ -50,11 +50,6 @@ def audit(data: LineData, plan: LineSchedulingPlan) -> Verdict:
     return auditor.verdict()
 
 
-def _clock_scale(data: LineData) -> float:
-    """Times carry 12 digits, so their differences are only as exact as the horizon's length allows."""
-    return max(data.hour_unit, 1e-4 * float(data.length.sum()))
-
-
 def _check_sequences(auditor: Auditor, data: LineData, plan: LineSchedulingPlan, timeline: _Timeline) -> None:
     count = auditor.gather(plan.runs, data.run_axes)
     auditor.holds("product_on_line", count[~data.rates.exists] == 0)
@@ -67,14 +62,14 @@ def _check_sequences(auditor: Auditor, data: LineData, plan: LineSchedulingPlan,
 
 
 def _check_run_times(auditor: Auditor, data: LineData, timeline: _Timeline) -> None:
-    scale, hours = _clock_scale(data), timeline.end - timeline.start
-    opens = data.period_start[timeline.period]
-    auditor.at_most("run_inside_period", opens - timeline.start, 0.0, scale=scale)
-    auditor.at_most("run_inside_period", timeline.end - opens, data.length[timeline.period], scale=scale)
-    auditor.at_most("min_run", data.rates["min_run"][timeline.line, timeline.product], hours, scale=scale)
+    opens, start, end = data.period_start[timeline.period], timeline.start, timeline.end
+    auditor.at_most("run_inside_period", opens, start)
+    auditor.at_most("run_inside_period", end, opens + data.length[timeline.period])
+    auditor.at_most("min_run", start + data.rates["min_run"][timeline.line, timeline.product], end)
     rate = data.rates["rate"][timeline.line, timeline.product]
-    size = np.maximum(data.quantity_unit[timeline.product, 0], 1e-4 * rate * timeline.end)
-    auditor.equal("run_quantity", [run.quantity for run in timeline.rows], rate * hours, scale=size)
+    quantity = np.array([run.quantity for run in timeline.rows], dtype=float)
+    auditor.at_most("not_negative", 0.0, quantity)
+    auditor.equal("run_quantity", rate * start + quantity, rate * end)
 
 
 def _check_changeovers(auditor: Auditor, data: LineData, plan: LineSchedulingPlan, timeline: _Timeline) -> Floats:
@@ -97,12 +92,12 @@ def _check_changeovers(auditor: Auditor, data: LineData, plan: LineSchedulingPla
     after, before = np.array([entry[1:3] for entry in found], dtype=np.int64).reshape(-1, 2).T
     figures = [(row.start, row.end, row.cost, free) for row, _, _, free in found]
     start, end, cost, line_free = np.array(figures, dtype=float).reshape(-1, 4).T
-    pair, scale = (timeline.line[after], before, timeline.product[after]), _clock_scale(data)
+    pair = timeline.line[after], before, timeline.product[after]
     auditor.holds("changeover_exists", data.changeovers.exists[pair])
-    auditor.equal("changeover_time", end - start, data.changeovers["time"][pair], scale=scale)
-    auditor.equal("changeover_cost", cost, data.changeovers["cost"][pair], scale=typical(data.changeovers["cost"]))
-    auditor.at_most("one_thing_at_a_time", line_free - start, 0.0, scale=scale)
-    auditor.at_most("one_thing_at_a_time", end - timeline.start[after], 0.0, scale=scale)
+    auditor.equal("changeover_time", end, start + data.changeovers["time"][pair])
+    auditor.equal("changeover_cost", cost, data.changeovers["cost"][pair])
+    auditor.at_most("one_thing_at_a_time", line_free, start)
+    auditor.at_most("one_thing_at_a_time", end, timeline.start[after])
     auditor.pay("changeovers", data.changeovers["cost"][pair])
 
     hours = np.zeros((len(data.lines), len(data.periods)))
@@ -114,34 +109,39 @@ def _check_changeovers(auditor: Auditor, data: LineData, plan: LineSchedulingPla
 
 
 def _check_stock(auditor: Auditor, data: LineData, plan: LineSchedulingPlan, made: Floats, shipped: Floats) -> None:
-    stock, unit = auditor.gather(plan.stock, data.storage.axes, "quantity"), data.quantity_unit
+    stock = auditor.gather(plan.stock, data.storage.axes, "quantity")
     auditor.holds("no_duplicates", auditor.gather(plan.stock, data.storage.axes) <= 1)
-    auditor.at_most("not_negative", 0.0, stock, scale=unit)
-    auditor.at_most("storage_capacity", stock, data.storage["capacity"], scale=unit)
+    auditor.at_most("not_negative", 0.0, stock)
+    auditor.at_most("storage_capacity", stock, data.storage["capacity"])
     opening = period_before(stock)
     opening[..., :1] += data.initial_stock["quantity"][:, :, None]
-    auditor.equal("stock_balance", opening + data.by_site(made), shipped.sum(axis=1) + stock, scale=unit)
+    auditor.equal("stock_balance", opening + data.by_site(made), shipped.sum(axis=1) + stock)
     auditor.pay("holding", stock * data.storage["holding_cost"])
 
 
 def _check_shipments(auditor: Auditor, data: LineData, plan: LineSchedulingPlan, shipped: Floats) -> None:
     auditor.holds("no_duplicates", auditor.gather(plan.shipments, data.lanes.axes) <= 1)
-    auditor.at_most("not_negative", 0.0, shipped, scale=data.quantity_unit)
-    auditor.at_most("lane_capacity", shipped, data.lanes["capacity"], scale=data.quantity_unit)
+    auditor.at_most("not_negative", 0.0, shipped)
+    auditor.at_most("lane_capacity", shipped, data.lanes["capacity"])
     auditor.pay("shipping", shipped * data.lanes["unit_cost"])
 
 
 def _check_demand(auditor: Auditor, data: LineData, plan: LineSchedulingPlan, sold: Floats) -> None:
-    demand, unit = data.demand, data.quantity_unit
+    demand = data.demand
     wanted, owed = demand["maximum"].copy(), np.zeros(demand.shape)
     for period in range(len(data.periods)):
         wanted[..., period] += owed[..., period - 1] if period else 0.0
-        owed[..., period] = np.maximum(wanted[..., period] - sold[..., period], 0.0) * data.backlogged[..., period]
-    auditor.at_most("demand_minimum", demand["minimum"], sold, scale=unit)
-    auditor.at_most("demand_maximum", sold, wanted, scale=unit)
+        owed[..., period] = unpaid(wanted[..., period], sold[..., period]) * data.backlogged[..., period]
+    auditor.at_most("demand_minimum", demand["minimum"], sold)
+    auditor.at_most("demand_maximum", sold, wanted)
     auditor.holds("no_duplicates", auditor.gather(plan.demand_met, demand.axes) <= 1)
     for column, amounts in (("demand", wanted), ("quantity", sold), ("backlog", owed)):
-        auditor.equal("demand_met", auditor.gather(plan.demand_met, demand.axes, column), amounts, scale=unit)
+        auditor.equal(
+            "demand_met",
+            auditor.gather(plan.demand_met, demand.axes, column),
+            amounts,
+            terms=wanted + period_before(wanted * (owed > 0)),
+        )
     auditor.pay("backlog", owed * demand["backlog_cost"])
 
 
@@ -149,7 +149,8 @@ def _check_utilisation(auditor: Auditor, data: LineData, plan: LineSchedulingPla
     axes = {"line": data.lines, "period": data.periods}
     running = auditor.gather(plan.runs, axes, "end") - auditor.gather(plan.runs, axes, "start")
     auditor.holds("utilisation", auditor.gather(plan.utilisation, axes) == 1)
-    busy, scale = running + changing, np.maximum(data.length, _clock_scale(data))
+    # Hours are differences of clock times, and only as exact as those.
+    busy, clock = running + changing, (data.period_start + data.length) * (1 + auditor.gather(plan.runs, axes))
     for column, hours in (("run_hours", running), ("changeover_hours", changing), ("idle_hours", data.length - busy)):
-        auditor.equal("utilisation", auditor.gather(plan.utilisation, axes, column), hours, scale=scale)
-    auditor.equal("utilisation", auditor.gather(plan.utilisation, axes, "utilisation") * data.length, busy, scale=scale)
+        auditor.equal("utilisation", auditor.gather(plan.utilisation, axes, column), hours, terms=clock)
+    auditor.equal("utilisation", auditor.gather(plan.utilisation, axes, "utilisation") * data.length, busy, terms=clock)

@@ -62,7 +62,8 @@ def reachable_demand(data: LineData, can_run: Bools) -> Bools:
 
 
 def _missing_changeovers(data: LineData) -> Iterator[Fault]:
-    missing = data.rates.exists[:, :, None] & data.rates.exists[:, None, :] & ~data.can_follow
+    missing = data.rates.exists[:, :, None] & data.rates.exists[:, None, :] & ~data.changeovers.exists
+    missing &= ~np.eye(len(data.products), dtype=bool)
     for line in np.flatnonzero(missing.any(axis=(1, 2))):
         old, new = (data.products.names[product] for product in np.argwhere(missing[line])[0])
         others = int(missing[line].sum()) - 1

@@ -69,10 +69,16 @@ class LineData:
         return np.broadcast_to(self.rates.exists[:, :, None], self.shape)
 
     @cached_property
+    def changeover_fits(self) -> Bools:
+        """[line, from, to]: it is given, and is no longer than the two periods that it can span at most."""
+        longest = (self.length + period_before(self.length)).max(initial=0.0)
+        return np.asarray(self.changeovers.exists & ~self._same & (self.changeovers["time"] <= longest))
+
+    @cached_property
     def can_change(self) -> Bools:
         """[line, from, to]: changeovers between two products that the line makes."""
         makes = self.rates.exists
-        return self._changeover_given & makes[:, :, None] & makes[:, None, :]
+        return self.changeover_fits & makes[:, :, None] & makes[:, None, :]
 
     @cached_property
     def can_follow(self) -> Bools:
@@ -81,16 +87,16 @@ class LineData:
 
     @cached_property
     def change_time(self) -> Floats:
-        return np.where(self._changeover_given, self.changeovers["time"], 0.0)
+        return np.where(self.changeover_fits, self.changeovers["time"], 0.0)
 
     @cached_property
     def change_cost(self) -> Floats:
-        return np.where(self._changeover_given, self.changeovers["cost"], 0.0)
+        return np.where(self.changeover_fits, self.changeovers["cost"], 0.0)
 
     @cached_property
     def can_open(self) -> Bools:
         """[line, product]: what the line's very first run can be."""
-        reached = self._from_initial(self._changeover_given | self._same) > 0
+        reached = self._from_initial(self.changeover_fits | self._same) > 0
         return self.rates.exists & (reached | (self.initial_product < 0)[:, None])
 
     @cached_property
@@ -119,7 +125,10 @@ class LineData:
 
     @cached_property
     def most_shipped(self) -> Floats:
-        return np.minimum(self.lanes["capacity"], self.most_sold)
+        """[site, market, product, period]: no more than the lane, the market and all that the site has had allow."""
+        made = self.by_site(self.rates["rate"])[:, :, None] * np.cumsum(self.length)
+        had = made + self.initial_stock["quantity"][:, :, None]
+        return np.asarray(np.minimum(np.minimum(self.lanes["capacity"], self.most_sold), had[:, None]))
 
     @cached_property
     def most_hours(self) -> Floats:
@@ -183,10 +192,6 @@ class LineData:
     @property
     def _same(self) -> Bools:
         return np.eye(len(self.products), dtype=bool)
-
-    @cached_property
-    def _changeover_given(self) -> Bools:
-        return self.changeovers.exists & ~self._same
 
     def _from_initial(self, by_pair: Floats | Bools) -> Floats:
         rows = np.zeros(self.rates.shape)

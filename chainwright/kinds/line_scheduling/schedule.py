@@ -79,7 +79,7 @@ class Schedule:
     def is_allowed(self) -> bool:
         """Its changeovers exist, and it keeps the pins."""
         data = self.data
-        exists = data.changeovers.exists[self.line, self.previous, self.product] | (self.previous == self.product)
+        exists = data.changeover_fits[self.line, self.previous, self.product] | (self.previous == self.product)
         pinned = (self.runs[data.pinned(pin)].any() == forced for pin, forced in enumerate(data.forced))
         return bool(exists.all()) and all(pinned)
 

@@ -14,13 +14,13 @@ from chainwright.kinds.line_scheduling.plan import (
     LineUtilisation,
 )
 from chainwright.kinds.line_scheduling.schedule import Schedule
-from chainwright.kinds.plan_rows import denoise, plan_rows
+from chainwright.kinds.plan_rows import denoise, plan_rows, remainder
 
 
 def write_plan(schedule: Schedule, hours: Floats, shipped: Floats, stock: Floats) -> LineSchedulingPlan:
     data = schedule.data
-    shipped, stock = denoise(shipped, data.quantity_unit), denoise(stock, data.quantity_unit)
-    run_hours = np.maximum(denoise(hours[schedule.cells], 1e-3 * data.hour_unit), 0.0)
+    shipped, stock = denoise(shipped), denoise(stock)
+    run_hours = hours[schedule.cells]
     change_start, start = _earliest_times(schedule, run_hours)
     return LineSchedulingPlan(
         runs=_runs(schedule, start, run_hours),
@@ -54,8 +54,8 @@ def _places(schedule: Schedule) -> list[dict[str, object]]:
 
 def _runs(schedule: Schedule, start: Floats, hours: Floats) -> list[LineRun]:
     names = schedule.data.products.names
-    quantity = denoise(hours * schedule.data.rates["rate"][schedule.line, schedule.product], 0.0)
-    columns = (schedule.product, denoise(start, 0.0), denoise(start + hours, 0.0), quantity)
+    quantity = denoise(hours * schedule.data.rates["rate"][schedule.line, schedule.product])
+    columns = (schedule.product, denoise(start), denoise(start + hours), quantity)
     return [
         LineRun.model_validate({**place, "product": names[product], "start": begin, "end": end, "quantity": made})
         for place, product, begin, end, made in zip(_places(schedule), *columns, strict=True)
@@ -64,7 +64,7 @@ def _runs(schedule: Schedule, start: Floats, hours: Floats) -> list[LineRun]:
 
 def _changeovers(schedule: Schedule, start: Floats) -> list[LineChangeover]:
     names = schedule.data.products.names
-    times = (denoise(start, 0.0), denoise(start + schedule.change_time, 0.0))
+    times = (denoise(start), denoise(start + schedule.change_time))
     columns = (schedule.previous, schedule.product, *times, schedule.change_cost)
     return [
         LineChangeover.model_validate(
@@ -79,9 +79,9 @@ def _demand_met(data: LineData, sold: Floats) -> list[LineDemandMet]:
     owed, maximum = np.zeros(sold.shape), data.demand["maximum"]
     left = np.zeros(sold.shape[:-1])
     for period in range(len(data.periods)):
-        left = np.maximum(left + maximum[..., period] - sold[..., period], 0.0) * data.backlogged[..., period]
+        left = remainder(left + maximum[..., period], sold[..., period]) * data.backlogged[..., period]
         owed[..., period] = left
-    wanted, sold, owed = (denoise(part, data.quantity_unit) for part in (maximum + period_before(owed), sold, owed))
+    wanted, sold, owed = (denoise(part) for part in (maximum + period_before(owed), sold, owed))
     return plan_rows(LineDemandMet, data.demand.axes, wanted > 0, demand=wanted, quantity=sold, backlog=owed)
 
 
@@ -90,13 +90,13 @@ def _utilisation(schedule: Schedule, change_start: Floats, hours: Floats) -> lis
     early = np.clip(data.period_start[schedule.period] - change_start, 0.0, schedule.change_time)
     running, changing, early = (schedule.spread(part).sum(axis=1) for part in (hours, schedule.change_time, early))
     changing += np.roll(early, -1, axis=1) - early
-    idle = np.maximum(data.length - running - changing, 0.0)
+    idle = remainder(data.length, running + changing)
     return plan_rows(
         LineUtilisation,
         {"line": data.lines, "period": data.periods},
         np.ones(idle.shape, dtype=bool),
-        run_hours=denoise(running, 0.0),
-        changeover_hours=denoise(changing, data.hour_unit),
-        idle_hours=denoise(idle, data.length),
-        utilisation=denoise(1 - idle / data.length, 1.0),
+        run_hours=denoise(running),
+        changeover_hours=remainder(data.length + changing, data.length),
+        idle_hours=idle,
+        utilisation=np.where(idle > 0, denoise((running + changing) / data.length), 1.0),
     )

@@ -9,7 +9,6 @@ import numpy as np
 
 from chainwright.algorithms.branch_and_cut import Tree
 from chainwright.algorithms.full_space import full_space
-from chainwright.algorithms.ledger import Ledger
 from chainwright.algorithms.run import Run
 from chainwright.algorithms.search import fix_and_optimise
 from chainwright.arrays import Floats
@@ -126,7 +125,7 @@ class Search:
 
     def _attempt(self, tree: Tree, run: ExpansionRun) -> None:
         """Dive to new plans and improve the best of them, apart from the best so far, which would hide it."""
-        apart, plain, before = _apart(run), self._plain, run.ledger.value
+        apart, plain, before = run.apart(), self._plain, run.ledger.value
         dives = [self._routed.investments.expands.at(values) for values in tree.dive(run.within(share=0.6))]
         for expands in dives:
             apart.search(plain.making(expands > 0.5), "dive")
@@ -147,15 +146,3 @@ class Search:
         fix_and_optimise(
             self._plain, self._moves, run, size=size, seconds=seconds, patience=patience, parameters=_SMALL_MIP
         )
-
-
-def _apart(run: ExpansionRun) -> ExpansionRun:
-    """The same run with a ledger of its own, whose plans go to the real one too."""
-    part = run.within(until=lambda: run.ledger.closed)
-
-    def pass_on() -> None:
-        if ledger.best and ledger.value > run.ledger.value:
-            run.offer(ledger.best.plan, ledger.trace[-1].source)
-
-    ledger = part.ledger = Ledger(run.ledger.audit, sense="maximize", target_gap=0.0, clock=float, on_plan=pass_on)
-    return part

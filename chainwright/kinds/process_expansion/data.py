@@ -8,11 +8,11 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from chainwright.arrays import Bools, Floats, Ints, typical
+from chainwright.kinds.material_units import material_units
 from chainwright.tables import Entities, Grid, Records, Tables
 
 _MOST_PASSES = 30
 _HUGE = 1e4
-_NO_LIMIT = 1e6
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,36 +106,34 @@ class Data:
         return np.asarray(most)
 
     @cached_property
-    def quantity(self) -> float:
-        """The usual size of a flow, leaving aside huge numbers, far above the rest, that stand for no limit."""
-        tables = (self.demand["maximum"], self.supply["maximum"], self.most_production)
-        sizes = np.unique(np.concatenate(tables, axis=None))
-        sizes = sizes[sizes > 0]
-        huge = sizes[1:][(sizes[1:] >= _HUGE * sizes[:-1]) & (sizes[1:] >= _NO_LIMIT)].min(initial=np.inf)
-        real = [table * (table < huge) for table in tables]
-        return min((typical(table) for table in real if table.any()), default=1.0)
+    def quantity(self) -> Floats:
+        """By chemical, as a column: the usual size of a period's flow."""
+        limits = (table["maximum"].swapaxes(0, 1) for table in (self.supply, self.demand))
+        return material_units(self.yields, self.most_production.max(axis=1, initial=0.0), *limits)[:, None]
 
     @cached_property
-    def huge_size(self) -> float:
-        """A limit on an expansion above this would let real capacity through a solver's tolerance on a binary."""
-        needed = (
-            self.demand["minimum"] / self.length,
-            self.supply["minimum"] / self.length,
-            self.expansions["minimum"],
+    def output(self) -> Floats:
+        """By process, as a column: the usual size of a period's production."""
+        return self.quantity[self.main_product]
+
+    @cached_property
+    def size(self) -> Floats:
+        """By process, as a column: the usual size of a capacity."""
+        return self.output / typical(self.length)
+
+    @cached_property
+    def huge_size(self) -> Floats:
+        """By process, as a column: a limit on an expansion above this stands for none."""
+        return np.asarray(
+            _HUGE * np.maximum(self.size, self.expansions["minimum"].max(axis=1, keepdims=True, initial=0.0))
         )
-        return _HUGE * max(self.size, *(table.max(initial=0.0) for table in needed))
-
-    @cached_property
-    def size(self) -> float:
-        """The usual size of a capacity."""
-        return self.quantity / typical(self.length)
 
     @cached_property
     def money(self) -> float:
         """The usual size of a payment."""
-        per_unit = (self.demand["price"], self.supply["price"], self.operating_costs["unit_cost"])
+        trades = (table["price"] * self.quantity for table in (self.demand, self.supply))
         investments = (self.expansions["fixed_cost"], self.expansions["unit_cost"] * self.size)
-        return typical(*(table * self.quantity for table in per_unit), *investments)
+        return typical(*trades, self.operating_costs["unit_cost"] * self.output, *investments)
 
     def _named_by(self, pins: Bools) -> Bools:
         named = np.zeros(self.expansions.shape, dtype=bool)

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from chainwright.arrays import Bools, Floats
-from chainwright.kinds.auditing import TOLERANCE, Auditor
+from chainwright.kinds.auditing import Auditor
 from chainwright.kinds.levers import Levers
 from chainwright.kinds.plan_rows import unmet_rows
 from chainwright.kinds.process_expansion.data import Data
@@ -24,6 +24,9 @@ from chainwright.kinds.process_expansion.reach import Reach
 from chainwright.kinds.process_expansion.writing import ExpansionModel, as_formulation, expansions_of
 from chainwright.result import UnmetDemand
 
+# Of a price: a smaller margin is none.
+_BREAK_EVEN = 1e-6
+
 
 def levered(data: Data, levers: Levers, plan: ProcessExpansionPlan | None) -> ExpansionModel:
     """With every minimum lowered and every pin waived, doing nothing is a plan: so those are what a diagnosis moves."""
@@ -32,7 +35,7 @@ def levered(data: Data, levers: Levers, plan: ProcessExpansionPlan | None) -> Ex
     _limit_trades(data, levers, flows)
     investments = _choose(data, levers) if plan is None else _keep(data, levers, expansions_of(data, plan))
     limit_investment(model, investments, levers.maximum(data.periods, "budget", "budget of {name}", unit=data.money))
-    initial = levers.maximum(data.processes, "initial_capacity", "initial capacity of {name}", unit=data.size)
+    initial = levers.maximum(data.processes, "initial_capacity", "initial capacity of {name}", unit=data.size[:, 0])
     limit_production(model, data, flows, accumulate_capacity(model, data, investments, initial))
     return as_formulation(model, data, flows, investments)
 
@@ -50,8 +53,7 @@ def _choose(data: Data, levers: Levers) -> Investments:
     model, options = levers.model, data.expansions
     investments = price_investments(model, data, options.exists)
     expands, waived = investments.expands, levers.waived(data.pins)
-    largest = np.minimum(Reach.of(data).largest_size, data.huge_size)
-    bound_sizes(model, investments, expands * options["minimum"], expands * largest)
+    bound_sizes(model, investments, expands * options["minimum"], expands * Reach.of(data).largest_size)
     limit_expansion_count(model, data, investments)
     force_expansions(model, data, investments, waived)
     pinned = count_pinned(data, expands)
@@ -80,7 +82,7 @@ def unmet_demand(data: Data, plan: ProcessExpansionPlan) -> list[UnmetDemand]:
     offered = data.allowed & (options["maximum"] > 0)
     crowded_out = offered & (options["fixed_cost"] + options["unit_cost"] * options["minimum"] >= unspent)
     cost = _cheapest_cost(data, standing | (crowded_out.cumsum(axis=1) > 0))
-    pays = data.demand["price"] > cost + TOLERANCE * np.abs(data.demand["price"])
+    pays = data.demand["price"] > cost + _BREAK_EVEN * np.abs(data.demand["price"])
     reachable = np.isfinite(_cheapest_cost(data, standing | (offered.cumsum(axis=1) > 0)))
     return unmet_rows(data.demand, data.demand["maximum"] - sold, reachable=reachable, short=pays)
 

@@ -27,7 +27,7 @@ def add_flows(model: Model, data: Data, *, most: ArrayLike = np.inf, limited: bo
         lower, upper = (terms["minimum"], terms["maximum"]) if limited else (0.0, np.inf)
         return model.continuous(name, terms.exists, lower=lower, upper=upper, unit=data.quantity)
 
-    production = model.continuous("production", data.expansions.shape, upper=most, unit=data.quantity)
+    production = model.continuous("production", data.expansions.shape, upper=most, unit=data.output)
     flows = Flows(production, trades("purchases", data.supply), trades("sales", data.demand))
     balance_chemicals(model, data, flows)
     model.earn(flows.sales * (data.demand["price"] * data.end_discount))

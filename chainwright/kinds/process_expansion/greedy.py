@@ -9,6 +9,8 @@ from chainwright.kinds.process_expansion.routes import Routes
 
 # A route may overdraw what is left of a budget, since its plants can be built smaller.
 _STRETCH = 1.5
+# In usual flows: a market that takes more has no real limit.
+_MOST_SOLD = 1e4
 
 
 def build_greedily(data: Data, routes: Routes) -> Bools:
@@ -49,7 +51,7 @@ def _prospects(data: Data, usage: csr_array, product: Ints) -> tuple[Floats, Flo
     price = np.where(supply["maximum"] > 0, supply["price"], np.inf).min(axis=0, initial=np.inf)
     price[np.isinf(price)] = 0.0
     unit_cost = usage @ (data.operating_costs["unit_cost"] - data.yields @ price) + price[product]
-    sellable = np.minimum(demand["maximum"], data.huge_size * data.length)
+    sellable = np.minimum(demand["maximum"], _MOST_SOLD * data.quantity)
     margin = (np.maximum(demand["price"][:, product] - unit_cost, 0.0) * sellable[:, product]).sum(axis=0)
 
     def ahead(amounts: Floats) -> Floats:

@@ -33,6 +33,8 @@ class Fleets(NamedTuple):
     built: Expression
     production: Expression
     most: Floats
+    size: Floats
+    """As a column: the usual size of a capacity."""
     streams: Streams
 
 
@@ -43,6 +45,7 @@ class Layers:
     """By fleet, rising from its initial capacity to the most that it can use; the last may repeat."""
     filled: Expression
     """By fleet, period and level, the share of the layer below that level that exists; at the first, `built`."""
+    size: Floats
     streams: Streams
 
     def broken_inequalities(self, values: Floats) -> Constraint:
@@ -64,7 +67,7 @@ class Layers:
         rounded_up, short = height * (part > 0), part * (part < height)
         leaning = part - short + np.roll(short, -1, axis=2)
         up, lean = ((weights * filled[fleet]).sum(axis=2) for weights in (rounded_up, leaning))
-        breach = (carried - levels[fleet, :1] - np.minimum(up, lean)) / np.maximum(carried, self.data.size / 10)
+        breach = (carried - levels[fleet, :1] - np.minimum(up, lean)) / np.maximum(carried, self.size[fleet] / 10)
 
         worst = np.full(self.filled.shape[:2], -np.inf)
         np.maximum.at(worst, fleet, breach)
@@ -95,11 +98,11 @@ def add_layers(model: Model, data: Data, levels: Floats, fleets: Fleets) -> Laye
     height = np.diff(levels, axis=1, prepend=levels[:, :1])[:, None, :]
     needed = np.maximum.accumulate(fleets.most[:, ::-1], axis=1)[:, ::-1, None] > levels[:, None, :] - height
     exists = (fleets.members @ data.allowed.cumsum(axis=1) > 0)[:, :, None] & (height > 0) & needed
-    fill = model.continuous("fill", exists, upper=height, unit=data.size)
+    fill = model.continuous("fill", exists, upper=height, unit=fleets.size[:, None])
     model.require("fill_if_expanded", fill - fill.shift(1) <= fleets.expands[:, :, None] * height, exists)
     model.require("fill_from_capacity", fill.sum(2) <= fleets.added, exists.any(axis=2))
     filled = fill / height + fleets.built[:, :, None] * (np.arange(levels.shape[1]) == 0)
-    return Layers(data, levels, filled, fleets.streams)
+    return Layers(data, levels, filled, fleets.size, fleets.streams)
 
 
 def choose_levels(data: Data, fleets: Fleets, values: Floats, step: float) -> Floats:
@@ -112,7 +115,7 @@ def choose_levels(data: Data, fleets: Fleets, values: Floats, step: float) -> Fl
     within = (members.sum(axis=1) == 1) & (members @ members.sum(axis=0) > 1)
     for fleet, initial in enumerate((members @ data.processes["initial_capacity"]).tolist()):
         top = max(initial, fleets.most[fleet].max()) if data.allowed[members[fleet]].any() else initial
-        running = (production[fleet] > 1e-2 * data.size) & (built[fleet] > 0.01)
+        running = (production[fleet] > 1e-2 * fleets.size[fleet]) & (built[fleet] > 0.01)
         sizes = production[fleet, running] / built[fleet, running]
         if sizes.size:
             low, high, factor = 0.8 * sizes.min(), 1.2 * sizes.max(), step if built[fleet, -1] > 0.3 else step**2

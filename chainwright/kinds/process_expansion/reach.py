@@ -100,7 +100,7 @@ class Reach:
         problem = model.build()
 
         def push(process: int) -> None:
-            outcome = part.solve(_maximising(problem, production.index[process], direction))
+            outcome = part.solve(_maximising(problem, production.index[process], direction), exact=True)
             if outcome.finished and outcome.values is not None:
                 limits[process] = outcome.values[production.index[process]]
 

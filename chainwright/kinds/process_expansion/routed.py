@@ -52,7 +52,8 @@ class Routed:
         most = np.zeros(production.shape)
         np.add.at(most, streams.fleet, streams.limit)
         most = np.minimum(most, routes.fleets @ reach.most / data.length)
-        fleets = Fleets(routes.fleets, expands, capacity, standing, production, most, streams)
+        size = data.size[routes.fleets.argmax(axis=1)]
+        fleets = Fleets(routes.fleets, expands, capacity, standing, production, most, size, streams)
         return cls(data, model, flows, investments, new, enlargements, fleets, dependence)
 
     @property

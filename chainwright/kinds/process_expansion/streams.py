@@ -69,7 +69,8 @@ def trace_production(
     count = len(outlets.chemical)
     outlet = np.repeat(np.arange(count), [len(routes.usage[each]) for each in outlets.chemical])
     usage = np.vstack([np.empty((0, len(data.processes))), *(routes.usage[each] for each in outlets.chemical)])
-    routed = model.continuous("routed", outlets.most[outlet] > 0, upper=outlets.most[outlet], unit=data.quantity)
+    most, unit = outlets.most[outlet], data.quantity[outlets.chemical[outlet]]
+    routed = model.continuous("routed", most > 0, upper=most, unit=unit)
     model.require("route_outlets", routed.group(0, outlet, count).equals(outlets.taken))
     model.require("route_production", routed.combine(0, usage.T).equals(flows.production), routes.traced[:, None])
 

@@ -28,7 +28,7 @@ def share_expansions(
     data = reach.data
     room = (reach.most / data.length)[:, None, :] - reach.capacity_before[:, :, None]
     room = np.triu(np.minimum(room, reach.largest_size[:, :, None]) * (data.allowed & np.asarray(where))[:, :, None])
-    serves = model.continuous("serves", room > 0, unit=data.size)
+    serves = model.continuous("serves", room > 0, unit=data.size[:, None])
     model.require("serve_from_size", serves <= investments.size[:, :, None], room > 0)
     model.require("serve_if_expanded", serves <= investments.expands[:, :, None] * room, room > 0)
     capacity = serves.sum(1) + data.initial_capacity

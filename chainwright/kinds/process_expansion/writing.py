@@ -7,7 +7,7 @@ import numpy as np
 
 from chainwright.algorithms.formulation import Formulation
 from chainwright.arrays import Bools, Floats
-from chainwright.kinds.plan_rows import denoise, plan_rows
+from chainwright.kinds.plan_rows import denoise, plan_rows, remainder
 from chainwright.kinds.process_expansion.data import Data
 from chainwright.kinds.process_expansion.flows import Flows
 from chainwright.kinds.process_expansion.investments import Investments
@@ -40,10 +40,10 @@ def as_formulation(model: Model, data: Data, flows: Flows, investments: Investme
 
     def read(values: Floats) -> ProcessExpansionPlan:
         chosen = investments.expands.chosen(values)
-        size = denoise(investments.size.at(values) * chosen, data.size)
+        size = denoise(investments.size.at(values) * chosen)
         quantities = (flow.at(values) for flow in (flows.production, flows.purchases, flows.sales))
         # An expansion of no size is only a fee, unless a pin asks for it.
-        return _write(data, chosen & ((size > 0) | data.forced), size, *(denoise(q, data.quantity) for q in quantities))
+        return _write(data, chosen & ((size > 0) | data.forced), size, *map(denoise, quantities))
 
     def choices(plan: ProcessExpansionPlan) -> Floats:
         values = np.full(problem.column_count, np.nan)
@@ -66,10 +66,10 @@ def _write(
     data: Data, made: Bools, size: Floats, production: Floats, bought: Floats, sold: Floats
 ) -> ProcessExpansionPlan:
     options, budget, by_period = data.expansions, data.periods["budget"], {"period": data.periods}
-    cost = denoise(options["fixed_cost"] * made + options["unit_cost"] * size, 0.0)
-    capacity = denoise(data.initial_capacity + size.cumsum(axis=1), 0.0)
+    cost = denoise(options["fixed_cost"] * made + options["unit_cost"] * size)
+    capacity = denoise(data.initial_capacity + size.cumsum(axis=1))
     utilisation = np.divide(production, capacity * data.length, out=np.zeros(capacity.shape), where=capacity > 0)
-    paid, received = denoise(bought * data.supply["price"], 0.0), denoise(sold * data.demand["price"], 0.0)
+    paid, received = denoise(bought * data.supply["price"]), denoise(sold * data.demand["price"])
     money = {
         "sales": received.sum(axis=(0, 1)),
         "purchases": paid.sum(axis=(0, 1)),
@@ -88,7 +88,7 @@ def _write(
             capacity > 0,
             capacity=capacity,
             production=production,
-            utilisation=np.minimum(denoise(utilisation, 0.0), 1.0),
+            utilisation=np.minimum(denoise(utilisation), 1.0),
         ),
         purchases=plan_rows(ExpansionTrade, data.supply.axes, bought > 0, quantity=bought, value=paid),
         sales=plan_rows(ExpansionTrade, data.demand.axes, sold > 0, quantity=sold, value=received),
@@ -97,13 +97,13 @@ def _write(
             by_period,
             limited,
             budget=budget,
-            invested=denoise(invested, 0.0),
-            unspent=denoise(np.where(limited, np.maximum(budget - invested, 0.0), 0.0), data.money),
+            invested=denoise(invested),
+            unspent=remainder(np.where(limited, budget, 0.0), invested),
         ),
         cash_flows=plan_rows(
             ExpansionCashFlow,
             by_period,
             data.periods.exists,
-            **{column: denoise(amounts, 0.0) for column, amounts in money.items()},
+            **{column: denoise(amounts) for column, amounts in money.items()},
         ),
     )

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from chainwright.algorithms.ledger import Verdict
-from chainwright.arrays import Bools, Floats, Ints, typical
-from chainwright.kinds.auditing import Auditor
+from chainwright.arrays import Bools, Floats, Ints
+from chainwright.kinds.auditing import Auditor, unpaid
 from chainwright.kinds.process_operations.data import Data
 from chainwright.kinds.process_operations.plan import OperationsTrade, ProcessOperationsPlan
 from chainwright.tables import Entities, Grid
@@ -17,13 +17,13 @@ def audit(data: Data, plan: ProcessOperationsPlan) -> Verdict:
     auditor = Auditor()
     sold = _check_trades(auditor, data, plan.sales, data.demand, "sales", 1.0)
     bought = _check_trades(auditor, data, plan.purchases, data.supply, "purchases", -1.0)
-    auditor.at_most("supply_maximum", bought.sum(axis=1), data.supply["maximum"], scale=data.unit)
-    auditor.at_most("supply_minimum", data.supply["minimum"], bought.sum(axis=1), scale=data.unit)
-    auditor.at_most("demand_maximum", sold.sum(axis=1), data.demand["maximum"], scale=data.unit)
-    scheme, made = _check_runs(auditor, data, plan)
+    auditor.at_most("supply_maximum", bought.sum(axis=1), data.supply["maximum"])
+    auditor.at_most("supply_minimum", data.supply["minimum"], bought.sum(axis=1))
+    auditor.at_most("demand_maximum", sold.sum(axis=1), data.demand["maximum"])
+    scheme, made, used = _check_runs(auditor, data, plan)
     _check_changeovers(auditor, data, plan, scheme)
     arrives = _check_deliveries(auditor, data, plan, bought)
-    _check_stock(auditor, data, plan, made + bought.sum(axis=0) - sold.sum(axis=0))
+    _check_stock(auditor, data, plan, made + bought.sum(axis=0), used + sold.sum(axis=0))
     _check_shortfalls(auditor, data, plan, sold.sum(axis=1))
     _check_pins(auditor, data, scheme, arrives)
     return auditor.verdict()
@@ -41,13 +41,13 @@ def _check_trades(
     axes = {"market": data.markets, "site": data.sites, "chemical": data.chemicals, "period": data.periods}
     quantity, price = _quantities(auditor, rows, axes), offers["price"][:, None]
     stated = auditor.gather(rows, axes, "price")
-    auditor.equal("stated_prices", stated * (quantity != 0), price * (quantity != 0), scale=typical(price))
+    auditor.equal("stated_prices", stated * (quantity != 0), price * (quantity != 0))
     auditor.earn(item, sign * quantity * price)
     return quantity
 
 
-def _check_runs(auditor: Auditor, data: Data, plan: ProcessOperationsPlan) -> tuple[Ints, Floats]:
-    """Returns each process's scheme by period (-1 if it has none), and each site's net output of each chemical."""
+def _check_runs(auditor: Auditor, data: Data, plan: ProcessOperationsPlan) -> tuple[Ints, Floats, Floats]:
+    """Returns each process's scheme by period (-1 if it has none), and what each site makes and what it consumes."""
     axes = {"process": data.processes, "period": data.periods}
     auditor.holds("one_scheme", auditor.gather(plan.runs, axes) == 1)
     quantity = _quantities(auditor, plan.runs, axes)
@@ -64,19 +64,19 @@ def _check_runs(auditor: Auditor, data: Data, plan: ProcessOperationsPlan) -> tu
 
     process, period = np.nonzero(scheme >= 0)
     cells, output = (process, scheme[process, period], period), quantity[process, period]
-    table, unit = data.process_schemes, data.unit[main[cells[1]], 0]
+    table = data.process_schemes
     capacity = data.processes["capacity"][process] * table["relative_rate"][cells]
     auditor.holds("known_names", [run.scheme in data.schemes.index for run in plan.runs])
     auditor.holds("scheme_available", table.exists[cells])
-    auditor.at_most("process_capacity", output, capacity, scale=unit)
-    auditor.equal("stated_capacity", auditor.gather(plan.runs, axes, "capacity")[process, period], capacity, scale=unit)
+    auditor.at_most("process_capacity", output, capacity)
+    auditor.equal("stated_capacity", auditor.gather(plan.runs, axes, "capacity")[process, period], capacity)
     auditor.pay("operating", output * table["unit_cost"][cells])
 
-    made = np.zeros(data.storage.shape)
-    others = (data.recipes["produced"] - data.recipes["consumed"])[cells[1]] * output[:, None]
-    np.add.at(made.transpose(0, 2, 1), (site[process], period), others)
+    made, used = np.zeros((2, *data.storage.shape))
+    for total, column in ((made, "produced"), (used, "consumed")):
+        np.add.at(total.transpose(0, 2, 1), (site[process], period), data.recipes[column][cells[1]] * output[:, None])
     np.add.at(made, (site[process], main[cells[1]], period), output)
-    return scheme, made
+    return scheme, made, used
 
 
 def _check_changeovers(auditor: Auditor, data: Data, plan: ProcessOperationsPlan, scheme: Ints) -> None:
@@ -102,24 +102,24 @@ def _check_deliveries(auditor: Auditor, data: Data, plan: ProcessOperationsPlan,
     auditor.holds("no_duplicates", count <= 1)
     auditor.holds("delivery_available", table.exists[arrives])
     stated = auditor.gather(plan.deliveries, table.axes, "cost")
-    auditor.equal("stated_delivery_cost", stated, cost * count, scale=typical(cost))
+    auditor.equal("stated_delivery_cost", stated, cost * count)
     auditor.pay("deliveries", cost * count)
 
     periods = np.arange(len(data.periods))
     next_from = np.maximum.accumulate(np.where(arrives, periods + table["min_interval"], 0), axis=3)
     auditor.holds("delivery_interval", ~arrives[..., 1:] | (next_from[..., :-1] <= periods[1:]))
     carried = np.where(data.delivered[..., None], np.where(arrives, table["capacity"], 0).sum(0), np.inf)
-    auditor.at_most("delivery_load", bought, carried[:, :, None], scale=data.unit)
+    auditor.at_most("delivery_load", bought, carried[:, :, None])
     return arrives
 
 
-def _check_stock(auditor: Auditor, data: Data, plan: ProcessOperationsPlan, gained: Floats) -> None:
+def _check_stock(auditor: Auditor, data: Data, plan: ProcessOperationsPlan, gained: Floats, spent: Floats) -> None:
     stock = _quantities(auditor, plan.stock, data.storage.axes)
     moved = _quantities(auditor, plan.transfers, data.transfers.axes)
-    auditor.at_most("storage_capacity", stock, data.storage["capacity"], scale=data.unit)
-    auditor.at_most("transfer_capacity", moved, data.transfers["capacity"], scale=data.unit)
+    auditor.at_most("storage_capacity", stock, data.storage["capacity"])
+    auditor.at_most("transfer_capacity", moved, data.transfers["capacity"])
     before = np.concatenate([data.initial_stock["quantity"][..., None], stock], axis=2)[..., :-1]
-    auditor.equal("stock_balance", before + gained + moved.sum(axis=0), stock + moved.sum(axis=1), scale=data.unit)
+    auditor.equal("stock_balance", before + gained + moved.sum(axis=0), stock + spent + moved.sum(axis=1))
     auditor.pay("holding", stock * data.storage["holding_cost"])
     auditor.pay("transfers", moved * data.transfers["unit_cost"])
 
@@ -129,8 +129,8 @@ def _check_shortfalls(auditor: Auditor, data: Data, plan: ProcessOperationsPlan,
     owed = _quantities(auditor, plan.shortfalls, demand.axes)
     due = demand["minimum"] + np.concatenate([np.zeros_like(owed[..., :1]), owed[..., :-1]], axis=2)
     allowed = demand.given("shortfall_penalty")
-    auditor.at_most("demand_minimum", np.where(allowed, 0.0, due), sold, scale=data.unit)
-    auditor.equal("shortfall", owed, np.maximum(due - sold, 0.0) * allowed, scale=np.maximum(data.unit, due))
+    auditor.at_most("demand_minimum", np.where(allowed, 0.0, due), sold)
+    auditor.equal("shortfall", owed, unpaid(due, sold) * allowed, terms=due)
     auditor.pay("shortfalls", owed * demand["shortfall_penalty"])
 
 

@@ -14,6 +14,8 @@ from chainwright.kinds.process_operations.spells import spell_claims
 from chainwright.kinds.process_operations.whole_runs import rounding_claims
 from chainwright.milp.expression import Constraint, Expression
 
+_ROUNDING = 1e-12
+
 
 class _Broken(NamedTuple):
     cut: Ints
@@ -42,7 +44,12 @@ def broken_cuts(pools: Pools, values: Floats, most: int, stop: Callable[[], bool
     _, cell, weight, excess, worth = map(np.concatenate, zip(*found, strict=True))
     kept = np.argsort(-worth, kind="stable")[:most]
     rows = csr_array((weight, (cut, cell)), shape=(len(excess), levels.size))[kept]
-    return [at_most(rows @ pools.series, rows @ levels.ravel() - excess[kept])]
+    # A side is a difference, whose rounding must not leave it below zero: no plan might keep that exactly.
+    sides, rounding = (
+        rows @ levels.ravel() - excess[kept],
+        _ROUNDING * (abs(rows) @ np.abs(levels.ravel()) + excess[kept]),
+    )
+    return [at_most(rows @ pools.series, np.where(np.abs(sides) > rounding, sides, 0.0))]
 
 
 def _broken(pool: Pool, reading: Reading, claims: Claims) -> _Broken | None:

@@ -7,11 +7,9 @@ from typing import NamedTuple, Self
 import numpy as np
 from scipy.sparse import csr_array
 
-from chainwright.arrays import Bools, Floats, Ints, typical
+from chainwright.arrays import Bools, Floats, Ints
+from chainwright.kinds.material_units import material_units
 from chainwright.tables import Entities, Grid, Records, Tables
-
-# A chemical whose every limit is this many times the usual flow has no real limit.
-_UNLIKE = 1e5
 
 
 class Setups(NamedTuple):
@@ -134,19 +132,10 @@ class Data:
 
     @cached_property
     def unit(self) -> Floats:
-        """By chemical, as a column: the usual size of a period's flow.
-
-        It is the smallest of several measures, since any one of them may be a huge number that stands for no limit.
-        """
-        through = np.abs(self.yields[self.setups.scheme]) * self.rate.max(axis=1, initial=0.0)[:, None]
-        measures = (through.T, self.supply["maximum"].swapaxes(0, 1), self.demand["maximum"].swapaxes(0, 1))
-        overall = min((typical(measure) for measure in measures if measure.any()), default=None)
-        overall = overall or typical(self.initial_stock["quantity"])
-        own = [
-            min((typical(each) for each in chemical if each.any()), default=overall)
-            for chemical in zip(*measures, strict=True)
-        ]
-        return np.where(np.array(own) > _UNLIKE * overall, overall, own)[:, None]
+        """By chemical, as a column: the usual size of a period's flow."""
+        limits = (table["maximum"].swapaxes(0, 1) for table in (self.supply, self.demand))
+        unit = material_units(self.yields[self.setups.scheme], self.rate.max(axis=1, initial=0.0), *limits)
+        return unit[:, None]
 
     @cached_property
     def output_unit(self) -> Floats:

@@ -6,7 +6,7 @@ import numpy as np
 
 from chainwright.algorithms.formulation import Formulation
 from chainwright.arrays import Floats, Ints
-from chainwright.kinds.plan_rows import denoise, plan_rows
+from chainwright.kinds.plan_rows import denoise, plan_rows, remainder
 from chainwright.kinds.process_operations.data import Data
 from chainwright.kinds.process_operations.network import Network
 from chainwright.kinds.process_operations.plan import (
@@ -19,6 +19,7 @@ from chainwright.kinds.process_operations.plan import (
     OperationsTransfer,
     ProcessOperationsPlan,
 )
+from chainwright.kinds.process_operations.round_trips import without_round_trips
 from chainwright.tables import Entities, Grid
 
 
@@ -29,16 +30,15 @@ def as_formulation(network: Network) -> Formulation[ProcessOperationsPlan]:
 
 def write_plan(network: Network, values: Floats) -> ProcessOperationsPlan:
     data = network.data
-    bought, sold, moved, stock = (
-        denoise(flow.at(values), data.unit) for flow in (network.bought, network.sold, network.moved, network.stock)
-    )
-    owed = denoise(_owed(data, sold.sum(axis=1)), data.unit)
+    bought, sold, stock = (denoise(flow.at(values)) for flow in (network.bought, network.sold, network.stock))
+    moved = denoise(without_round_trips(network.moved.at(values), data.transfers["unit_cost"]))
+    owed = _owed(data, sold.sum(axis=1))
     setup = np.zeros((len(data.processes), len(data.periods)), dtype=np.int64)
     chosen, period = np.nonzero(network.runs.chosen(values))
     setup[data.setups.process[chosen], period] = chosen
     arrives = network.arrives.chosen(values)
     return ProcessOperationsPlan(
-        runs=_runs(data, setup, denoise(network.output.at(values), data.output_unit)),
+        runs=_runs(data, setup, denoise(network.output.at(values))),
         changeovers=_changeovers(data, data.setups.scheme[setup]),
         deliveries=plan_rows(OperationsDelivery, data.deliveries.axes, arrives, cost=data.deliveries["cost"]),
         purchases=_trades(data, data.supply, bought),
@@ -79,8 +79,8 @@ def _owed(data: Data, sold: Floats) -> Floats:
     owed, before = np.zeros_like(sold), np.zeros(sold.shape[:2])
     allowed = data.demand.given("shortfall_penalty")
     for period in range(len(data.periods)):
-        due = before + data.demand["minimum"][..., period] - sold[..., period]
-        before = owed[..., period] = np.maximum(due, 0.0) * allowed[..., period]
+        due = before + data.demand["minimum"][..., period]
+        before = owed[..., period] = remainder(due, sold[..., period]) * allowed[..., period]
     return owed
 
 
@@ -98,7 +98,7 @@ def _runs(data: Data, setup: Ints, output: Floats) -> list[OperationsRun]:
         site=_names(data.sites, data.setup_site[setup]),
         main_product=_names(data.chemicals, data.schemes.refers("main_product")[scheme]),
         quantity=output[cell],
-        capacity=denoise(data.rate[cell], 0.0),
+        capacity=denoise(data.rate[cell]),
     )
 
 

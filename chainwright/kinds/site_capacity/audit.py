@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from chainwright.algorithms.ledger import Verdict
-from chainwright.arrays import Floats, typical
+from chainwright.arrays import Floats
 from chainwright.kinds.auditing import Auditor
 from chainwright.kinds.site_capacity.data import SiteData, by_level
 from chainwright.kinds.site_capacity.plan import SiteCapacityPlan
@@ -42,6 +42,7 @@ class _PlanCheck(Auditor):
         self.shuts = self.once(plan.shutdowns, self.train | self.period)[:, None] * self.level[..., None]
         self.states = {state: np.zeros(data.shape) for state in ("building", "running", "converting")}
         self.cash: dict[str, Floats] = {}
+        self.turnover = np.zeros(len(data.periods))
         self.used = np.zeros((len(data.trains), len(data.periods)))
 
     def once(self, rows: Sequence[Any], axes: Mapping[str, Entities], column: str | None = None) -> Floats:
@@ -51,6 +52,7 @@ class _PlanCheck(Auditor):
 
     def book(self, item: str, amounts: Floats) -> None:
         self.cash[item] = amounts.sum(axis=tuple(range(amounts.ndim - 1)))
+        self.turnover += np.abs(amounts).sum(axis=tuple(range(amounts.ndim - 1)))
         discount = self.data.start_discount if item in _PAID_AT_START else self.data.end_discount
         self.earn(item, self.cash[item] * discount)
 
@@ -102,7 +104,7 @@ class _PlanCheck(Auditor):
             ("shutdowns", plan.shutdowns, costs["shutdown_cost"] * self.shuts),
         ):
             due = amounts.sum(axis=tuple(range(1, amounts.ndim - 1)))
-            self.equal("event_costs", self.gather(rows, when, "cost"), due, scale=typical(due))
+            self.equal("event_costs", self.gather(rows, when, "cost"), due)
             self.book(item, -due)
         self._ready_periods(plan.installs, np.broadcast_to(data.trains["lead_time"][:, None], self.used.shape))
         self._ready_periods(plan.conversions, converting.sum(axis=(1, 2, 3)))
@@ -124,7 +126,7 @@ class _PlanCheck(Auditor):
         self.holds("pins", [taken[pin.decision][pin.cells].any() == pin.forced for pin in self.data.pin_list])
 
     def flows(self) -> None:
-        data, plan, unit = self.data, self.plan, self.data.quantity_unit
+        data, plan = self.data, self.plan
         what = {"product": data.products, **self.period}
         where = {"market": data.markets, **what}
         made = self.once(plan.production, {**self.train, "family": data.families, **what}, "quantity")
@@ -136,15 +138,15 @@ class _PlanCheck(Auditor):
         self.holds("lanes", (shipped == 0) | data.lanes.exists)
         rates = data.family_products["relative_rate"][..., None]
         self.used = np.divide(made, rates, out=np.zeros(made.shape), where=rates > 0).sum(axis=(1, 2))
-        self.at_most("capacity", self.used, self._capacity(), scale=unit)
+        self.at_most("capacity", self.used, self._capacity())
         at_site = np.zeros((len(data.sites), *made.shape[2:]))
         np.add.at(at_site, data.site_of, made.sum(axis=1))
-        self.equal("site_balance", at_site, shipped.sum(axis=1), scale=unit)
-        self.equal("market_balance", shipped.sum(axis=0), sold, scale=unit)
-        self.at_most("demand_maximum", sold, data.demand["maximum"], scale=unit)
-        self.at_most("demand_minimum", data.demand["minimum"], sold, scale=unit)
+        self.equal("site_balance", at_site, shipped.sum(axis=1))
+        self.equal("market_balance", shipped.sum(axis=0), sold)
+        self.at_most("demand_maximum", sold, data.demand["maximum"])
+        self.at_most("demand_minimum", data.demand["minimum"], sold)
         revenue = sold * data.demand["price"]
-        self.equal("revenue", self.gather(plan.sales, where, "revenue"), revenue, scale=typical(revenue))
+        self.equal("revenue", self.gather(plan.sales, where, "revenue"), revenue)
         self.book("sales", revenue)
         self.book("production", -data.production_costs["unit_cost"] * made)
         self.book("shipping", -data.lanes["unit_cost"] * shipped)
@@ -157,14 +159,12 @@ class _PlanCheck(Auditor):
         for state, due in self.states.items():
             self.holds("train_states", self.gather([row for row in rows if row.state == state], self.state_axes) == due)
         share = np.divide(self.used, capacity, out=np.zeros(capacity.shape), where=capacity > 0)
-        unit = self.data.quantity_unit
-        for column, due, scale in (("capacity", capacity, unit), ("used", self.used, unit), ("utilisation", share, 1)):
-            self.equal("train_use", self.once(rows, self.train | self.period, column), due, scale=scale)
+        for column, due in (("capacity", capacity), ("used", self.used), ("utilisation", share)):
+            self.equal("train_use", self.once(rows, self.train | self.period, column), due)
 
     def cash_flows(self) -> None:
         early = sum(self.cash[item] for item in _PAID_AT_START)
         net = sum(self.cash.values())
         present = early * self.data.start_discount + (net - early) * self.data.end_discount
-        turnover = np.maximum(np.abs(list(self.cash.values())).sum(axis=0), np.finfo(float).tiny)
         for column, due in (self.cash | {"net": net, "present_value": present}).items():
-            self.equal("cash_flows", self.once(self.plan.cash_flows, self.period, column), due, scale=turnover)
+            self.equal("cash_flows", self.once(self.plan.cash_flows, self.period, column), due, terms=self.turnover)

@@ -129,9 +129,32 @@ class SiteData:
         return np.asarray((self.can_ship & at_site[:, None, :, None]).any(axis=0))
 
     @cached_property
-    def quantity_unit(self) -> float:
-        """The usual size of a shipment. Either limit may be a huge number that stands for none."""
-        return min(typical(self.demand["maximum"]), typical(self.capacity))
+    def most_sold(self) -> Floats:
+        """[market, product, period]: some best plan sells no more, whatever its trains.
+
+        That is the minimum where every way to serve the demand loses money, and never more than all trains can make.
+        """
+        demand, rates = self.demand, self.family_products["relative_rate"]
+        costs = np.where(self.family_products.exists[..., None], self.production_costs["unit_cost"], np.inf)
+        cheapest = np.full((len(self.sites), *demand.shape[1:]), np.inf)
+        np.minimum.at(cheapest, self.site_of, costs.min(axis=1, initial=np.inf))
+        pays = (self.lanes.exists & (demand["price"] - self.lanes["unit_cost"] > cheapest[:, None])).any(axis=0)
+        by_one = (self.capacity.max(axis=0, initial=0.0)[:, None] * rates[..., None]).max(axis=0, initial=0.0)
+        worth_selling = np.minimum(demand["maximum"], len(self.trains) * by_one) * pays
+        return np.asarray(np.maximum(worth_selling, demand["minimum"]))
+
+    @cached_property
+    def quantity_unit(self) -> Floats:
+        """[product, 1]: the usual size of a shipment. Products need not share a unit of measure."""
+        by_product = zip(self.most_sold.swapaxes(0, 1), self.demand["maximum"].swapaxes(0, 1), strict=True)
+        return np.array([typical(sold if sold.any() else most) for sold, most in by_product]).reshape(-1, 1)
+
+    @cached_property
+    def capacity_unit(self) -> Floats:
+        """[family, 1]: the capacity that a usual shipment takes."""
+        rates = self.family_products["relative_rate"]
+        taken = self.quantity_unit.T / np.where(rates > 0, rates, np.inf)
+        return np.array([typical(family) for family in taken]).reshape(-1, 1)
 
     @cached_property
     def pin_list(self) -> list[Pin]:

@@ -106,6 +106,11 @@ def runs_of(data: SiteData, plan: SiteCapacityPlan) -> Bools:
     return runs
 
 
+def keeps_pins(data: SiteData, runs: Bools) -> bool:
+    taken = implied_by(data, runs) if data.pin_list else None
+    return not taken or all(taken.of(pin.decision)[pin.cells].any() == pin.forced for pin in data.pin_list)
+
+
 def obey_pins(
     model: Model, data: SiteData, decisions: Decisions[Expression], pins: list[Pin], waived: Operand = 0.0
 ) -> None:

@@ -23,7 +23,9 @@ from chainwright.result import UnmetDemand
 
 def levered(data: SiteData, levers: Levers, plan: SiteCapacityPlan | None) -> Formulation[SiteCapacityPlan]:
     model, unit = levers.model, data.quantity_unit
-    yearly = levers.maximum(data.capacities, "capacity", "capacity of {level} trains on {family}", unit=unit)
+    yearly = levers.maximum(
+        data.capacities, "capacity", "capacity of {level} trains on {family}", unit=data.capacity_unit
+    )
     where = "demand for {product} at {market} in {period}"
     maximum = levers.maximum(data.demand, "maximum", f"maximum {where}", unit=unit)
     minimum = levers.minimum(data.demand, "minimum", f"minimum {where}", unit=unit)

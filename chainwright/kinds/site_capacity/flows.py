@@ -43,7 +43,7 @@ def usable_capacity(data: SiteData) -> Floats:
     """[level, family, period]: no more than the family's whole demand takes, so that a huge capacity is no big M."""
     rates = data.family_products["relative_rate"]
     effort = np.divide(1.0, rates, out=np.zeros(rates.shape), where=rates > 0)
-    return np.asarray(np.minimum(data.capacity, effort @ data.demand["maximum"].sum(axis=0)))
+    return np.asarray(np.minimum(data.capacity, effort @ data.most_sold.sum(axis=0)))
 
 
 def balance_sites(model: Model, data: SiteData, flows: Flows) -> None:
@@ -69,7 +69,7 @@ def meet_orders(model: Model, data: SiteData, flows: Flows, minimum: Operand) ->
 
 
 def serve_demand(model: Model, data: SiteData, flows: Flows) -> None:
-    limit_sales(model, flows, data.demand["maximum"])
+    limit_sales(model, flows, data.most_sold)
     meet_orders(model, data, flows, data.demand["minimum"])
 
 
@@ -80,6 +80,6 @@ def tie_shipments(model: Model, data: SiteData, flows: Flows, on_family: Express
     """
     on_product = on_family.group(0, data.site_of, len(data.sites)).combine(1, data.family_products.exists.T)
     most_made = data.capacity.max(axis=0, initial=0.0)[:, None] * data.family_products["relative_rate"][..., None]
-    binds = data.demand["maximum"] < most_made.max(axis=0, initial=0.0)
+    binds = data.most_sold < most_made.max(axis=0, initial=0.0)
     rows = binds & (flows.shipped.index >= 0)
-    model.require("tie_shipments", flows.shipped <= on_product[:, None] * (data.demand["maximum"] * rows), rows)
+    model.require("tie_shipments", flows.shipped <= on_product[:, None] * (data.most_sold * rows), rows)

@@ -63,9 +63,14 @@ def add_lives(model: Model, data: SiteData) -> Lives:
     return lives
 
 
-def multiply(model: Model, name: str, where: Bools, left: Expression, right: Expression) -> Variables:
-    """(25), (34) to (36): product ≤ left, product ≤ right, product ≥ left + right − 1."""
-    product = model.continuous(name, where, upper=1.0)
+def multiply(
+    model: Model, name: str, where: Bools, left: Expression, right: Expression, *, gate: bool = False
+) -> Variables:
+    """(25), (34) to (36): product ≤ left, product ≤ right, product ≥ left + right − 1.
+
+    A `gate` lets flows through, so it is declared whole: only then can a leak through it be seen and stopped.
+    """
+    product = model.binary(name, where) if gate else model.continuous(name, where, upper=1.0)
     for rule in (product <= left, product <= right, product >= left + right - 1):
         model.require(name, rule, where)
     return product
@@ -123,7 +128,7 @@ def published(data: SiteData) -> TrainModel:
     lives, same = add_lives(model, data), np.eye(len(data.families), dtype=bool)[..., None]
     on = model.binary("on_family", data.can_run.any(axis=1))
     moves = model.continuous("moves", data.can_convert.any(axis=1) | (same & (on.index >= 0)[:, None]), upper=1.0)
-    runs = multiply(model, "runs_at_level", data.can_run, on[:, None], lives.level[..., None, None])
+    runs = multiply(model, "runs_at_level", data.can_run, on[:, None], lives.level[..., None, None], gate=True)
     timed = multiply(model, "moves_at_level", data.can_convert, moves[:, None], lives.level[..., None, None, None])
     families = _Families(on, before(on, np.any(data.initial, axis=1)), moves, timed)
     keep_to_level(model, families, runs, same)
@@ -140,6 +145,7 @@ def published(data: SiteData) -> TrainModel:
     def choices(plan: SiteCapacityPlan) -> Floats:
         values, schedule = model.blank(), runs_of(data, plan)
         taken = implied_by(data, schedule)
+        runs.assign(values, schedule)
         on.assign(values, schedule.any(axis=1))
         lives.installs.assign(values, taken.installs)
         lives.exists.assign(values, existence(data, taken.installs, taken.shutdowns))

@@ -22,10 +22,10 @@ from chainwright.kinds.site_capacity.plan import (
 
 def write_plan(data: SiteData, runs: Bools, flows: Flows, values: Floats) -> SiteCapacityPlan:
     taken = implied_by(data, runs)
-    made = denoise(flows.made.at(values), data.quantity_unit) * np.any(runs, axis=1)[:, :, None]
-    shipped = denoise(flows.shipped.at(values), data.quantity_unit)
-    sold = denoise(shipped.sum(axis=0), 0.0)
-    revenue = denoise(sold * data.demand["price"], 0.0)
+    made = denoise(flows.made.at(values)) * np.any(runs, axis=1)[:, :, None]
+    shipped = denoise(flows.shipped.at(values))
+    sold = denoise(shipped.sum(axis=0))
+    revenue = denoise(sold * data.demand["price"])
     states = _states(data, taken)
     where = {"market": data.markets, "product": data.products, "period": data.periods}
     what = {"train": data.trains, "family": data.families, "product": data.products, "period": data.periods}
@@ -93,9 +93,9 @@ def _states(data: SiteData, taken: Decisions[Bools]) -> dict[str, Bools]:
 
 def _train_states(data: SiteData, runs: Bools, states: dict[str, Bools], made: Floats) -> list[TrainState]:
     rates = data.family_products["relative_rate"][..., None]
-    used = denoise(np.divide(made, rates, out=np.zeros(made.shape), where=made > 0).sum(axis=(1, 2)), 0.0)
+    used = denoise(np.divide(made, rates, out=np.zeros(made.shape), where=made > 0).sum(axis=(1, 2)))
     capacity = (runs * data.capacity).sum(axis=(1, 2))
-    utilisation = denoise(np.divide(used, capacity, out=np.zeros(used.shape), where=capacity > 0), 0.0)
+    utilisation = denoise(np.divide(used, capacity, out=np.zeros(used.shape), where=capacity > 0))
     names = list(states)
     return [
         TrainState.model_validate(
@@ -136,5 +136,5 @@ def _cash_flows(
     }
     early, late = np.sum([*at_start.values()], axis=0), np.sum([*at_end.values()], axis=0)
     totals = {"net": early + late, "present_value": early * data.start_discount + late * data.end_discount}
-    columns = {name: denoise(amounts, 0.0) for name, amounts in (at_start | at_end | totals).items()}
+    columns = {name: denoise(amounts) for name, amounts in (at_start | at_end | totals).items()}
     return plan_rows(SiteCashFlow, {"period": data.periods}, np.any(list(columns.values()), axis=0), **columns)

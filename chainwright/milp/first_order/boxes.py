@@ -4,28 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 
+from chainwright.milp.bounds import implied_upper
 from chainwright.milp.problem import Problem
 
-_MOST_PASSES = 40
 # In a column's own unit. An error in its reduced profit costs the bound that much times as much.
 _WIDEST = 1e4
 
 
 def boxed(problem: Problem) -> Problem | None:
     """The same solutions, with the upper bounds that the rows imply. None if a column's range stays huge."""
-    lower, upper = problem.lower, problem.upper.copy()
-    if not np.isfinite(lower).all():
+    if not np.isfinite(problem.lower).all():
         return None
-    terms, sides = problem.matrix.tocoo(), np.concatenate([problem.row_upper, -problem.row_lower])
-    row, column = np.concatenate([terms.row, terms.row + problem.row_count]), np.tile(terms.col, 2)
-    weight = np.concatenate([terms.data, -terms.data])
-    rising, falling = (np.isfinite(sides)[row] & side for side in (weight > 0, weight < 0))
-    room = sides - np.bincount(row[rising], weight[rising] * lower[column[rising]], len(sides))
-    up, down = ((row[side], column[side], np.abs(weight[side])) for side in (rising, falling))
-    for _ in range(_MOST_PASSES):
-        before, spare = upper.copy(), room + np.bincount(down[0], down[2] * upper[down[1]], len(sides))
-        np.minimum.at(upper, up[1], lower[up[1]] + np.maximum(spare[up[0]] / up[2], 0.0) * (1 + 1e-9))
-        upper[problem.integer] = np.floor(upper[problem.integer] + 1e-6)
-        if np.allclose(upper, before, rtol=0.01, atol=0.0):
-            break
-    return replace(problem, upper=upper) if (upper - lower <= _WIDEST * problem.unit).all() else None
+    upper = implied_upper(problem)
+    return replace(problem, upper=upper) if (upper - problem.lower <= _WIDEST * problem.unit).all() else None

@@ -49,10 +49,10 @@ def test_bilevel_escapes_the_superset_trap(formulation):
 
 
 def test_superset_cuts_can_lose_the_optimum_but_never_claim_it():
-    # The models cap capacities at total demand, which defuses the trap. Demand that pays nothing sets it again.
+    # The models cap capacities at total demand, which defuses the trap. Demand that pays a trifle sets it again.
     trap = load("small/superset-cut-trap")
     trap["markets"].append({"name": "Dump"})
-    trap["demand"].append({"market": "Dump", "price": 0})
+    trap["demand"].append({"market": "Dump", "price": 1e-8})
     options = {"algorithm": "bilevel", "formulation": "published"}
     assert exactly(trap, **options).objective == pytest.approx(90)
     cut = solve(trap, options | {"heuristic_cuts": True})

@@ -99,7 +99,7 @@ def campaign_cuts(data: BatchData, plants: PlantSide, warehouses: WarehouseSide,
 
     worst = breach.max(axis=1, initial=0.0)
     broken = best_of_each(plant * len(data.products) + product, worst, _MOST_PER_OUTPUT)
-    broken = broken[worst[broken] > _LEAST_BREACH * data.quantity_unit]
+    broken = broken[worst[broken] > _LEAST_BREACH * data.quantity_unit[product[broken]]]
     if not broken.size:
         return Cuts.of_network(csr_array((0, len(values))))
     plant, product, last = plant[broken], product[broken], breach[broken].argmax(axis=1)

@@ -89,7 +89,8 @@ class Master:
         self.worst = -_dearest(data)
         """Every plan is worth more, so a region whose bound is not is empty."""
         model.earn(self._unequipped * (2 * self.worst))
-        model.earn((unserved.sum() + unmade.sum()) * (_PENALTY * self.worst / (demand.sum() or 1.0)))
+        in_all = (demand / data.quantity_unit).sum() or 1.0
+        model.earn((unserved.sum(0) + unmade.sum(0)) * (_PENALTY * self.worst / (in_all * data.quantity_unit)))
         self._base = model.build()
         self.large = self._base.row_count > _LARGE_ROWS
         """Its LPs take seconds, so a search can afford few."""

@@ -10,6 +10,7 @@ from chainwright.kinds.batch_design.auto.branching import fractional, minimums_m
 from chainwright.kinds.batch_design.auto.master import Master, Relaxed
 from chainwright.kinds.batch_design.auto.region import Region
 from chainwright.kinds.batch_design.auto.working import Working
+from chainwright.kinds.batch_design.network import Catalogue, build_network
 from chainwright.kinds.batch_design.plan import BatchDesignPlan
 from chainwright.kinds.batch_design.ranking import best_of_each
 from chainwright.kinds.batch_design.writing import write_plan
@@ -49,7 +50,11 @@ def round_up(master: Master, relaxed: Relaxed, run: Run[BatchDesignPlan], source
     profit = master.running_profit(values) - data.capital_charge_factor * installs - designs.cost.sum()
     if len(designs) == plants.sum() and profit > run.ledger.value:
         bought, delivered = master.plants.buys.at(values), master.warehouses.delivers.at(values)
-        run.offer(write_plan(data, designs, warehouses, bought=bought, shipped=shipped, delivered=delivered), source)
+        plan = write_plan(data, designs, warehouses, bought=bought, shipped=shipped, delivered=delivered)
+        if not run.ledger.offer(plan, source).passed:
+            # The relaxation's flows lean on its tolerances.
+            network = build_network(data, Catalogue(designs, data.buildable)).formulation()
+            run.search(network.restricted(network.problem.with_choices(network.choices(plan))), source)
 
 
 def round_soon(master: Master, start: Relaxed, run: Run[BatchDesignPlan]) -> None:

@@ -19,6 +19,8 @@ _POOL_SIZE = 100
 _MOMENTUM = 0.7
 _SWING = 0.2
 _SURPRISE = 0.03
+# A huge backlog cost makes the bound a small difference of huge sums.
+_ROUNDING = 1e-13
 
 
 class Descent:
@@ -63,7 +65,9 @@ class Descent:
         self.pool = Pool(self.data, edges, pool.sequences[rank_within(pool.block, through) < _POOL_SIZE])
         stock, _ = sell_initial_stock(self.data, self._margins(), self._outlets.open_ended)
         limits = float(self.prices @ self._orders.limit - self._pin_prices.sum())
-        return np.inf if self.bonus.any() else lines + stock + limits + self._orders.constant
+        parts = np.array([lines, stock, limits, self._orders.constant])
+        rounding = _ROUNDING * np.abs(parts[np.isfinite(parts)]).sum()
+        return np.inf if self.bonus.any() else float(parts.sum() + rounding)
 
     def step(self, size: float, temperature: float) -> None:
         """`size` is a share of each price's usual size, and `temperature` of a changeover's cost."""

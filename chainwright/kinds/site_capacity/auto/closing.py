@@ -25,11 +25,18 @@ _FIRST_TURN_SECONDS = 1.5
 
 
 class Closing:
-    """The core holds every plan that beats the best one, so the goal of its tree is the whole scenario's proof."""
+    """The core holds every plan that beats `cutoff`, so the goal of its tree is the whole scenario's proof."""
 
     def __init__(
-        self, planner: Planner, core: Core, relaxation: Relaxation, importance: Floats, run: Run[SiteCapacityPlan]
+        self,
+        planner: Planner,
+        core: Core,
+        cutoff: float,
+        relaxation: Relaxation,
+        importance: Floats,
+        run: Run[SiteCapacityPlan],
     ) -> None:
+        self._cutoff = cutoff
         self._planner, self._core, self._ledger, self._random = planner, core, run.ledger, run.random
         for root in islice(relaxation.cut_rounds(self._broken_cuts, run), _ROUNDS):
             self.prove(root.bound)
@@ -37,11 +44,11 @@ class Closing:
 
     @classmethod
     def of(cls, planner: Planner, run: Run[SiteCapacityPlan]) -> Self | None:
-        model, root = Model(), planner.root
-        core = add_core(model, root, survivors(root, run.ledger.value))
+        model, root, cutoff = Model(), planner.root, run.ledger.value
+        core = add_core(model, root, survivors(root, cutoff))
         importance = add_counts(model, core)
         relaxation = Relaxation.of(model.build())
-        return cls(planner, core, relaxation, importance, run) if relaxation else None
+        return cls(planner, core, cutoff, relaxation, importance, run) if relaxation else None
 
     def search(self, run: Run[SiteCapacityPlan]) -> None:
         run.together(self._dive_and_grow, *[self._tree.grow] * (run.threads - 1))
@@ -58,7 +65,7 @@ class Closing:
         return self._ledger.good_enough
 
     def prove(self, bound: float) -> None:
-        self._ledger.prove(max(bound, self._ledger.value), SOURCE)
+        self._ledger.prove(max(bound, self._cutoff), SOURCE)
 
     def suggest(self, values: Floats, run: Run[Any]) -> None:
         self._planner.offer(self._planner.nearest(self._core.runs.at(values)), run, SOURCE)

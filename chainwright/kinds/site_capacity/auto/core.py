@@ -134,7 +134,7 @@ def add_core(
     runs = paths.runs.transpose(3, 2, 0, 1)
     useful = (offers.size > 0)[:, :, None] & ((offers.margin > 0) | (offers.firm > 0)[:, :, None])
     outlets = useful & (offers.margin > BARRED) & (np.any(allowed.runs, axis=1).T & families[:, None])[..., None]
-    spent = model.continuous("spent", outlets, unit=data.quantity_unit)
+    spent = model.continuous("spent", outlets, unit=data.capacity_unit[:, None])
     model.earn(spent * offers.margin)
     model.require("limit_production", spent.sum(axis=3) <= (runs * offers.capacity[:, :, None]).sum(axis=3))
     small = outlets & (offers.size < offers.capacity.max(axis=2, keepdims=True))[:, :, None]
@@ -142,7 +142,7 @@ def add_core(
     by_family = spent.sum(axis=2)
     sold = (by_family * offers.rate).collect(offers.cell, data.demand.shape) + sold_by_others
     in_play = np.isin(np.arange(data.demand.exists.size), offers.cell[:, families]).reshape(data.demand.shape)
-    model.require("limit_sales", sold <= data.demand["maximum"], in_play)
+    model.require("limit_sales", sold <= data.most_sold, in_play)
     model.require(
         "meet_orders", sold >= data.demand["minimum"], (data.demand["minimum"] > 0) & (in_play | families.all())
     )

@@ -34,7 +34,7 @@ class Offers:
         self.capacity: Floats = np.ascontiguousarray(usable_capacity(data).transpose(2, 1, 0))
         """[period, family, level]."""
         all_trains = len(data.trains) * self.capacity.max(axis=2, keepdims=True)
-        self.size: Floats = np.minimum(real * data.demand["maximum"].take(self.cell) / self.rate, all_trains)
+        self.size: Floats = np.minimum(real * data.most_sold.take(self.cell) / self.rate, all_trains)
         """[period, family, outlet]: the capacity that the outlet could take."""
         self.firm: Floats = np.minimum(data.demand["minimum"].take(self.cell) / self.rate, self.size)
         self.shared: Bools = real & (members.sum(axis=0) > 1)[self.product]
@@ -54,6 +54,9 @@ class Offers:
         )
         self.usual_margin: Floats = (typical(sizes) if sizes.any() else upkeep) * np.maximum(data.end_discount, 1e-30)
         """[period]: the scale of prices, per unit of capacity."""
+        rates = [typical(product) for product in data.family_products["relative_rate"].T]
+        self.usual_price: Floats = np.resize(self.usual_margin / np.array(rates)[:, None], data.demand.exists.size)
+        """The same per unit of product, laid out as the flat `demand` table."""
         self.usual_profit: Floats = self.usual_margin * typical(self.capacity)
         """[period]: the scale of a state's worth."""
         self.rows: Ints = np.arange(periods * len(members) * len(data.trains)).reshape(*self.margin.shape[:3], 1)

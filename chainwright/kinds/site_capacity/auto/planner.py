@@ -62,7 +62,7 @@ class Planner:
         self, run: Run[SiteCapacityPlan], steps: int, first: float, last: float, *, cutting: bool = True
     ) -> None:
         self.root = self.root.descend(run, steps, first, last, cutting=cutting)
-        run.ledger.prove(max(self.root.bound, run.ledger.value), "prices")
+        run.ledger.prove(self.root.bound, "prices")
 
     def nearest(self, runs: Floats) -> Ints:
         """The routes that agree most with fractional runs [train, level, family, period]."""

@@ -89,7 +89,7 @@ class Relaxation:
     def value(self, network: Network, stage: Floats) -> float:
         """The bound at these prices: every train's longest path, plus what the relaxed rows are worth."""
         prices, demand = self.prices, self.data.demand
-        rents = prices.maximum @ demand["maximum"].ravel() - prices.minimum @ demand["minimum"].ravel()
+        rents = prices.maximum @ self.data.most_sold.ravel() - prices.minimum @ demand["minimum"].ravel()
         rents += (prices.cuts * self.cuts.limit).sum() - prices.pins.sum()
         rents += prices.quotas @ np.array([quota.limit for quota in self.quotas])
         return float(network.longest(stage).sum() + network.constant + rents)
@@ -129,9 +129,9 @@ class Relaxation:
     def _pull(self, flow: Floats, use: Floats, spent: Floats) -> tuple[Floats, ...]:
         """For each price, its row's relative excess times the price's own scale."""
         offers, prices = self.offers, self.prices
-        maximum, minimum = self.data.demand["maximum"].ravel(), self.data.demand["minimum"].ravel()
+        maximum, minimum = self.data.most_sold.ravel(), self.data.demand["minimum"].ravel()
         sold = np.bincount(offers.cell.ravel(), (spent * offers.rate).ravel(), len(maximum))
-        usual = np.resize(offers.usual_margin, len(maximum))
+        usual = offers.usual_price
         over = np.minimum(np.divide(sold, maximum, out=np.zeros(len(sold)), where=maximum > 0) - 1, 2)
         short = np.maximum(1 - np.divide(sold, minimum, out=np.ones(len(sold)), where=minimum > 0), -2)
         largest = np.maximum(offers.capacity.max(axis=2, keepdims=True), np.finfo(float).tiny)

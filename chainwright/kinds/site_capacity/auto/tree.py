@@ -63,7 +63,7 @@ class Tree:
                 heapq.heappush(self._open, (-child.bound, next(self._order), child))
             self.best_leaf = self._open[0][2] if self._open else leaf
             bound = max(self._settled, *self._in_hand, -self._open[0][0] if self._open else -math.inf)
-        run.ledger.prove(max(bound, run.ledger.value), "branch")
+        run.ledger.prove(bound, "branch")
 
     def _solve(self, leaf: Relaxation, run: Run[SiteCapacityPlan], *, last_resort: bool) -> tuple[Relaxation, bool]:
         """The leaf with what the solver proved of it, and whether that is all. `_few_states` learns what is quick."""

@@ -1,0 +1,154 @@
+"""Measures the size of a problem's columns, where its declared units cannot be trusted.
+
+A limit of 1e9 may be real or may stand for none, and only the economics can tell. So columns are first put on one
+footing, by the least-squares scaling of Curtis and Reid (1972) and then by their prices, and an LP with every choice
+at its most generous shows how much money's worth really flows. That is the `level`.
+"""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components
+from scipy.sparse.linalg import lsqr
+
+from chainwright.arrays import Floats, Ints
+from chainwright.milp.bounds import implied_upper
+from chainwright.milp.call import Caller, Settings
+from chainwright.milp.problem import Outcome, Problem
+from chainwright.milp.scaling import FAR, largest_by_row, usual_profit
+from chainwright.milp.weighing import Weighed, scale, weigh
+
+# A column of unit 1 that stays under this counts something, or is a share: it has no unit of measure to get wrong.
+_COUNT = 1e3
+# The largest flows are given this many units, which leaves the solvers more digits for the small ones.
+_SPAN = 300.0
+# Sizes this near each other need no second look.
+_NEAR = 10.0
+_LEAST = 1e-20
+_MOST_LEVELS, _LEAST_SQUARES_STEPS = 8, 200
+
+
+class Sized(NamedTuple):
+    problem: Problem
+    """In measured units."""
+    footing: Floats
+    """By column, amounts that are all worth about the same, however little of it there can be."""
+
+
+class Gauge:
+    """By column, its implied upper bound, and the amount of it that is worth one unit of money."""
+
+    def __init__(self, problem: Problem) -> None:
+        implied = implied_upper(problem) if np.isfinite(problem.lower).all() else problem.upper
+        # Round a cycle that loses, a bound falls for ever.
+        self.upper = np.where(
+            implied > 0, np.maximum(implied, np.minimum(_LEAST * problem.unit, problem.upper)), implied
+        )
+        # With room to spare, these bounds never bind, and so take no row's dual.
+        loose = np.where(problem.integer, self.upper, np.where(self.upper > 0, 2 * self.upper, np.inf))
+        self.problem = replace(problem, upper=np.minimum(problem.upper, loose))
+        self._counts = problem.integer | ((problem.unit == 1) & (self.upper <= _COUNT))
+        self._flows = np.flatnonzero(~self._counts)
+        self._open = self._opened(problem)
+        self._per_money = _per_money(self._open)
+
+    def measure(self, caller: Caller) -> Sized:
+        """From the LP of the flows alone."""
+        return self._sized(
+            self._settle(replace(self._open, upper=self.problem.upper[self._flows]), self._flows, caller, {})[0]
+        )
+
+    def solve_lp(self, caller: Caller, settings: Settings) -> tuple[Sized, Outcome]:
+        level, weighed = self._settle(self.problem, np.arange(self.problem.column_count), caller, settings)
+        return self._sized(level), weighed.outcome
+
+    def _sized(self, level: float) -> Sized:
+        problem = replace(self.problem, unit=self._units(level))
+        footing, priced = problem.unit.copy(), np.isfinite(self._per_money)
+        footing[self._flows[priced]] = level * self._per_money[priced]
+        return Sized(problem, footing)
+
+    def _units(self, level: float) -> Floats:
+        unit, flows = self.problem.unit.copy(), self._flows
+        most = np.where(self.upper[flows] > 0, self.upper[flows], np.inf)
+        largest = np.minimum(level * self._per_money, most)
+        far_off = np.isfinite(largest) & ((largest > _SPAN * unit[flows]) | (largest < unit[flows] / _NEAR))
+        unit[flows[far_off]] = largest[far_off] / _SPAN
+        return unit
+
+    def _settle(self, lp: Problem, columns: Ints, caller: Caller, settings: Settings) -> tuple[float, Weighed]:
+        """Start from the least that could flow, and go up for as long as the LP's solution is far larger."""
+        level, among = self._least_level(), np.isin(columns, self._flows)
+        for rounds_left in reversed(range(_MOST_LEVELS)):
+            weighed = weigh(scale(replace(lp, unit=self._units(level)[columns]), settings), caller, settings)
+            values = weighed.outcome.values
+            reached = 0.0 if values is None else float((np.abs(values[among]) / self._per_money).max(initial=0.0))
+            if not rounds_left or caller.over or not (weighed.overflowed or reached > _NEAR * level):
+                break
+            level = reached or level * FAR / _SPAN
+        return level, weighed
+
+    def _opened(self, problem: Problem) -> Problem:
+        """The flows alone, with each row as loose as its counts can make it."""
+        counts = np.flatnonzero(self._counts)
+        terms, lower, upper = problem.matrix[:, counts], problem.lower[counts], self.upper[counts]
+        rising, falling = terms.maximum(0.0), terms.minimum(0.0)
+        loose = replace(
+            problem,
+            row_lower=problem.row_lower - rising @ upper - falling @ lower,
+            row_upper=problem.row_upper - rising @ lower - falling @ upper,
+        )
+        return loose.part(np.flatnonzero(np.diff(problem.matrix[:, self._flows].indptr)), self._flows)
+
+    def _least_level(self) -> float:
+        """The largest amount that must flow or, if none must, the smallest limit or fixed cost."""
+        flows, per_money = self._open, np.where(np.isfinite(self._per_money), self._per_money, 0.0)
+        rows = largest_by_row(flows.matrix, np.abs(flows.matrix.data) * per_money[flows.matrix.indices])
+        sizes = np.tile(np.concatenate([rows, per_money]), 2)
+        sides = np.concatenate([flows.row_upper, flows.upper, -flows.row_lower, -flows.lower])
+        worth = sides[sizes > 0] / sizes[sizes > 0]
+        if (worth < 0).any():
+            return float(-worth.min())
+        worth = np.concatenate([worth, np.abs(self.problem.profit[self._counts])])
+        worth = worth[(worth > 0) & np.isfinite(worth)]
+        return float(worth.min()) if worth.size else 1.0
+
+
+def _per_money(flows: Problem) -> Floats:
+    """Infinite for a column that nothing connects to a price. With no prices at all, any money will do."""
+    # A balance ties the sizes of its columns. A row that shares out a limit, such as a budget, does so only for want
+    # of anything better, since it may hold a prohibitive cost.
+    matrix, lower, upper = flows.matrix, flows.row_lower, flows.row_upper
+    two_signs = largest_by_row(matrix, matrix.data) * largest_by_row(matrix, -matrix.data) > 0
+    ties = two_signs & ((lower == upper) | (lower == 0) | (upper == 0))
+    group = _groups(matrix[np.flatnonzero(ties)])
+    priced = np.flatnonzero(flows.profit)
+    ties |= abs(matrix) @ ~np.isin(group, group[priced]) > 0
+    tied = matrix[np.flatnonzero(ties)]
+    relative, group = np.exp(_balanced_logs(tied)), _groups(tied)
+    if not priced.size:
+        return np.asarray(relative)
+    money, priced = np.zeros(group.max() + 1), priced[np.argsort(group[priced], kind="stable")]
+    for members in np.split(priced, np.flatnonzero(np.diff(group[priced])) + 1):
+        money[group[members[0]]] = usual_profit(flows.profit[members] * relative[members])
+    return np.asarray(np.divide(relative, money[group], out=np.full(len(group), np.inf), where=money[group] > 0))
+
+
+def _groups(matrix: csr_array) -> Ints:
+    """By column, a number that it shares with all that these rows connect it to."""
+    terms, (rows, columns) = matrix.tocoo(), matrix.shape
+    graph = csr_array((np.ones(terms.nnz), (terms.row, rows + terms.col)), shape=(rows + columns, rows + columns))
+    return np.asarray(connected_components(graph, directed=False)[1][rows:], dtype=np.int64)
+
+
+def _balanced_logs(matrix: csr_array) -> Floats:
+    """By column, the log of a factor. With a factor for each row too, they bring the entries nearest to 1."""
+    terms, (rows, columns) = matrix.tocoo(), matrix.shape
+    if not terms.nnz:
+        return np.zeros(columns)
+    ends, entries = np.concatenate([terms.row, rows + terms.col]), np.tile(np.arange(terms.nnz), 2)
+    norms = np.sqrt(np.maximum(np.bincount(ends, minlength=rows + columns), 1))
+    incidence = csr_array((1 / norms[ends], (entries, ends)), shape=(terms.nnz, rows + columns))
+    return np.asarray(lsqr(incidence, -np.log(np.abs(terms.data)), iter_lim=_LEAST_SQUARES_STEPS)[0] / norms)[rows:]
