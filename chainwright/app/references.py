@@ -2,9 +2,13 @@
 
 from typing import Any
 
+from pydantic import BeforeValidator
+
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 PLACEHOLDER = "x-reference"
 """Becomes `$ref` in the finished spec. Pydantic refuses a `$ref` that it cannot follow."""
+COMMAS = BeforeValidator(lambda items: items and [part for item in items for part in item.split(",")])
+"""For a query's list, which the generated C# client sends as one value with commas."""
 
 
 def reference(name: str) -> dict[str, Any]:

@@ -18,6 +18,7 @@ from chainwright.app.access import Access, RefuseForeignRequests, is_loopback
 from chainwright.app.gateway import Gateway
 from chainwright.app.head import AnswerHead
 from chainwright.app.observing import Observe
+from chainwright.app.protocol import PlainHttp
 from chainwright.app.queries import Queries
 from chainwright.app.routes import ROUTERS
 from chainwright.app.spec import build_spec
@@ -99,6 +100,7 @@ def serve(listener: socket.socket, backend: Backend, limits: Limits, crew: Crew 
         access_log=False,
         server_header=False,
         lifespan="off",
+        http=PlainHttp,
         ws="none",
         timeout_keep_alive=75,
         timeout_graceful_shutdown=10,

@@ -23,7 +23,6 @@ from chainwright.options import Algorithm, FormulationName, SolverName
 from chainwright.result import Sense, Status, StoppedBy
 from chainwright.tables import PinChoice
 from chainwright.whatif import Comparison
-from chainwright.whatif.changes import CellValue
 
 _SCHEMAS = "#/components/schemas/"
 _DESCRIPTION = (
@@ -41,12 +40,14 @@ _CHOICES = {
     "Solver": SolverName,
     "StoppedBy": StoppedBy,
 }
+# Java and C# have no type for a union of numbers and text, so the spec leaves a cell's type open.
+_ANY_CELL = {"description": "A number, text or null."}
 # Pydantic writes these out at each use, and generators would make a new, badly named type each time.
 _SHARED: dict[str, dict[str, Any]] = {
     **{name: {"type": "string", "enum": list(get_args(choices))} for name, choices in _CHOICES.items()},
     "Keys": {"type": "object", "additionalProperties": {"type": "string"}},
     "Labels": TypeAdapter(Labels).json_schema(),
-    "Cells": TypeAdapter(dict[str, CellValue]).json_schema() | {"maxProperties": 50},
+    "Cells": {"type": "object", "maxProperties": 50, "additionalProperties": _ANY_CELL},
 }
 
 
@@ -54,6 +55,10 @@ def _union(members: dict[str, str], description: str) -> dict[str, Any]:
     mapping = {kind: _SCHEMAS + name for kind, name in members.items()}
     return {
         "description": description,
+        # openapi-generator's C# reads a union's `kind` only if the union declares it itself.
+        "type": "object",
+        "required": ["kind"],
+        "properties": {"kind": {"type": "string", "enum": list(members)}},
         "oneOf": [{"$ref": target} for target in mapping.values()],
         "discriminator": {"propertyName": "kind", "mapping": mapping},
     }
@@ -84,6 +89,8 @@ def _tidied(node: Any) -> Any:
     if not isinstance(node, dict):
         return node
     kept = {key: _tidied(value) for key, value in node.items() if key != "title" or not isinstance(value, str)}
+    if {"number", "string"} <= {member.get("type") for member in kept.get("anyOf", [])}:
+        return {"description": " ".join(filter(None, (kept.get("description"), _ANY_CELL["description"])))}
     name = kept.pop(PLACEHOLDER, None)
     shape = {key: value for key, value in kept.items() if key not in ("description", "default")}
     if shared := next((known for known, schema in _SHARED.items() if schema == shape), None):

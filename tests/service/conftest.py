@@ -21,6 +21,14 @@ def client(server):
     return server.client
 
 
+@pytest.fixture(scope="module")
+def keyed(tmp_path_factory):
+    """A `chainwright serve` that needs a key, and one."""
+    with Deployment(tmp_path_factory.mktemp("keyed")).migrated() as deployment:
+        key = deployment.key("acme")
+        yield deployment.gateway("serve"), key
+
+
 @pytest.fixture
 def database_url():
     need(servers.postgres_answers(), "no Postgres answers at CHAINWRIGHT_TEST_DATABASE_URL or 127.0.0.1:5432")

@@ -2,6 +2,9 @@
 
 import itertools
 import json
+import os
+import subprocess
+import sys
 from contextlib import suppress
 from pathlib import Path
 
@@ -11,6 +14,7 @@ from prometheus_client.parser import text_string_to_metric_families
 from tests.support.scenarios import load
 from tests.support.servers import is_running, until
 
+OPENAPI = Path(__file__).parents[2] / "openapi"
 TINY = load("small/expansion-bound-trap")
 TINY_OPTIMUM = 75
 EXAMPLE = "terrazas-2011-example-1"
@@ -24,6 +28,14 @@ ENDLESS = {
     "time_limit": 3000,
 }
 """With these options `HARD` soon has a plan and a bound, and runs until it is told to end."""
+
+
+def run(*command, cwd=None, **environment):
+    """A command's output, with this environment's programs on the path."""
+    path = {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+    done = subprocess.run(command, cwd=cwd, env=os.environ | path | environment, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
 
 
 def start_endless(client, **fields):

@@ -1,36 +1,13 @@
-"""The spec against the code, a live server, and the clients that are generated from it."""
+"""The spec against the code and a live server."""
 
 import json
-import os
-import shutil
-import subprocess
-import sys
-from pathlib import Path
 
 import pytest
 
 from chainwright.app.spec import build_spec
 from chainwright.kinds import KIND_NAMES
-from tests.conftest import need
-from tests.service.helpers import TINY
-from tests.support.servers import Client, Deployment
-
-OPENAPI = Path(__file__).parents[2] / "openapi"
-PROGRAMS = Path(sys.executable).parent
-
-
-def run(*command, cwd=None, **environment):
-    path = {"PATH": f"{PROGRAMS}{os.pathsep}{os.environ['PATH']}"}
-    done = subprocess.run(command, cwd=cwd, env=os.environ | path | environment, capture_output=True, text=True)
-    assert done.returncode == 0, done.stdout + done.stderr
-    return done.stdout
-
-
-@pytest.fixture
-def keyed(tmp_path):
-    with Deployment(tmp_path).migrated() as deployment:
-        key = deployment.key("acme")
-        yield deployment.gateway("serve"), key
+from tests.service.helpers import OPENAPI, TINY, run
+from tests.support.servers import Client
 
 
 def test_the_committed_spec_matches_the_code(client):
@@ -56,20 +33,6 @@ def test_the_spec_types_every_kind_and_describes_every_column():
     assert len(tables) > 5 * len(KIND_NAMES)
     assert all(column.get("description") for table in tables for column in table["properties"].values())
     assert not [name for name in schemas if "_" in name or "-" in name], "two models share a name"
-
-
-def test_both_generated_clients_submit_poll_and_read_a_typed_plan(keyed, tmp_path):
-    need(shutil.which("npm"), "npm is not installed")
-    server, key = keyed
-    run(OPENAPI / "generate-sdks.sh", tmp_path / "sdk")
-    for command in (
-        (sys.executable, tmp_path / "sdk/python/submit_and_wait.py"),
-        ("node", tmp_path / "sdk/typescript/dist/submit-and-wait.js"),
-    ):
-        verdict, *runs = run(*command, server.url, CHAINWRIGHT_API_KEY=key).splitlines()
-        assert verdict == "optimal 69711.73"
-        assert runs
-        assert all(" of " in line for line in runs)
 
 
 @pytest.mark.timeout(900)

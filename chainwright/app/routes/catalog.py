@@ -11,7 +11,6 @@ from chainwright.app.references import XLSX, attachment, file_of, json_of
 from chainwright.faults import quote, suggest
 from chainwright.files import template_workbook
 from chainwright.kinds import KIND_NAMES, all_examples, all_kinds
-from chainwright.options import Algorithm
 from chainwright.result import Sense
 from chainwright.tables.schema import table_specs
 
@@ -25,7 +24,8 @@ class Kind(BaseModel):
     title: str = Field(description="For people.")
     question: str = Field(description="What it answers.")
     sense: Sense = Field(description="Whether the objective is a profit or a cost.")
-    algorithms: list[Algorithm] = Field(description="What `options.algorithm` may be.")
+    # The generated C# client can't read a list of an enum's values.
+    algorithms: list[str] = Field(description="What `options.algorithm` may be.")
     tables: list[str] = Field(description="The tables of its scenarios.")
     examples: list[str] = Field(description="The names of its examples.")
     template: str = Field(description="The path of a workbook to fill in.")

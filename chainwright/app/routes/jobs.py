@@ -12,7 +12,7 @@ from pydantic import BaseModel, Field
 from chainwright.app import intake
 from chainwright.app.access import OwnJobs
 from chainwright.app.problems import refusals
-from chainwright.app.references import body_of
+from chainwright.app.references import COMMAS, body_of
 from chainwright.app.submitting import IdempotencyKey, submit
 from chainwright.app.work import TheWork
 from chainwright.jobs.job import LABEL_NAME, LABEL_VALUE, UNFINISHED, Job, JobRow, JobState
@@ -65,7 +65,7 @@ async def submit_job(work: TheWork, idempotency_key: IdempotencyKey = None) -> R
 @router.get("", responses=refusals(422), response_description="One page.")
 async def list_jobs(
     work: TheWork,
-    state: Annotated[list[JobState] | None, Query(description="Any of these states.")] = None,
+    state: Annotated[list[JobState] | None, Query(description="Any of these states."), COMMAS] = None,
     kind: Annotated[_Word, Query(description="The scenario's kind.")] = None,
     label: Annotated[list[_Label] | None, Query(max_length=32, description="All of these, as `name=value`.")] = None,
     parent_id: Annotated[_Word, Query(description="The variants of this job.")] = None,

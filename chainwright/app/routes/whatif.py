@@ -8,7 +8,7 @@ from pydantic import BaseModel
 
 from chainwright.app import exports
 from chainwright.app.problems import refusals
-from chainwright.app.references import body_of, json_of
+from chainwright.app.references import COMMAS, body_of, json_of
 from chainwright.app.submitting import IdempotencyKey, has_plan, submit
 from chainwright.app.variants import prepare_variants, variants_fingerprint
 from chainwright.app.work import UNPACKED, TheWork, Work
@@ -74,7 +74,9 @@ async def _submit(work: Work, job_id: str, body: bytearray, key: str | None) -> 
 
 @router.get("/comparisons", response_class=Response, responses={200: json_of("Comparison", "What differs.")})
 async def compare_jobs(
-    job: Annotated[list[str], Query(min_length=2, max_length=101, description="Ids; the first is the baseline.")],
+    job: Annotated[
+        list[str], Query(min_length=2, max_length=101, description="Ids; the first is the baseline."), COMMAS
+    ],
     work: TheWork,
 ) -> Response:
     """Differences in objective, breakdown and decisions, and whether the bounds prove them.

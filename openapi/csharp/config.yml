@@ -1,0 +1,2 @@
+packageName: Chainwright.Client
+targetFramework: net10.0
