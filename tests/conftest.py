@@ -18,7 +18,11 @@ PUBLIC_SCENARIOS = Path(__file__).parents[2] / "shared" / "scenarios" / "public"
 
 def pytest_collection_modifyitems(items):
     """Tests that wait on servers go first, so that the others fill those waits and no long file is left to the end."""
-    items.sort(key=lambda item: not {"service", "web", "test_docs.py", "test_packaging.py"} & set(item.path.parts[-2:]))
+    items.sort(
+        key=lambda item: (
+            not {"service", "web", "compatibility", "test_docs.py", "test_packaging.py"} & set(item.path.parts[-2:])
+        )
+    )
 
 
 @pytest.fixture(autouse=True)
