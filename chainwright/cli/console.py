@@ -1,6 +1,6 @@
 """How every command reports bad input."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
@@ -23,14 +23,14 @@ def print_faults(level: str, faults: "Iterable[Fault]") -> None:
 
 
 @contextmanager
-def refusing_bad_input(locate: "Callable[[Fault], Fault]" = lambda fault: fault) -> Iterator[None]:
+def refusing_bad_input() -> Iterator[None]:
     """Turn refused input, or a file that cannot be read or written, into messages and exit status 2."""
     from chainwright.faults import InvalidInputError
 
     try:
         yield
     except InvalidInputError as error:
-        print_faults("error", map(locate, error.faults))
+        print_faults("error", error.faults)
         raise typer.Exit(INVALID_INPUT) from None
     except OSError as error:
         typer.echo(f"error: {printable(f'{error.filename}: {error.strerror}')}", err=True)

@@ -5,20 +5,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from chainwright.cli.console import print_faults, printable, refusing_bad_input
+from chainwright.cli.console import printable, refusing_bad_input
+from chainwright.cli.reading import ReadingFlags, open_scenario, with_reading_flags
 
 if TYPE_CHECKING:
-    from chainwright.files import ScenarioFile
     from chainwright.whatif.comparison import Difference
 
-_PANEL = "Reading files"
-DecimalMark = Annotated[str | None, typer.Option(help="point or comma: settles 1,234.", rich_help_panel=_PANEL)]
-Encoding = Annotated[
-    str | None, typer.Option(help="The code page of text that is not Unicode, such as cp1250.", rich_help_panel=_PANEL)
-]
-DateOrder = Annotated[
-    str | None, typer.Option(help="day_first or month_first: settles 01/02/2027.", rich_help_panel=_PANEL)
-]
 Out = Annotated[Path, typer.Argument(help="Ends in .json, .xlsx or .zip, or is a folder for CSV files. - prints JSON.")]
 _MOST_DECISIONS = 30
 
@@ -26,18 +18,6 @@ _MOST_DECISIONS = 30
 def register(app: typer.Typer) -> None:
     for command in (convert, template, change, compare):
         app.command()(command)
-
-
-def open_scenario(file: Path, decimal_mark: str | None, encoding: str | None, date_order: str | None) -> "ScenarioFile":
-    """Read a scenario and print what was skipped or assumed; exit if it is refused."""
-    from chainwright.files import read_scenario, reading_options
-
-    with refusing_bad_input():
-        opened = read_scenario(
-            file, reading_options(decimal_mark=decimal_mark, encoding=encoding, date_order=date_order)
-        )
-    print_faults("warning", opened.warnings)
-    return opened
 
 
 def _write(document: dict[str, Any], out: Path, *, is_result: bool = False) -> None:
@@ -54,19 +34,19 @@ def _is_result(document: object) -> bool:
     return isinstance(document, dict) and {"status", "objective", "breakdown"} <= document.keys()
 
 
+@with_reading_flags
 def convert(
     file: Annotated[Path, typer.Argument(help="A scenario in any format, or a result in JSON.")],
     out: Out,
-    decimal_mark: DecimalMark = None,
-    encoding: Encoding = None,
-    date_order: DateOrder = None,
+    *,
+    reading: ReadingFlags,
 ) -> None:
     """Write a scenario or a result in another format."""
     from chainwright.files.results import checked_result
     from chainwright.solving.validation import validate
 
-    opened = open_scenario(file, decimal_mark, encoding, date_order)
-    with refusing_bad_input(opened.locate):
+    opened = open_scenario(file, reading)
+    with refusing_bad_input(), opened.locating():
         if _is_result(opened.scenario):
             _write(checked_result(opened.scenario), out, is_result=True)
         else:
@@ -89,13 +69,13 @@ def template(
         replace_file(out, template_workbook(kind))
 
 
+@with_reading_flags
 def change(
     file: Annotated[Path, typer.Argument(help="A scenario in any format.")],
     changes: Annotated[Path, typer.Argument(help="JSON: a list of changes, a variant, or a result with a diagnosis.")],
     out: Out,
-    decimal_mark: DecimalMark = None,
-    encoding: Encoding = None,
-    date_order: DateOrder = None,
+    *,
+    reading: ReadingFlags,
 ) -> None:
     """Write a what-if: the scenario with a list of changes made."""
     from chainwright.files.loading import read_json
@@ -103,10 +83,10 @@ def change(
     from chainwright.whatif import apply_changes
     from chainwright.whatif.changes import read_changes
 
-    opened = open_scenario(file, decimal_mark, encoding, date_order)
+    opened = open_scenario(file, reading)
     with refusing_bad_input():
         asked = read_changes(read_json(changes))
-    with refusing_bad_input(opened.locate):
+    with refusing_bad_input(), opened.locating():
         changed = apply_changes(opened.scenario, asked)
     with refusing_bad_input():
         validate(changed)

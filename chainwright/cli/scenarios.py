@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from chainwright.cli.console import print_faults, refusing_bad_input
-from chainwright.cli.files import DateOrder, DecimalMark, Encoding, open_scenario
+from chainwright.cli.reading import ReadingFlags, open_scenario, with_reading_flags
 from chainwright.cli.solve import File, Formulation
 
 if TYPE_CHECKING:
@@ -20,32 +20,32 @@ def register(app: typer.Typer) -> None:
         app.command()(command)
 
 
+@with_reading_flags
 def validate(
     file: File,
     formulation: Formulation = None,
-    decimal_mark: DecimalMark = None,
-    encoding: Encoding = None,
-    date_order: DateOrder = None,
+    *,
+    reading: ReadingFlags,
 ) -> None:
     """Check a scenario without solving it. Exit status: 0 if it is valid, 2 if not."""
-    checked = _checked(open_scenario(file, decimal_mark, encoding, date_order), formulation)
+    checked = _checked(open_scenario(file, reading), formulation)
     size = f"{checked.tables.rows:,} rows, {checked.tables.cells:,} cells"
     typer.echo(f"A valid {checked.kind.name} scenario: {size}, about {checked.model_columns:,} model columns.")
 
 
+@with_reading_flags
 def export(
     file: File,
     out: Annotated[Path, typer.Argument(help="The MPS file to write.")],
     formulation: Formulation = None,
     minimize: Annotated[bool, typer.Option("--minimize", help="Minimise minus the profit, as GLPK needs.")] = False,
-    decimal_mark: DecimalMark = None,
-    encoding: Encoding = None,
-    date_order: DateOrder = None,
+    *,
+    reading: ReadingFlags,
 ) -> None:
     """Write a scenario's whole model as MPS, with its sense and constant."""
     from chainwright.solving.export import export_mps
 
-    checked = _checked(open_scenario(file, decimal_mark, encoding, date_order), formulation)
+    checked = _checked(open_scenario(file, reading), formulation)
     with refusing_bad_input():
         export_mps(checked, out, minimize=minimize)
 
@@ -53,7 +53,7 @@ def export(
 def _checked(opened: "ScenarioFile", formulation: str | None) -> "Validated":
     from chainwright.solving import validation
 
-    with refusing_bad_input(opened.locate):
+    with refusing_bad_input(), opened.locating():
         checked = validation.validate(opened.scenario, {"formulation": formulation or "tight"})
     print_faults("warning", map(opened.locate, checked.warnings))
     return checked

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from chainwright.cli.console import print_faults, refusing_bad_input
-from chainwright.cli.files import DateOrder, DecimalMark, Encoding, open_scenario
+from chainwright.cli.reading import ReadingFlags, open_scenario, with_reading_flags
 
 if TYPE_CHECKING:
     from chainwright.result import Result
@@ -24,6 +24,7 @@ def register(app: typer.Typer) -> None:
     app.command()(solve)
 
 
+@with_reading_flags
 def solve(
     file: File,
     algorithm: Annotated[
@@ -46,9 +47,8 @@ def solve(
     warm_start: Annotated[
         Path | None, typer.Option(help="An earlier result in JSON, whose plan to start from.")
     ] = None,
-    decimal_mark: DecimalMark = None,
-    encoding: Encoding = None,
-    date_order: DateOrder = None,
+    *,
+    reading: ReadingFlags,
 ) -> None:
     """Solve a scenario. Ctrl-C stops early and keeps the best plan.
 
@@ -67,13 +67,13 @@ def solve(
         "explain": explain,
     }
     options = {name: value for name, value in asked.items() if value is not None}
-    opened = open_scenario(file, decimal_mark, encoding, date_order)
+    opened = open_scenario(file, reading)
     with refusing_bad_input():
         plan = _plan_of(warm_start) if warm_start else None
         for path in filter(None, (output, report)):
             # Better to hear of a missing folder now than after the solve.
             path.absolute().parent.stat()
-    with refusing_bad_input(opened.locate):
+    with refusing_bad_input(), opened.locating():
         result = _solve(opened.scenario, options, plan, quietly=as_json)
     if as_json:
         result = result.model_copy(update={"warnings": [*opened.warnings, *result.warnings]})

@@ -1,175 +1,126 @@
 """From the sheets of a workbook or folder to a scenario's JSON object."""
 
-import re
 from collections.abc import Mapping
 from typing import Any
 
-from chainwright.faults import Fault, InvalidInputError, quote, refuse
+from chainwright.faults import Fault, InvalidInputError
+from chainwright.files import entities
 from chainwright.files.books import Page
-from chainwright.files.layout import find_header, is_misspelt, split_unit
-from chainwright.files.lines import Line, LineFinder
-from chainwright.files.names import EVERY, AmbiguousNameError, Names
+from chainwright.files.catalogue import Catalogue
+from chainwright.files.entries import Entry, drop_idle_prices, is_self_pair, settle_repeats
+from chainwright.files.keys import look_up_keys
+from chainwright.files.layouts import read_lines
+from chainwright.files.layouts.lines import Line
+from chainwright.files.log import Log
+from chainwright.files.names import Names
+from chainwright.files.origins import Origins
 from chainwright.files.reading import Reading
 from chainwright.files.scenario_file import ScenarioFile
-from chainwright.files.settings import own_settings, reading_of, setting_lines, settings_page, text_setting
-from chainwright.files.sheet import Log, text_of, tidy, word_of
+from chainwright.files.settings import Settings, own_settings, read_settings, reading_of, split_settings
+from chainwright.files.sheet import word_of
+from chainwright.files.units import doubt_units
 from chainwright.files.values import DecimalMarks, Values
+from chainwright.files.vocabulary import Renames
+from chainwright.limits import Limits
 from chainwright.solving.validation import kind_of
-from chainwright.tables.schema import ColumnSpec, Scenario, TableSpec, setting_specs, table_specs
+from chainwright.tables import read_tables
+from chainwright.tables.schema import Scenario, TableSpec, setting_specs, table_specs
 
-Rows = list[dict[str, Any]]
+Lines = dict[str, list[Line]]
 
 
-def assemble(source: str, pages: list[Page], asked: Reading) -> ScenarioFile:
-    page = settings_page(source, pages)
+def assemble(source: str, pages: list[Page], asked: Reading, limits: Limits) -> ScenarioFile:
+    page, pages = split_settings(source, pages)
     # The settings may name their own code page, so they are read twice.
-    reading = reading_of(setting_lines(page, asked.encoding, Log()), asked)
-    log = Log()
-    settings = setting_lines(page, reading.encoding, log)
-    written = text_setting(settings, "kind")
+    reading, log = reading_of(read_settings(page, asked.encoding, Log()), asked), Log()
+    settings = read_settings(page, reading.encoding, log)
+    scenario_type = _scenario_type(settings, page.source)
+    specs, own_specs = table_specs(scenario_type), setting_specs(scenario_type)
+    own = own_settings(settings.lines, own_specs, log)
+    Renames(reading.rename).check(specs, page.source if settings.renames else source, log)
+
+    inferred = _infer_entities(pages, specs, reading, log) if reading.infer_entities else {}
+    catalogue = Catalogue(pages, specs, reading, log)
+    lines, names = _lay_out(catalogue, specs, inferred, reading, log)
+    catalogue.dismiss_the_rest(source, names)
+    doubt_units(specs, lines, log)
+
+    marks = DecimalMarks([*((specs[name].columns, lines[name]) for name in specs), (own_specs, own.values())])
+    values = Values(reading, marks, log)
+    scenario = {name: it for line in own.values() for name, it in values.row(line, own_specs, None).items()}
+    entries = {name: _entries(spec, lines[name], names, values, reading, log) for name, spec in specs.items()}
+    for name in specs:
+        if name in inferred:
+            scenario[name] = [{"name": it} for it in inferred[name].declared]
+        elif name in catalogue.pages:
+            scenario[name] = [entry.row for entry in entries[name]]
+
+    sheets = {name: its[0].source for name, its in catalogue.pages.items()}
+    origins = Origins(source, specs, own, entries, sheets, inferred)
+    opened = ScenarioFile(scenario, log.warnings, origins.place, origins.reword)
+    if log.errors:
+        with opened.locating():
+            raise InvalidInputError([*log.errors, *_other_faults(scenario_type, scenario, origins, log, limits)])
+    return opened
+
+
+def _scenario_type(settings: Settings, source: str) -> type[Scenario]:
+    written = settings.text("kind")
     try:
-        kind = kind_of({"kind": written and word_of(written)})
+        return kind_of({"kind": written and word_of(written)}).scenario_type
     except InvalidInputError as error:
-        place = settings["kind"].place("kind") if "kind" in settings else page.source
+        place = settings.lines["kind"].place("kind") if "kind" in settings.lines else source
         raise InvalidInputError(fault.model_copy(update={"source": place}) for fault in error.faults) from None
-    settings = own_settings(settings, setting_specs(kind.scenario_type), log)
-    assembly = _Assembly(source, kind.scenario_type, settings, reading, log)
-    scenario = assembly.read([other for other in pages if other is not page])
-    return ScenarioFile(scenario, log.warnings, assembly.place)
 
 
-class _Assembly:
-    def __init__(
-        self, source: str, scenario_type: type[Scenario], settings: Mapping[str, Line], reading: Reading, log: Log
-    ) -> None:
-        self._source, self._settings, self._reading, self._log = source, settings, reading, log
-        self._specs, self._setting_specs = table_specs(scenario_type), setting_specs(scenario_type)
-        self._headings = {column for spec in self._specs.values() for column in spec.columns}
-        self._pages: dict[str, list[Page]] = {}
-        self._lines: dict[str, list[Line]] = {}
-        self._names: dict[str, Names] = {}
+def _lay_out(
+    catalogue: Catalogue, specs: Mapping[str, TableSpec], inferred: Mapping[str, Names], reading: Reading, log: Log
+) -> tuple[Lines, dict[str, Names]]:
+    """Headings and the names of sheets may be entities' names, so the entity tables come first."""
 
-    def read(self, pages: list[Page]) -> dict[str, Any]:
-        strays = [page for page in pages if not self._adopt(page)]
-        entities = [spec for spec in self._specs.values() if spec.shape == "entities"]
-        for spec in entities:
-            self._find_lines(spec)
-        # Headings may be names, so these come before the other tables are laid out.
-        self._names = {spec.name: self._declared(spec) for spec in entities}
-        for spec in self._specs.values():
-            if spec.shape != "entities":
-                self._find_lines(spec)
-        for page in strays:
-            self._skip_or_refuse(page)
-        refuse(self._log.errors)
+    def read(spec: TableSpec, names: Mapping[str, Names]) -> list[Line]:
+        return [line for sheet in catalogue.sheets(spec, names) for line in read_lines(sheet)]
 
-        numbered = [(spec.columns, self._lines[name]) for name, spec in self._specs.items()]
-        marks = DecimalMarks([*numbered, (self._setting_specs, list(self._settings.values()))])
-        values = Values(self._reading, marks, self._log)
-        scenario: dict[str, Any] = {}
-        for line in self._settings.values():
-            scenario |= values.row(line, self._setting_specs, None)
-        for name, spec in self._specs.items():
-            if name in self._pages:
-                scenario[name] = [values.row(line, spec.columns, name) for line in self._lines[name]]
-                for key in spec.keys:
-                    self._respell(name, key, scenario[name])
-        refuse(self._log.errors)
-        return scenario
-
-    def place(self, fault: Fault) -> str:
-        if fault.table is None:
-            line = self._settings.get(fault.column or "")
-            return line.place(fault.column) if line else self._source
-        lines = self._lines.get(fault.table, [])
-        if fault.row and fault.row <= len(lines):
-            return lines[fault.row - 1].place(fault.column)
-        return self._pages[fault.table][0].source if fault.table in self._pages else self._source
-
-    def _adopt(self, page: Page) -> bool:
-        """Take a page that is named for a table, or for one value column of it, as in "demand (maximum)"."""
-        word = _page_word(page)
-        by_column = (
-            name
-            for name, spec in self._specs.items()
-            if spec.shape == "keyed" and word in (f"{name}_{column.name}" for column in spec.values)
-        )
-        table = word if word in self._specs else next(by_column, None)
-        if table is None or page.load is None:
-            return False
-        if twin := next((other for other in self._pages.get(table, []) if _page_word(other) == word), None):
-            self._log.error("duplicate_table", f"This table is also in {twin.source}. Keep one.", page.source, table)
-        else:
-            self._pages.setdefault(table, []).append(page)
-        return True
-
-    def _find_lines(self, spec: TableSpec) -> None:
-        lines = self._lines[spec.name] = []
-        for page in self._pages.get(spec.name, []):
-            assert page.load
-            sheet = page.load(spec.columns, self._reading.encoding, self._log)
-            lines += LineFinder(sheet, spec, self._names, bool(self._reading.exact_names), self._log).find()
-
-    def _declared(self, spec: TableSpec) -> Names:
-        texts = (text_of(line.cell("name")) for line in self._lines[spec.name])
-        return Names(texts if self._reading.exact_names else map(tidy, texts), self._reading.date_order)
-
-    def _skip_or_refuse(self, page: Page) -> None:
-        """An unknown sheet is skipped only if it can't be a table that the scenario lacks."""
-        word, absent = _page_word(page), [name for name in self._specs if name not in self._pages]
-        if page.load is None:
-            if word in absent:
-                message = f"{word} must be a CSV file beside the settings. Save it as one, or move it away."
-                self._log.error("unreadable_file", message, page.source, word)
-            else:
-                self._log.warn("skipped_file", "It is no CSV file beside the settings, and was skipped.", page.source)
-        elif hint := self._likely_table(page, absent):
-            message = f"There is no table {quote(page.name)}.{hint} To have it skipped, start its name with #."
-            self._log.error("unknown_table", message, page.source)
-        else:
-            self._log.warn("skipped_sheet", f"There is no table {quote(page.name)}, so it was skipped.", page.source)
-
-    def _likely_table(self, page: Page, absent: list[str]) -> str:
-        word = _page_word(page)
-        if word.startswith(("#", "notes", "readme")):
-            return ""
-        assert page.load
-        try:
-            sheet = page.load(self._headings, self._reading.encoding, Log())
-        except InvalidInputError:
-            return ""
-        hints = []
-        for name in absent:
-            if (row := find_header(sheet, self._specs[name])) is not None:
-                if is_misspelt(word, [name]):
-                    return f" Did you mean {quote(name)}?"
-                headings = {split_unit(text_of(cell))[0] for cell in sheet.rows[row].values()}
-                if len(headings) > 1 and headings <= self._specs[name].columns.keys():
-                    hints.append(f" Its columns are those of {name}.")
-        return hints[0] if hints else ""
-
-    def _respell(self, table: str, key: ColumnSpec, rows: Rows) -> None:
-        """Write each name of a key column as it is declared."""
-        names = self._names[key.entity or ""]
-        first_rows = {row[key.name]: index for index, row in reversed(list(enumerate(rows))) if key.name in row}
-        lines = self._lines[table]
-        try:
-            spellings = names.respell(first_rows)
-        except AmbiguousNameError as error:
-            place = lines[first_rows[error.written]].place(key.name)
-            self._log.error("ambiguous_value", str(error), place, table, key.name)
-            return
-        if spellings:
-            written = min(spellings, key=first_rows.__getitem__)
-            message = f"{quote(written)} was read as {quote(spellings[written])}, and the rest of its column likewise."
-            self._log.warn("assumed_name", message, lines[first_rows[written]].place(key.name), table, key.name)
-        blanks = [mark for mark in EVERY if mark in first_rows and mark not in names.declared]
-        for row in rows if spellings or blanks else ():
-            if (name := row.get(key.name)) in blanks:
-                del row[key.name]
-            elif name in spellings:
-                row[key.name] = spellings[name]
+    lines = {name: read(spec, {}) for name, spec in specs.items() if spec.shape == "entities"}
+    names = {
+        name: inferred.get(name) or entities.declared(specs[name], its, reading, log) for name, its in lines.items()
+    }
+    return lines | {name: read(spec, names) for name, spec in specs.items() if name not in lines}, names
 
 
-def _page_word(page: Page) -> str:
-    return word_of(re.sub(r"[()\[\]]", " ", page.name))
+def _infer_entities(pages: list[Page], specs: Mapping[str, TableSpec], reading: Reading, log: Log) -> dict[str, Names]:
+    """Lay the tables out once without a word, to see which names they use."""
+    trial = Log(is_trial=True)
+    lines, _ = _lay_out(Catalogue(pages, specs, reading, trial), specs, {}, reading, trial)
+    found = {}
+    for table in (name for name, spec in specs.items() if entities.can_infer(spec) and not lines[name]):
+        uses = [(key.name, lines[name]) for name, spec in specs.items() for key in spec.keys if key.entity == table]
+        found[table] = entities.inferred(table, uses, reading, log)
+    return {table: names for table, names in found.items() if names.declared}
+
+
+def _entries(
+    spec: TableSpec, lines: list[Line], names: Mapping[str, Names], values: Values, reading: Reading, log: Log
+) -> list[Entry]:
+    """Keys come first: a cell is not refused for what it holds if its row is skipped."""
+    texts = {name: column for name, column in spec.columns.items() if column.type is str}
+    numbers = {column.name: column for column in spec.values}
+    has_pairs = any(name.startswith("from_") for name in texts)
+    entries = []
+    for entry in look_up_keys(spec, [Entry(it, values.row(it, texts, spec.name)) for it in lines], names, reading, log):
+        # The diagonal of a matrix is ignored, and people fill it with dashes.
+        if not (has_pairs and is_self_pair(entry.row)) or values.can_read(entry.line, numbers):
+            entry.row |= values.row(entry.line, numbers, spec.name)
+            entries.append(entry)
+    return settle_repeats(spec, drop_idle_prices(spec, entries, log), reading, log)
+
+
+def _other_faults(
+    scenario_type: type[Scenario], scenario: dict[str, Any], origins: Origins, log: Log, limits: Limits
+) -> list[Fault]:
+    """Validate what could be read, so that one round tells of everything."""
+    try:
+        read_tables(scenario_type, scenario, limits)
+    except InvalidInputError as error:
+        return list(origins.not_yet_told(error.faults, log.errors, scenario))
+    return []

@@ -8,18 +8,17 @@ from typing import Any
 from chainwright.faults import quote
 from chainwright.files.formats.csv_text import SUFFIXES
 from chainwright.files.formats.json_text import JsonText
+from chainwright.files.formats.signatures import XLS, ZIP, is_markup
 from chainwright.files.formats.text import decode, likely_code_page
+from chainwright.files.log import Log
 from chainwright.files.reading import Reading
 from chainwright.files.scenario_file import ScenarioFile
-from chainwright.files.sheet import Allowance, Log, unreadable
+from chainwright.files.sheet import Allowance, unreadable
 from chainwright.limits import Limits
 
-_ZIP, _XLS = b"PK", b"\xd0\xcf\x11\xe0"
 # Past byte-order marks, spaces and the zeros of UTF-16: an object, a list, a comment, a code fence, or nothing.
 _LIKE_JSON = re.compile(rb"[\xef\xbb\xbf\xfe\xff\x00\s]*+([{\[/`]|\Z)")
-_FORMATS = (
-    "A scenario is a JSON file, a workbook (xlsx, xls or ods), or a folder or zip with a CSV file for each table."
-)
+_FORMATS = "A scenario is a JSON file, a workbook (xlsx, xls or ods), or a folder or zip with a file for each table."
 
 
 def read_scenario(path: str | Path, reading: Reading | None = None, limits: Limits | None = None) -> ScenarioFile:
@@ -31,7 +30,9 @@ def read_scenario(path: str | Path, reading: Reading | None = None, limits: Limi
 
     files = sorted(file for pattern in ("*", "*/*") for file in path.glob(pattern) if file.is_file())
     readers = [(file.relative_to(path).as_posix(), partial(_read_bytes, file, allowance)) for file in files]
-    return assembly.assemble(str(path), books.csv_pages(str(path), readers, allowance), reading or Reading())
+    return assembly.assemble(
+        str(path), books.folder_pages(str(path), readers, allowance), reading or Reading(), allowance.limits
+    )
 
 
 def read_upload(
@@ -41,13 +42,12 @@ def read_upload(
     source, reading = filename[-300:] or "upload", reading or Reading()
     allowance = Allowance(limits or Limits.from_environment())
     allowance.check("Bytes in the file", len(content), "max_request_bytes", source)
-    if not content.startswith((_ZIP, _XLS)):
+    if not content.startswith((ZIP, XLS)) and not is_markup(content):
         return _read_json(source, content, reading, allowance)
     # Imported here, so that solving a JSON file starts without them.
     from chainwright.files import assembly, books
 
-    pages = (books.zip_pages if content.startswith(_ZIP) else books.xls_pages)(source, content, allowance)
-    return assembly.assemble(source, pages, reading)
+    return assembly.assemble(source, books.book_pages(source, content, allowance), reading, allowance.limits)
 
 
 def read_json(path: Path) -> Any:
@@ -72,7 +72,8 @@ def _read_bytes(path: Path, allowance: Allowance) -> bytes:
 def _read_json(source: str, content: bytes, reading: Reading, allowance: Allowance) -> ScenarioFile:
     log = Log()
     if not _LIKE_JSON.match(content) and not source.lower().endswith(".json"):
-        lone_table = " Give the folder that holds this file." if source.lower().endswith(SUFFIXES) else ""
+        is_table = source.lower().endswith((*SUFFIXES, ".xls"))
+        lone_table = " This is text, which holds one table: give the folder that it is in." if is_table else ""
         raise unreadable(source, f"This is none of the formats. {_FORMATS}{lone_table}", "unknown_format")
     text = decode(source, content, reading.encoding or likely_code_page([content]), None if reading.encoding else log)
     if not text or text.isspace():

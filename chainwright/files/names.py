@@ -1,7 +1,7 @@
 """Matches the names that a column gives to those that an entity table declares."""
 
 import re
-from collections.abc import Callable, Collection, Hashable, Iterable
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping
 from functools import partial
 from itertools import product
 from typing import get_args
@@ -15,17 +15,12 @@ EVERY = ("*", "(all)")
 """A blank key made visible, for a row that would otherwise look empty."""
 
 _MOST_DATES = 5000
-_TOTAL = re.compile(r"((grand|sub) ?)?totals?:?|sum:?", re.IGNORECASE)
 
 
 class AmbiguousNameError(Exception):
     def __init__(self, written: str, one: str, other: str, remedy: str) -> None:
         super().__init__(f"{quote(written)} could be {quote(one)} or {quote(other)}. {remedy}")
         self.written = written
-
-
-def is_total(name: str) -> bool:
-    return bool(_TOTAL.fullmatch(name))
 
 
 def _code_of(name: str) -> str | None:
@@ -37,10 +32,16 @@ def _code_of(name: str) -> str | None:
 class Names:
     """The names of one entity table."""
 
-    def __init__(self, names: Iterable[str], date_order: DateOrder | None) -> None:
+    def __init__(
+        self, names: Iterable[str], date_order: DateOrder | None = None, codes: Mapping[str, str] | None = None
+    ) -> None:
         self.declared = dict.fromkeys(names)
+        self.codes = codes or {}
+        """The name of each code that stands beside one in the entity table."""
         self._orders: tuple[DateOrder, ...] = (date_order,) if date_order else get_args(DateOrder)
-        self._indexes: dict[str, dict[Hashable, list[str]]] = {}
+        self._grains: tuple[bool, ...] = (False,)
+        """Whether `202703` is a week, the likelier reading first."""
+        self._indexes: dict[Hashable, dict[Hashable, list[str]]] = {}
 
     def respell(self, written: Collection[str]) -> dict[str, str]:
         """The declared name of each that is the same code or date written in another way."""
@@ -50,6 +51,10 @@ class Names:
         found = self._match(strangers, _code_of, self._index("code", _code_of))
         if len(found) < len(strangers) and len(self.declared) <= _MOST_DATES and len(written) <= _MOST_DATES:
             found = self._as_dates(written) | found
+        if self.codes:
+            unpadded = {_code_of(code) or code: name for code, name in self.codes.items()}
+            beside = ((name, self.codes.get(name) or unpadded.get(_code_of(name) or name)) for name in strangers)
+            found = {name: declared for name, declared in beside if declared} | found
         return {name: declared for name, declared in found.items() if name != declared}
 
     def among_headings(self, headings: Collection[str]) -> dict[str, str]:
@@ -57,26 +62,29 @@ class Names:
         found = self._match(headings, word_of, self._index("word", word_of))
         return found | self.respell(headings)
 
-    def knows_any(self, written: Collection[str]) -> bool:
+    def known(self, written: Collection[str]) -> set[str]:
+        """Those that are declared, however they are spelt."""
         try:
-            return bool(self.declared.keys() & written or self.respell(written))
+            return self.declared.keys() & written | self.respell(written).keys()
         except AmbiguousNameError:
-            return True
+            return set(written)
+
+    def resembles(self, label: str) -> bool:
+        """Whether a label that is not declared is surely of the same sort as the names."""
+        return False
 
     def _as_dates(self, written: Collection[str]) -> dict[str, str]:
         """A column keeps to one order of day and month: the one under which the most of its dates are declared."""
-        matches = []
-        for theirs, ours in product(self._orders, repeat=2):
-            if index := self._index(ours, partial(date_of, order=ours)):
-                matches.append(self._match(written, partial(date_of, order=theirs), index))
-        best = max(matches, key=len, default={})
-        for rival in (match for match in matches if len(match) == len(best)):
-            for name in best:
-                if rival.get(name, best[name]) != best[name]:
-                    raise AmbiguousNameError(name, best[name], rival[name], "Set date_order, or write 2027-01-31.")
-        return best
+        by_grain = []
+        for their_grain, our_grain in product(self._grains, repeat=2):
+            matches = []
+            for theirs, ours in product(self._orders, repeat=2):
+                if index := self._index((ours, our_grain), partial(date_of, order=ours, weekly=our_grain)):
+                    matches.append(self._match(written, partial(date_of, order=theirs, weekly=their_grain), index))
+            by_grain.append(matches)
+        return best_reading(max(by_grain, key=lambda matches: max(map(len, matches), default=0)))
 
-    def _index(self, way: str, meaning: Callable[[str], Hashable]) -> dict[Hashable, list[str]]:
+    def _index(self, way: Hashable, meaning: Callable[[str], Hashable]) -> dict[Hashable, list[str]]:
         if way not in self._indexes:
             index = self._indexes[way] = {}
             for name in self.declared:
@@ -89,9 +97,19 @@ class Names:
         written: Iterable[str], meaning: Callable[[str], Hashable], index: dict[Hashable, list[str]]
     ) -> dict[str, str]:
         found = {}
-        for name in written:
+        for name in written if index else ():
             if same := index.get(meaning(name)):
                 if len(same) > 1 and name not in same:
                     raise AmbiguousNameError(name, same[0], same[1], "Write it as text, exactly as it is declared.")
                 found[name] = name if name in same else same[0]
         return found
+
+
+def best_reading(by_order: list[dict[str, str]]) -> dict[str, str]:
+    """Of a column's readings under each order of day and month, the one that reads the most, unless two tie."""
+    best = max(by_order, key=len, default={})
+    for rival in (reading for reading in by_order if len(reading) == len(best)):
+        for name in best:
+            if rival.get(name, best[name]) != best[name]:
+                raise AmbiguousNameError(name, best[name], rival[name], "Set date_order, or write 2027-01-31.")
+    return best

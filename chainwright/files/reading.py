@@ -2,11 +2,11 @@
 
 import codecs
 import re
-from typing import Literal
+from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
 
-from chainwright.faults import InvalidInputError
+from chainwright.faults import InvalidInputError, quote
 from chainwright.tables.rows import describe
 from chainwright.tables.schema import Row, Scenario, records, table_specs
 
@@ -27,6 +27,8 @@ class _Settings(Scenario):
 
 
 SETTINGS = table_specs(_Settings)["settings"]
+NOTES, NOTES_HEADER = "notes", ("table", "column", "note")
+"""The sheet in which a template explains itself."""
 
 
 class Reading(BaseModel):
@@ -44,11 +46,41 @@ class Reading(BaseModel):
     exact_names: bool | None = Field(
         default=None, description="Take names exactly as written: keep their spaces, and take none for a total."
     )
+    fill_down: bool | None = Field(
+        default=None, description="True: a blank key means the name above it. False: every one, without a warning."
+    )
+    add_up_repeats: bool | None = Field(
+        default=None,
+        description="True: add up the quantities of rows with the same keys. False: equal rows count once, "
+        "without a warning.",
+    )
+    dates_to_periods: bool | None = Field(default=None, description="Put a date into the period that it falls in.")
+    skip_outside_horizon: bool | None = Field(
+        default=None, description="Skip the rows and columns of periods before the first or after the last."
+    )
+    infer_entities: bool | None = Field(
+        default=None,
+        description="Take the names of a missing table, such as `products`, from the tables that use them.",
+    )
+    rename: list[Annotated[str, Field(max_length=400)]] = Field(
+        default_factory=list,
+        max_length=500,
+        description="Your name of a sheet or column, and ours: `Sales orders=demand`, `Qty=maximum`, or for one table "
+        "`Qty=demand.maximum`. `Status=#` skips it.",
+    )
 
     @field_validator("decimal_mark", mode="before")
     @classmethod
     def _mark_by_name(cls, mark: object) -> object:
         return {"point": ".", "comma": ","}.get(mark.lower(), mark) if isinstance(mark, str) else mark
+
+    @field_validator("rename")
+    @classmethod
+    def _are_pairs(cls, renames: list[str]) -> list[str]:
+        for rename in renames:
+            if not all(map(str.strip, rename.rpartition("="))):
+                raise ValueError(f"write your name, = and ours, as in Qty=maximum, not {quote(rename)}")
+        return renames
 
     @field_validator("encoding")
     @classmethod
@@ -58,7 +90,13 @@ class Reading(BaseModel):
                 return encoding
         except LookupError:
             pass
-        raise ValueError("name a character set, such as cp1252")
+        raise ValueError(f"name a character set, such as cp1252, not {quote(encoding)}")
+
+
+def option(name: str, example: str = "") -> str:
+    """An option as a message names it: as a setting or parameter, and as a flag."""
+    flag = f"--{name.replace('_', '-')}"
+    return f"{name} ({flag} {quote(example)})" if example else f"{name} ({flag})"
 
 
 def reading_options(**given: object) -> Reading:

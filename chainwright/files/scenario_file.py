@@ -16,6 +16,7 @@ class ScenarioFile:
     warnings: list[Fault]
     """Everything that was skipped or assumed."""
     _place: Callable[[Fault], str]
+    _reword: Callable[[list[Fault]], list[Fault]] = list
 
     def locate(self, fault: Fault) -> Fault:
         """The fault, with the file, sheet and cell that it is about as its `source`."""
@@ -24,8 +25,8 @@ class ScenarioFile:
 
     @contextmanager
     def locating(self) -> Iterator[None]:
-        """Locate the faults of a refusal that is raised inside."""
+        """Locate the faults of a refusal that is raised inside, and word them for the owner of the file."""
         try:
             yield
         except InvalidInputError as error:
-            raise InvalidInputError(map(self.locate, error.faults)) from None
+            raise InvalidInputError(map(self.locate, self._reword(error.faults))) from None

@@ -5,15 +5,17 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from chainwright.files.names import EVERY, is_total
+from chainwright.files.labels import is_total
+from chainwright.files.names import EVERY
 from chainwright.files.output import OutputTable, json_bytes, save, workbook_bytes
-from chainwright.files.reading import SETTINGS
+from chainwright.files.reading import NOTES, NOTES_HEADER, SETTINGS
 from chainwright.files.sheet import tidy
 from chainwright.limits import Limits
 from chainwright.solving.validation import kind_of
-from chainwright.tables import read_tables
+from chainwright.tables import Entities, read_tables
 from chainwright.tables.schema import ColumnSpec, TableSpec, setting_specs, table_specs
 
+Row = dict[str, Any]
 _RULES = (
     "Each sheet is a table, and each heading has a note. Replace the example's rows with your own.",
     "A blank key, or *, means every one: a row with no period holds in each period.",
@@ -43,7 +45,7 @@ def template_workbook(kind: str) -> bytes:
     for name, spec in specs.items():
         guide.append({"table": name, "note": spec.description})
         guide += [{"table": name, "column": column, "note": _note(about)} for column, about in spec.columns.items()]
-    return workbook_bytes([OutputTable("notes", dict.fromkeys(("table", "column", "note"), ""), guide), given, *tables])
+    return workbook_bytes([OutputTable(NOTES, dict.fromkeys(NOTES_HEADER, ""), guide), given, *tables])
 
 
 def _note(column: ColumnSpec) -> str:
@@ -61,17 +63,25 @@ def _tables(scenario: Mapping[str, Any]) -> list[OutputTable]:
     tables = [_table(SETTINGS, [{"setting": name, "value": value} for name, value in given.items()])]
     for name, spec in table_specs(scenario_type).items():
         rows = scenario.get(name)
-        marks = (
-            {key.name: mark} for mark in EVERY for key in spec.keys if mark not in declared[key.entity or ""].index
-        )
-        # Without a visible key a row could pass for an empty one, or for a total.
-        every = next(marks, {}) if spec.shape in ("keyed", "options") else {}
-        shown = [row if any(row.get(key.name) for key in spec.keys) else row | every for row in rows or []]
+        shown = _with_stars(spec, rows or [], declared) if spec.shape in ("keyed", "options") else rows or []
         tables.append(replace(_table(spec, shown), absent=rows is None))
     return tables
 
 
-def _table(spec: TableSpec, rows: list[dict[str, Any]]) -> OutputTable:
+def _with_stars(spec: TableSpec, rows: list[Row], declared: Mapping[str, Entities]) -> list[Row]:
+    """A blank key is made visible under a name, where it could pass for "as above", and in a row without keys."""
+    marks = {key.name: [mark for mark in EVERY if mark not in declared[key.entity or ""].index] for key in spec.keys}
+    stars = {key: free[0] for key, free in marks.items() if free}
+    named: dict[str, str] = {}
+    starred = []
+    for row in rows:
+        given = {key: name for key in marks if (name := row.get(key))}
+        named |= {key: stars[key] for key in given if key in stars}
+        starred.append(row | (named or ({} if given else dict(list(stars.items())[:1]))) | given)
+    return starred
+
+
+def _table(spec: TableSpec, rows: list[Row]) -> OutputTable:
     notes = {name: _note(column) for name, column in spec.columns.items()}
     text_columns = [name for name, column in spec.columns.items() if name == "name" or column.entity]
     return OutputTable(spec.name, notes, rows, text_columns=text_columns)

@@ -1,13 +1,12 @@
-"""Cells as a file holds them, before they mean anything, and the log of what reading them found."""
+"""Cells as a file holds them, before they mean anything."""
 
 import re
 import unicodedata
-from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import datetime, time
 from functools import lru_cache
 
-from chainwright.faults import MOST_FAULTS, Fault, InvalidInputError, over_limit
+from chainwright.faults import Fault, InvalidInputError, over_limit
 from chainwright.limits import Limits
 
 LONGEST_CELL = 32_767
@@ -22,8 +21,8 @@ class Broken:
     reason: str
 
     @classmethod
-    def error(cls, shown: str) -> "Broken":
-        return cls(f"The cell holds the spreadsheet error {shown[:20]}. Mend its formula, or clear it.")
+    def error(cls, text: str) -> "Broken":
+        return cls(f"The cell holds the spreadsheet error {text[:20]}. Mend its formula, or clear it.")
 
 
 UNSAVED_FORMULA = Broken("The cell's formula has no saved value. Open the workbook in a spreadsheet, and save it.")
@@ -37,6 +36,12 @@ class Code(float):
     """A number that the workbook shows with leading zeros."""
 
     digits: int
+
+
+class Measured(float):
+    """A number that the workbook shows with a currency or a unit."""
+
+    unit: str
 
 
 Cell = str | float | datetime | Broken
@@ -59,6 +64,14 @@ def text_of(cell: Cell) -> str:
     if isinstance(cell, Percentage):
         return f"{cell * 100:.15g}%"
     return f"{cell:0{cell.digits if isinstance(cell, Code) else 1}.0f}" if cell.is_integer() else f"{cell:.15g}"
+
+
+def shown(cell: Cell) -> str:
+    return tidy(text_of(cell))
+
+
+def is_filled(cell: Cell) -> bool:
+    return not isinstance(cell, str) or bool(tidy(cell))
 
 
 @lru_cache(maxsize=4096)
@@ -114,9 +127,23 @@ class Sheet:
     rows: dict[int, Cells] = field(default_factory=dict)
     separator: str | None = None
     """Between the fields of a CSV file, empty if it has one column; None in a workbook."""
+    merged: list[tuple[int, int, int, int]] = field(default_factory=list)
+    """The top, left, bottom and right of each merged range."""
+    hidden_rows: list[range] = field(default_factory=list)
+    hidden_columns: list[range] = field(default_factory=list)
+    ruled: bool = False
+    """Whether it is text with lines of dashes, as a query tool or a printed list has."""
+    turned: bool = False
+    """Whether its rows are the file's columns."""
+
+    def spot(self, row: int, column: int | None = None) -> str:
+        """The cell, or else the row, as its owner knows it."""
+        if column is None:
+            return f"column {address(0, row)[:-1]}" if self.turned else f"row {row + 1}"
+        return f"cell {address(column, row) if self.turned else address(row, column)}"
 
     def place(self, row: int, column: int | None = None) -> str:
-        return f"{self.source}, row {row + 1}" if column is None else f"{self.source}, cell {address(row, column)}"
+        return f"{self.source}, {self.spot(row, column)}"
 
     def put(self, row: int, column: int, cell: Cell) -> None:
         if isinstance(cell, str) and len(cell) > LONGEST_CELL:
@@ -126,8 +153,8 @@ class Sheet:
         if cell != "":
             self.rows.setdefault(row, {})[column] = cell
 
-    def finish(self, merged: Iterable[tuple[int, int, int, int]], allowance: Allowance) -> None:
-        """Check the sheet's extent, and give each cell of a merged range (top, left, bottom, right) its value.
+    def finish(self, allowance: Allowance) -> None:
+        """Check the sheet's extent, and give each cell of a merged range its value.
 
         Left blank, the lower cells of a merged key would mean every one.
         """
@@ -137,7 +164,7 @@ class Sheet:
         what = f"Cells from A1 to the farthest one in use, {address(last_row, last_column)}"
         allowance.check(what, (last_row + 1) * (last_column + 1), "max_cells", self.source)
         self.rows = dict(sorted(self.rows.items()))
-        for top, left, bottom, right in merged:
+        for top, left, bottom, right in self.merged:
             if (cell := self.rows.get(top, {}).get(left)) is not None:
                 rows, columns = range(top, min(bottom, last_row) + 1), range(left, min(right, last_column) + 1)
                 allowance.take_cells(len(rows) * max(1, len(columns)), self.source)
@@ -145,28 +172,3 @@ class Sheet:
                     self.rows[row].update(dict.fromkeys(columns, cell))
         texts = (cell for cells in self.rows.values() for cell in cells.values() if isinstance(cell, str))
         allowance.take_text(sum(map(len, texts)), self.source)
-
-
-class Log:
-    """Errors, and warnings of what was skipped or assumed."""
-
-    def __init__(self) -> None:
-        self.errors: list[Fault] = []
-        self._warnings: list[Fault] = []
-        self._left_out = 0
-
-    def error(self, code: str, message: str, source: str, table: str | None = None, column: str | None = None) -> None:
-        self.errors.append(Fault(code=code, message=message, source=source, table=table, column=column))
-        if len(self.errors) >= MOST_FAULTS:
-            raise InvalidInputError(self.errors)
-
-    def warn(self, code: str, message: str, source: str, table: str | None = None, column: str | None = None) -> None:
-        if len(self._warnings) < MOST_FAULTS:
-            self._warnings.append(Fault(code=code, message=message, source=source, table=table, column=column))
-        else:
-            self._left_out += 1
-
-    @property
-    def warnings(self) -> list[Fault]:
-        more = Fault(code="more_warnings", message=f"{self._left_out:,} more things were skipped or assumed.")
-        return [*self._warnings, more] if self._left_out else self._warnings

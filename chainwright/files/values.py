@@ -8,10 +8,12 @@ from datetime import datetime
 from typing import Any
 
 from chainwright.faults import quote
-from chainwright.files.lines import Line
+from chainwright.files.layouts.lines import Line
+from chainwright.files.log import Log
 from chainwright.files.numbers import from_percent, marks_shown, plain, readings
 from chainwright.files.reading import DecimalMark, Reading
-from chainwright.files.sheet import Broken, Cell, Log, Percentage, Sheet, text_of, tidy, word_of
+from chainwright.files.sheet import Broken, Cell, Percentage, Sheet, text_of, tidy, word_of
+from chainwright.tables.rows import UNREADABLE
 from chainwright.tables.schema import ColumnSpec
 
 Columns = Mapping[str, ColumnSpec]
@@ -20,7 +22,7 @@ _MARK_NAMES = {".": "point", ",": "comma"}
 
 
 class _RefusedError(Exception):
-    """Holds a fault's code and message."""
+    """Holds a fault's code and message, and the cause that other cells of the column may share."""
 
 
 class DecimalMarks:
@@ -78,57 +80,68 @@ class Values:
         self._reading, self._marks, self._log = reading, marks, log
 
     def row(self, line: Line, columns: Columns, table: str | None) -> dict[str, Any]:
-        """The line's cells that are not blank, in the order of the table's columns."""
+        """The line's cells that are not blank, in the order of the columns. One that is refused is `UNREADABLE`."""
         row: dict[str, Any] = {}
         for name, column in columns.items():
-            cell = line.spread[1] if line.spread and line.spread[0] == name else line.cell(name)
+            cell = line.cell(name)
             if isinstance(cell, str) and not (self._reading.exact_names and column.type is str):
                 cell = tidy(cell)
             if cell == "":
                 continue
             try:
                 if isinstance(cell, Broken):
-                    raise _RefusedError("broken_cell", cell.reason)
+                    raise _RefusedError("broken_cell", cell.reason, cell.reason)
                 if column.type is not str:
                     row[name] = plain(self._number(cell, line, name, table))
                 else:
                     # Text that is no name is one of a few words, such as "Force".
                     row[name] = text_of(cell) if column.entity or name == "name" else word_of(text_of(cell))
             except _RefusedError as refusal:
-                self._log.error(refusal.args[0], refusal.args[1], line.place(name), table, name)
+                row[name] = UNREADABLE
+                code, message, cause = refusal.args
+                self._log.error(code, message, line.place(name), table, name, cause)
         return row
+
+    def can_read(self, line: Line, columns: Columns) -> bool:
+        """Whether each of these cells is blank or a number."""
+        cells = map(line.cell, columns)
+        return all(isinstance(it, float) or (isinstance(it, str) and (not tidy(it) or readings(it))) for it in cells)
 
     def _number(self, cell: Cell, line: Line, column: str, table: str | None) -> float:
         if isinstance(cell, datetime):
             message = f"{column} must be a number, not the date {text_of(cell)}. A spreadsheet may have changed it."
-            raise _RefusedError("wrong_type", message)
+            raise _RefusedError("wrong_type", f"{message} Type the number again.", "date")
         number = cell if isinstance(cell, float) else self._parse(text_of(cell), line, column, table)
         if not math.isfinite(number):
-            raise _RefusedError("not_finite", f"{column} must be a finite number, not {number}.")
+            raise _RefusedError("not_finite", f"{column} must be a finite number, not {number}.", "infinite")
         if line.columns[column] not in line.percent or isinstance(cell, Percentage) or "%" in text_of(cell):
             return number
         if 0 < abs(number) < 1:
             message = f"Under a heading in %, {number:g} could be {number:g}% or {100 * number:g}%. Add the sign."
-            raise _RefusedError("ambiguous_value", message)
+            raise _RefusedError("ambiguous_value", message, "percent")
         return from_percent(number)
 
     def _parse(self, text: str, line: Line, column: str, table: str | None) -> float:
         found, chosen = readings(text), self._reading.decimal_mark
         if not found:
             advice = "Write the number alone, with any unit in the heading, or leave the cell blank."
-            raise _RefusedError("wrong_type", f"{column} must be a number, not {quote(text)}. {advice}")
+            raise _RefusedError(
+                "wrong_type", f"{column} must be a number, not {quote(text)}. {advice}", re.sub(r"[\d.,]", "", text)
+            )
         if len(set(found.values())) == 1:
             return next(iter(found.values()))
         if chosen:
             if self._marks.contradict(line.sheet, chosen):
                 message = f"{quote(text)} is ambiguous: decimal_mark is {_MARK_NAMES[chosen]}, but not in this sheet."
-                raise _RefusedError("ambiguous_value", f"{message} Use one mark in all, or leave decimal_mark out.")
+                raise _RefusedError(
+                    "ambiguous_value", f"{message} Use one mark in all, or leave decimal_mark out.", "other mark"
+                )
             return found[chosen]
         mark, assumed = self._marks.settle(line.sheet, column, text)
         if mark is None:
             choices = " or ".join(f"{number:.15g}" for number in found.values())
             message = f"{quote(text)} could be {choices}. Set decimal_mark to point or comma, or write it another way."
-            raise _RefusedError("ambiguous_value", message)
+            raise _RefusedError("ambiguous_value", message, "mark")
         if assumed:
             message = (
                 f"{quote(text)} was read as {found[mark]:.15g}, and the rest of its column likewise, because other "

@@ -22,6 +22,7 @@ _PHRASES = {
     "float_type": ("wrong_type", "must be a number"),
     "int_type": ("wrong_type", "must be a whole number"),
     "bool_type": ("wrong_type", "must be true or false"),
+    "bool_parsing": ("invalid_value", "must be true or false"),
     "string_type": ("wrong_type", "must be text"),
     "string_unicode": ("wrong_type", "must be valid Unicode text"),
     "model_type": ("wrong_type", "must be an object of columns"),
@@ -45,6 +46,8 @@ def describe(
         message = f"There is no {noun} {quote(column)}.{suggest(column or '', known)}"
     elif error["type"] in ("missing", "string_too_short") or (found is None and column):
         code, message = "missing_value", f"{column} is required."
+    elif error["type"] == "value_error":
+        code, message = "invalid_value", f"{column or 'It'} is not valid: {error['ctx']['error']}."
     else:
         cause = "finite_number" if isinstance(found, float) and not math.isfinite(found) else error["type"]
         code, phrase = _PHRASES.get(cause, ("invalid_value", "is not valid"))

@@ -8,6 +8,7 @@ import pytest
 
 from chainwright.faults import InvalidInputError
 from chainwright.files import Reading, read_upload
+from chainwright.solving.validation import validate
 
 TABLES = {
     "settings": "setting,value\nkind,line_scheduling\n",
@@ -70,3 +71,49 @@ def refusal(read, *arguments, **options):
 
 def warned(opened):
     return [(warning.code, warning.source) for warning in opened.warnings]
+
+
+PLANT = {
+    "products": "name\nResin\nGlue\nWax\n",
+    "sites": "name\nMill\nPort\n",
+    "markets": "name\nNorth\nSouth\n",
+    "lines": "name,site\nL1,Mill\nL2,Port\n",
+    "rates": "rate\n10\n",
+    "lanes": "unit_cost\n1\n",
+    "demand": "price,maximum\n2,100\n",
+}
+
+
+def read_plant(reading=None, **tables):
+    """Two of everything, so that a blank key differs from a name."""
+    return read_csv(reading, **PLANT | tables)
+
+
+def plant_book(edit=lambda book: None, **tables):
+    return read_book(edit, **{name: grid(text) for name, text in PLANT.items()} | tables)
+
+
+def grid(text):
+    """The cells of a sheet, with numbers as numbers."""
+    rows = (line.split(",") for line in text.splitlines())
+    return [[int(cell) if cell.isdigit() else cell or None for cell in row] for row in rows]
+
+
+def rows_of(opened, table):
+    """Each row's values as one text, in the order of the table's columns."""
+    return [" ".join(map(str, row.values())) for row in opened.scenario[table]]
+
+
+def codes(opened):
+    return [warning.code for warning in opened.warnings]
+
+
+def faults_of(read, *arguments, **options):
+    """What reading and validation refuse, as a user is told it."""
+    try:
+        opened = read(*arguments, **options)
+        with opened.locating():
+            validate(opened.scenario)
+    except InvalidInputError as error:
+        return error.faults
+    return []

@@ -2,10 +2,12 @@ import json
 
 import openpyxl
 import pytest
+import typer
 from typer.testing import CliRunner
 
 import chainwright
 from chainwright.cli import app
+from chainwright.files import Reading
 from tests.files.books import csv_files, read_csv, zipped
 from tests.whatif.results import result
 
@@ -34,6 +36,23 @@ def test_an_ambiguous_file_exits_with_2_until_an_option_settles_it(run, tmp_path
     refused = run("convert a.zip b.json")
     assert (refused.exit_code, "a.zip/demand.csv, cell B2" in refused.stderr) == (2, True)
     assert json.loads(run("convert a.zip - --decimal-mark comma").stdout)["demand"][0]["maximum"] == 1.234
+
+
+@pytest.mark.parametrize("command", ["solve", "validate", "export", "convert", "change"])
+def test_every_command_that_reads_a_scenario_has_a_flag_for_each_choice(command):
+    flags = {parameter.name for parameter in typer.main.get_command(app).commands[command].params}
+    assert Reading.model_fields.keys() - flags == {"exact_names"}
+
+
+def test_flags_make_an_extract_a_scenario_and_overrule_its_settings(run, tmp_path):
+    settings = "setting,value\nkind,line_scheduling\nadd_up_repeats,true\nrename,Orders=demand\n"
+    orders = "Item,price,Qty\nA,2,5\n,2,5\n"
+    (tmp_path / "a.zip").write_bytes(zipped(csv_files(settings=settings, demand=None, Orders=orders)))
+    line = "convert a.zip - --rename Item=product --rename Qty=maximum --fill-down"
+    maxima = [
+        [row["maximum"] for row in json.loads(run(it).stdout)["demand"]] for it in (line, f"{line} --no-add-up-repeats")
+    ]
+    assert maxima == [[10], [5, 5]]
 
 
 def test_template_needs_a_kind_and_a_workbook(run):

@@ -56,7 +56,7 @@ def test_whatever_is_skipped_is_named(text, code, place):
         ("product,price,maximum\nA,2,5,100\n", "extra_field", "cell D2", "quotes"),
         ("A,2,100\n", "missing_header", "row 1", "product"),
         ('product,price,maximum\n"A,2,100\nB,2,100\n', "unreadable_file", "row 2", "quotation"),
-        ("product,price,maximum\nA,2,100\nB,2,50\nC,2,5\n,,155\n", "ambiguous_row", "row 5", "*"),
+        ("product,price,maximum\nA,2,100\nB,2,50\nB,2,50\n,,200\n", "ambiguous_row", "row 5", "*"),
         ("product,W1,W2\nA,1,2\n", "ambiguous_column", "cell B1", "price or maximum"),
         ("product,price,W1,W3\nA,2,1,2\n", "unknown_column", "cell D1", "period 'W3'"),
         ("product,measure,W1\nA,price,2\nA,maxmum,2\n", "unknown_column", "cell B3", "'maximum'"),

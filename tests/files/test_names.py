@@ -64,7 +64,7 @@ def test_codes_match_when_a_spreadsheet_has_dropped_their_zeros():
 def test_codes_that_differ_only_in_zeros_stay_apart():
     products = "name\n007\n07\n"
     assert column(read_csv(products=products, rates='product\n07\n="007"\n'), "rates", "product") == ["07", "007"]
-    assert refusal(read_csv, products=products, rates="product\n7\n").code == "ambiguous_value"
+    assert refusal(read_csv, products=products, rates="product,rate\n7,1\n", demand=None).code == "ambiguous_value"
 
 
 def test_names_lose_stray_spaces_and_their_accents_are_composed():

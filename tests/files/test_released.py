@@ -32,6 +32,7 @@ def test_a_released_scenario_reads_the_same_without_a_warning(kind, name):
 def test_a_released_template_reads_as_its_example(kind):
     opened = read_scenario(RELEASED / kind / "template.xlsx")
     assert {name: part for name, part in opened.scenario.items() if part != []} == stored(kind)
+    assert opened.warnings == []
 
 
 @pytest.mark.parametrize("name", FORMS)

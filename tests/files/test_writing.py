@@ -8,6 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from chainwright.files import (
+    Reading,
     read_scenario,
     read_upload,
     result_csv_zip,
@@ -27,7 +28,7 @@ AWKWARD = [
     *(
         "01/02/2027",
         "2027-02-01",
-        "Total",
+        *("Total", "Summe", "A Total", "-----", "(2 rows)", "Printed May 4", "Product", "product", "ditto", "KW 1"),
         "*",
         "name",
         "#N/A",
@@ -87,6 +88,14 @@ def test_any_names_and_numbers_come_back_the_same(names, number, tmp_path_factor
         assert round_trip(scenario, tmp_path_factory.getbasetemp() / f"any{ending}").scenario == scenario
 
 
+@pytest.mark.parametrize("ending", [".xlsx", ".zip"])
+def test_blank_keys_are_written_so_that_no_reading_takes_them_for_the_name_above(ending, tmp_path):
+    rates = [{"line": "L", "product": "A", "rate": 1}, {"product": "B", "rate": 2}, {"rate": 3}]
+    scenario = read_csv().scenario | {"rates": rates}
+    assert round_trip(scenario, tmp_path / f"plan{ending}").warnings == []
+    assert read_scenario(tmp_path / f"plan{ending}", Reading(fill_down=True)).scenario == scenario
+
+
 def test_what_a_workbook_would_lose_is_refused(tmp_path):
     scenario = read_csv().scenario | {"colours": [{"name": "red"}]}
     assert refusal(write_scenario, scenario, tmp_path / "plan.xlsx").code == "unknown_table"
@@ -102,7 +111,8 @@ def test_a_table_of_an_earlier_scenario_does_not_linger_in_a_folder(tmp_path):
 @pytest.mark.parametrize("kind", KIND_NAMES)
 def test_a_template_is_a_valid_scenario_with_a_note_on_every_column(kind):
     content = template_workbook(kind)
-    assert validate(read_upload("template", content).scenario).kind.name == kind
+    opened = read_upload("template", content)
+    assert (validate(opened.scenario).kind.name, opened.warnings) == (kind, [])
     book = openpyxl.load_workbook(io.BytesIO(content))
     for name, spec in table_specs(get_kind(kind).scenario_type).items():
         assert [cell.value for cell in book[name][1]] == list(spec.columns)

@@ -35,7 +35,7 @@ async def validate_scenario(work: TheWork) -> intake.Validation:
     responses={200: json_of("ImportedScenario", "The scenario.")},
 )
 async def import_scenario(reading: Annotated[Reading, Query()], work: TheWork) -> Response:
-    """Read and validate a workbook (xlsx, xls, ods), a zip of CSV files, or JSON. Faults name file, sheet and cell.
+    """Read and validate a workbook (xlsx, xls, ods), a zip of tables, or JSON. Faults name file, sheet and cell.
 
     The file may also be sent as the whole body, without a form around it.
     """

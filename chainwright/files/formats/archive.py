@@ -58,30 +58,7 @@ class Archive:
         """Stream an XML part to the handlers, which get tags without their prefixes."""
         if part not in self:
             raise unreadable(self.source, f"The workbook is damaged: it lacks {part[:100]}.")
-        content = self.read(self._parts[part.casefold()])
-        # A cell is an element or two, and most elements are closed by a second tag.
-        self.allowance.check("Cells in a sheet", content.count(b"<") // 3, "max_cells", self.source)
-        open_tags: list[str] = []
-
-        def opened(tag: str, attributes: Attributes) -> None:
-            open_tags.append(tag.rpartition(":")[2])
-            if len(open_tags) > _DEEPEST_XML:
-                raise ValueError("its elements nest too deeply")
-            start(open_tags[-1], attributes)
-
-        def declared(*_: object) -> None:
-            raise ValueError("it declares a document type, as no spreadsheet does")
-
-        parser = expat.ParserCreate()
-        parser.buffer_text = True
-        parser.StartElementHandler, parser.EndElementHandler = opened, lambda _: end(open_tags.pop())
-        parser.CharacterDataHandler, parser.StartDoctypeDeclHandler = text, declared
-        try:
-            parser.Parse(content, True)
-        except InvalidInputError:
-            raise
-        except (expat.ExpatError, ValueError, LookupError, OverflowError) as error:
-            raise unreadable(self.source, f"The workbook is damaged in {part[:100]}: {str(error)[:100]}.") from None
+        parse_xml(self.source, part, self.read(self._parts[part.casefold()]), self.allowance, start, end, text)
 
     def find(self, part: str, wanted: str) -> list[Attributes]:
         """The attributes of each element with this tag."""
@@ -90,6 +67,40 @@ class Archive:
         if len(found) > MOST_MEMBERS:
             raise unreadable(self.source, f"It has more than {MOST_MEMBERS:,} sheets or parts.", "limit_exceeded")
         return found
+
+
+def parse_xml(
+    source: str,
+    part: str,
+    content: bytes,
+    allowance: Allowance,
+    start: Callable[[str, Attributes], None],
+    end: Callable[[str], None],
+    text: Callable[[str], None] | None,
+) -> None:
+    # A cell is an element or two, and most elements are closed by a second tag.
+    allowance.check("Cells in a sheet", content.count(b"<") // 3, "max_cells", source)
+    open_tags: list[str] = []
+
+    def opened(tag: str, attributes: Attributes) -> None:
+        open_tags.append(tag.rpartition(":")[2])
+        if len(open_tags) > _DEEPEST_XML:
+            raise ValueError("its elements nest too deeply")
+        start(open_tags[-1], attributes)
+
+    def declared(*_: object) -> None:
+        raise ValueError("it declares a document type, as no spreadsheet does")
+
+    parser = expat.ParserCreate()
+    parser.buffer_text = True
+    parser.StartElementHandler, parser.EndElementHandler = opened, lambda _: end(open_tags.pop())
+    parser.CharacterDataHandler, parser.StartDoctypeDeclHandler = text, declared
+    try:
+        parser.Parse(content, True)
+    except InvalidInputError:
+        raise
+    except (expat.ExpatError, ValueError, LookupError, OverflowError) as error:
+        raise unreadable(source, f"The workbook is damaged in {part[:100]}: {str(error)[:100]}.") from None
 
 
 def path_of(member: zipfile.ZipInfo) -> str:

@@ -3,7 +3,7 @@
 import csv
 import re
 from collections.abc import Callable, Iterable, Iterator
-from itertools import islice
+from itertools import islice, pairwise
 
 from chainwright.files.sheet import Allowance, Sheet, unreadable
 
@@ -12,21 +12,29 @@ _SEPARATORS = (",", ";", "\t", "|")
 _NO_SEPARATOR = "\ud800"  # No decoded text holds it.
 _HEAD = 2**15
 _LINE = re.compile(r"[^\r\n]*+(?:\r\n?|\n)|[^\r\n]++")
+_RULE = re.compile(r"(?:[-=+]|:-)[-=+: ]*")
+_COLUMN_RULES = re.compile(r"^ *-+(?: +-+)+ *(?=[\r\n])", re.MULTILINE)
 # A spreadsheet runs a field that starts like this as a formula, unless an apostrophe comes first.
 _LIKE_A_FORMULA = re.compile(r"'*[=+\-@\t\r]")
 
 
-def read_csv(name: str, source: str, text: str, is_heading: Callable[[str], bool], allowance: Allowance) -> Sheet:
+def read_csv(name: str, source: str, text: str, is_heading: Callable[[str], object], allowance: Allowance) -> Sheet:
     """The separator is the one under which a line has the most headings."""
     if declared := re.match(r'"?sep=([,;\t|])"?[,;]*(?=[\r\n])', text, re.IGNORECASE):
         separator, text = declared[1], text[declared.end() :]
     else:
         separator = max((_NO_SEPARATOR, *_SEPARATORS), key=lambda mark: _fit(text[:_HEAD], mark, is_heading))
-    allowance.take_cells(text.count(separator) + max(text.count("\n"), text.count("\r")), source)
+    rule = _COLUMN_RULES.search(text, 0, _HEAD) if separator == _NO_SEPARATOR else None
+    starts = [dashes.start() for dashes in re.finditer("-+", rule[0])] if rule else []
+    line_count = max(text.count("\n"), text.count("\r"))
+    allowance.take_cells(text.count(separator) + line_count * max(1, len(starts)), source)
     sheet = Sheet(name, source, separator=separator.replace(_NO_SEPARATOR, ""))
     row = -1
     try:
-        for row, fields in enumerate(_rows(text, separator, strict=True)):
+        for row, fields in enumerate(_aligned(text, starts) if starts else _rows(text, separator, strict=True)):
+            if _is_rule(fields):
+                sheet.ruled = True
+                continue
             for column, field in enumerate(fields):
                 sheet.put(row, column, _unescape(field) if field.startswith(("'", "=")) else field)
     except csv.Error as error:
@@ -40,10 +48,24 @@ def _rows(text: str, separator: str, *, strict: bool) -> Iterator[list[str]]:
     return csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
 
 
-def _fit(head: str, separator: str, is_heading: Callable[[str], bool]) -> tuple[int, int]:
-    rows = islice(filter(any, _rows(head, separator, strict=False)), 50)
-    scores = ((sum(map(is_heading, fields)), len(fields)) for fields in rows)
-    return max((score for score in scores if score[0]), default=(0, 0))
+def _aligned(text: str, starts: list[int]) -> Iterator[list[str]]:
+    """Columns of fixed width, as query tools print them. A line that runs across them is one field."""
+    for found in _LINE.finditer(text):
+        line = found[0].rstrip()
+        runs_across = any(line[start - 1 : start].strip() for start in starts[1:])
+        yield [line] if runs_across else [line[left:right].strip() for left, right in pairwise([0, *starts[1:], None])]
+
+
+def _is_rule(fields: list[str]) -> bool:
+    """A line of dashes. A name that starts with one is written with an apostrophe."""
+    return all(map(_RULE.fullmatch, filter(None, fields))) and any("---" in it or "===" in it for it in fields)
+
+
+def _fit(head: str, separator: str, is_heading: Callable[[str], object]) -> tuple[int, int]:
+    rows = list(islice(filter(any, _rows(head, separator, strict=False)), 50))
+    scores = ((sum(bool(is_heading(field.strip())) for field in fields), len(fields)) for fields in rows)
+    # A matrix may have no heading but names.
+    return max((score for score in scores if score[0]), default=(0, min(map(len, rows[-2:]), default=0)))
 
 
 def _unescape(field: str) -> str:

@@ -1,13 +1,14 @@
 """Reads OpenDocument spreadsheets, streamed for the same reasons as xlsx."""
 
-from datetime import datetime
+import re
 
 from chainwright.files.formats.archive import MOST_MEMBERS, Archive, Attributes
-from chainwright.files.formats.number_formats import TIME_OF_DAY, padded
+from chainwright.files.formats.number_formats import TIME_OF_DAY, iso_moment, measured, padded
 from chainwright.files.sheet import LONGEST_CELL, UNSAVED_FORMULA, Broken, Cell, Cells, Percentage, Sheet, unreadable
 
 CONTENT = "content.xml"
 _CELL_TAGS = ("table-cell", "covered-table-cell")
+_NUMBER = re.compile(r"[\d.,]+(?:E[-+]?\d+)?|[-−()#'\s]")
 _WHITESPACE = {"s": " ", "tab": "\t", "line-break": "\n"}
 
 
@@ -21,11 +22,14 @@ def _count(attributes: Attributes, name: str) -> int:
     return max(1, int(attributes.get(name, "1")[:12]))
 
 
+def _is_hidden(attributes: Attributes) -> bool:
+    return attributes.get("table:visibility", "visible") != "visible"
+
+
 class _Reader:
     def __init__(self, archive: Archive) -> None:
         self._source, self._allowance = archive.source, archive.allowance
         self.sheets: list[Sheet] = []
-        self._merged: list[tuple[int, int, int, int]] = []
         self._row = self._column = self._row_repeats = 0
         self._cell: Attributes = {}
         self._text = ""
@@ -37,9 +41,15 @@ class _Reader:
                 raise unreadable(self._source, f"It has more than {MOST_MEMBERS:,} sheets.", "limit_exceeded")
             name = attributes.get("table:name", "")[:100]
             self.sheets.append(Sheet(name, f"{self._source}, sheet {name}"))
-            self._row, self._merged = 0, []
+            self._row = self._column = 0
+        elif tag == "table-column":
+            first, self._column = self._column, self._column + _count(attributes, "table:number-columns-repeated")
+            if _is_hidden(attributes):
+                self.sheets[-1].hidden_columns.append(range(first, self._column))
         elif tag == "table-row":
             self._column, self._row_repeats = 0, _count(attributes, "table:number-rows-repeated")
+            if _is_hidden(attributes):
+                self.sheets[-1].hidden_rows.append(range(self._row, self._row + self._row_repeats))
         elif tag in _CELL_TAGS:
             self._cell, self._text, self._paragraphs = attributes, "", 0
         elif tag == "annotation":
@@ -61,7 +71,7 @@ class _Reader:
         elif tag == "table-row":
             self._end_row()
         elif tag == "table":
-            self.sheets[-1].finish(self._merged, self._allowance)
+            self.sheets[-1].finish(self._allowance)
         elif tag == "annotation":
             self._open_comments -= 1
         elif tag == "p" and not self._open_comments:
@@ -77,7 +87,7 @@ class _Reader:
                 sheet.put(self._row, column, cell)
             height, width = (_count(self._cell, f"table:number-{axis}-spanned") for axis in ("rows", "columns"))
             if height * width > 1:
-                self._merged.append((self._row, self._column, self._row + height - 1, self._column + width - 1))
+                sheet.merged.append((self._row, self._column, self._row + height - 1, self._column + width - 1))
         self._column += repeats
 
     def _end_row(self) -> None:
@@ -95,11 +105,13 @@ class _Reader:
         match cell.get("office:value-type"):
             case "float" | "currency":
                 number = float(cell["office:value"])
-                return padded(number, len(text)) if text.startswith("0") and text.isdecimal() else number
+                if text.startswith("0") and text.isdecimal():
+                    return padded(number, len(text))
+                return measured(number, cell.get("office:currency") or _NUMBER.sub("", text[:60]))
             case "percentage":
                 return Percentage(cell["office:value"])
             case "date":
-                return datetime.fromisoformat(cell["office:date-value"]).replace(tzinfo=None)
+                return iso_moment(cell["office:date-value"])
             case "time":
                 return TIME_OF_DAY
             case None if has_formula and not self._paragraphs:

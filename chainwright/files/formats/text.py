@@ -5,7 +5,8 @@ import re
 from collections.abc import Iterable
 
 from chainwright.faults import quote
-from chainwright.files.sheet import Log, unreadable
+from chainwright.files.log import Log
+from chainwright.files.sheet import unreadable
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

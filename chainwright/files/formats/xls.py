@@ -42,6 +42,9 @@ def _read_sheet(source: str, book: Any, index: int, allowance: Allowance) -> She
                 number_format = BUILT_IN.get(key) or book.format_map[key].format_str or ""
                 cell = formatted(cell, number_format, EPOCH_1904 if book.datemode else EPOCH_1900)
             sheet.put(row, column, cell)
-    sheet.finish([(top, left, bottom - 1, right - 1) for top, bottom, left, right in stored.merged_cells], allowance)
+    sheet.merged = [(top, left, bottom - 1, right - 1) for top, bottom, left, right in stored.merged_cells]
+    sheet.hidden_rows = [range(at, at + 1) for at, about in stored.rowinfo_map.items() if about.hidden]
+    sheet.hidden_columns = [range(at, at + 1) for at, about in stored.colinfo_map.items() if about.hidden]
+    sheet.finish(allowance)
     book.unload_sheet(index)
     return sheet

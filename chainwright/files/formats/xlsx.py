@@ -10,10 +10,11 @@ from datetime import datetime
 from functools import lru_cache
 
 from chainwright.files.formats.archive import Archive, Attributes
-from chainwright.files.formats.number_formats import BUILT_IN, EPOCH_1900, EPOCH_1904, formatted
+from chainwright.files.formats.number_formats import BUILT_IN, EPOCH_1900, EPOCH_1904, formatted, iso_moment
 from chainwright.files.sheet import UNSAVED_FORMULA, Broken, Cell, Sheet
 
 WORKBOOK = "xl/workbook.xml"
+_TRUE = ("1", "true")
 _ESCAPE = re.compile("_x([0-9A-Fa-f]{4})_")
 
 
@@ -24,8 +25,8 @@ def read_xlsx(archive: Archive) -> list[Sheet]:
         parts[link.get("Id")] = by_role[posixpath.basename(link.get("Type", ""))] = part
     strings = _shared_strings(archive, by_role.get("sharedStrings"))
     formats = _number_formats(archive, by_role.get("styles"))
-    from_1904 = any(found.get("date1904") in ("1", "true") for found in archive.find(WORKBOOK, "workbookPr"))
-    uncalculated = any(found.get("fullCalcOnLoad") in ("1", "true") for found in archive.find(WORKBOOK, "calcPr"))
+    from_1904 = any(found.get("date1904") in _TRUE for found in archive.find(WORKBOOK, "workbookPr"))
+    uncalculated = any(found.get("fullCalcOnLoad") in _TRUE for found in archive.find(WORKBOOK, "calcPr"))
 
     sheets = []
     for entry in archive.find(WORKBOOK, "sheet"):
@@ -40,7 +41,7 @@ def read_xlsx(archive: Archive) -> list[Sheet]:
                 for row, column in reader.formulas:
                     sheet.put(row, column, UNSAVED_FORMULA)
             archive.allowance.take_cells(sum(map(len, sheet.rows.values())), sheet.source)
-            sheet.finish(reader.merged, archive.allowance)
+            sheet.finish(archive.allowance)
         sheets.append(sheet)
     return sheets
 
@@ -120,7 +121,6 @@ class _SheetReader:
         self._has_formula = False
         self.text = _Text()
         self.formulas: list[tuple[int, int]] = []
-        self.merged: list[tuple[int, int, int, int]] = []
 
     def start(self, tag: str, attributes: Attributes) -> None:
         if tag == "c":
@@ -129,12 +129,16 @@ class _SheetReader:
             self._row, self._column = _position(reference) if reference else (self._row, self._column + 1)
         elif tag == "row":
             self._row, self._column = int(attributes["r"][:9]) - 1 if "r" in attributes else self._row + 1, -1
+            if attributes.get("hidden") in _TRUE:
+                self._sheet.hidden_rows.append(range(self._row, self._row + 1))
+        elif tag == "col" and attributes.get("hidden") in _TRUE:
+            self._sheet.hidden_columns.append(range(int(attributes["min"][:9]) - 1, int(attributes["max"][:9])))
         elif tag == "f":
             self._has_formula = True
             self.formulas.append((self._row, self._column))
         elif tag == "mergeCell":
             first, _, last = attributes["ref"].partition(":")
-            self.merged.append((*_position(first), *_position(last or first)))
+            self._sheet.merged.append((*_position(first), *_position(last or first)))
         else:
             self.text.start(tag, attributes)
 
@@ -158,5 +162,5 @@ class _SheetReader:
             case "b":
                 return "TRUE" if text == "1" else "FALSE"
             case "d":
-                return datetime.fromisoformat(text).replace(tzinfo=None)
+                return iso_moment(text)
         return formatted(float(text), self._formats.get(self._cell.get("s", "0"), ""), self._epoch)

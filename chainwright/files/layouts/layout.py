@@ -1,0 +1,35 @@
+"""Where a table's columns are in its sheet."""
+
+from dataclasses import dataclass, field
+
+from chainwright.files.layouts.header import Header
+
+
+@dataclass
+class Layout:
+    header: Header
+    columns: dict[str, int] = field(default_factory=dict)
+    percent: set[int] = field(default_factory=set)
+    """Where the header says that the numbers are percentages."""
+    units: dict[tuple[str, str], int] = field(default_factory=dict)
+    """The first position of each other column and unit that the header gives."""
+    spread_key: str = ""
+    """The key, usually `period`, whose names are headings."""
+    spread: dict[str, dict[str, int]] = field(default_factory=dict)
+    """For each such name, the position of each value column; under "" if `measure` names the column row by row."""
+    measure: int | None = None
+    codes: list[int] = field(default_factory=list)
+    """In an entity table, the columns of codes by which other tables may refer to its names."""
+    understood: set[str] = field(default_factory=set)
+    """The labels over the header that were read, and so are no title."""
+
+    def note_unit(self, column: str, unit: str, position: int) -> None:
+        if unit == "%":
+            self.percent.add(position)
+        elif unit:
+            self.units.setdefault((column, unit), position)
+
+    def numbers(self, text_columns: set[str]) -> dict[int, str]:
+        """The value column at each position that holds numbers."""
+        plain = {position: column for column, position in self.columns.items() if column not in text_columns}
+        return plain | {position: column for columns in self.spread.values() for column, position in columns.items()}
