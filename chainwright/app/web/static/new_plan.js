@@ -5,7 +5,8 @@ import { faultTable } from "../report/findings.js";
 import { count, words } from "../report/format.js";
 import { get, jobPath, post } from "./api.js";
 import { optionsForm } from "./options.js";
-import { choice, field, heading } from "./parts.js";
+import { heading } from "./parts.js";
+import { readingForm } from "./reading.js";
 
 const FILE_TYPES = ".json,.xlsx,.xlsm,.xls,.ods,.zip";
 
@@ -55,35 +56,15 @@ function uploadCard(onfile, signal) {
     "label",
     { class: "drop" },
     h("strong", {}, "Drop a file here, or choose one"),
-    h("span", { class: "muted" }, "A workbook, a zip of CSV files, or JSON"),
+    h("span", { class: "muted" }, "A workbook, a zip of tables, or JSON"),
     input,
   );
-  const reading = h(
-    "form",
-    { class: "fields", onchange: () => take(file), onsubmit: (event) => event.preventDefault() },
-    field(
-      "Decimal mark",
-      choice("decimal_mark", [
-        ["", "Detect"],
-        [".", "Point: 1.5"],
-        [",", "Comma: 1,5"],
-      ]),
-    ),
-    field(
-      "Dates",
-      choice("date_order", [
-        ["", "Detect"],
-        ["day_first", "Day first"],
-        ["month_first", "Month first"],
-      ]),
-    ),
-    field("Encoding", h("input", { name: "encoding", placeholder: "Detect" })),
-  );
+  const reading = readingForm(() => take(file));
 
   function take(given) {
     if (!given) return;
     file = given;
-    onfile(file, new URLSearchParams([...new FormData(reading)].filter(([, value]) => value)));
+    onfile(file, reading.query());
     // So that the same file, once mended, can be chosen again.
     input.value = "";
   }
@@ -102,7 +83,7 @@ function uploadCard(onfile, signal) {
     "Your own scenario",
     "It is checked before anything is solved.",
     zone,
-    h("details", {}, h("summary", {}, "How to read the file"), reading),
+    reading.element,
   );
   element.classList.add("upload");
   return element;
