@@ -15,7 +15,8 @@ public class EveryKind {
         print(client, new CatalogApi(client).listKinds());
         Job job = null;
         for (String path : List.of(arguments).subList(1, arguments.length)) {
-            Scenario scenario = new ScenariosApi(client).importScenario(new File(path), null, null, null, null).getScenario();
+            Scenario scenario = new ScenariosApi(client)
+                .importScenario(new File(path), null, null, null, null, null, null, null, null, null, null).getScenario();
             JobRequest request = new JobRequest().scenario(scenario).labels(Map.of("cycle", "june"));
             job = SubmitAndWait.finished(jobs, jobs.submitJob(request, null));
             print(client, jobs.getResult(job.getId()));
