@@ -1,22 +1,39 @@
 """The arithmetic that every audit shares. Nothing here, or in an audit, may import a model."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from chainwright.algorithms.ledger import Verdict
-from chainwright.arrays import Floats
+from chainwright.arrays import Bools, Floats
 from chainwright.tables import Entities
 
 # Under a billionth, so that an order that small cannot hide in a sum, and well over the rounding of a plan's figures.
 TOLERANCE = 5e-10
 
 
-def unpaid(due: Floats, paid: Floats) -> Floats:
-    """What is left of `due`. A remainder within the tolerance is none, or a prohibitive penalty would magnify it."""
-    return np.where(due - paid > TOLERANCE * due, due - paid, 0.0)
+class Arrears(NamedTuple):
+    """Each is by period, along the last axis."""
+
+    due: Floats
+    """What was ordered, and what was owed from before."""
+    owed: Floats
+    terms: Floats
+    """All the orders since nothing was owed: the other two are only as exact as these."""
+
+
+def arrears(ordered: Floats, delivered: Floats, may_owe: Bools) -> Arrears:
+    """A remainder within the tolerance is none, or a prohibitive penalty would magnify it."""
+    due, owed, terms = ordered.astype(float), np.zeros(ordered.shape), ordered.astype(float)
+    for period in range(ordered.shape[-1]):
+        if period:
+            due[..., period] += owed[..., period - 1]
+            terms[..., period] += terms[..., period - 1] * (owed[..., period - 1] > 0)
+        left = due[..., period] - delivered[..., period]
+        owed[..., period] = np.where(may_owe[..., period] & (left > TOLERANCE * terms[..., period]), left, 0.0)
+    return Arrears(due, owed, terms)
 
 
 class Auditor:

@@ -7,7 +7,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from chainwright.arrays import Bools, Floats
-from chainwright.kinds.auditing import unpaid
 from chainwright.result import Record, UnmetDemand, UnmetReason
 from chainwright.tables import Entities, Grid
 from chainwright.tables.schema import rows_adapter
@@ -19,12 +18,15 @@ _DIGITS, _ROUND_DIGITS = 12, 8
 _NOISE = 2e-11
 
 
-def denoise(amounts: ArrayLike) -> Floats:
-    """Figures as a plan states them: round where they are within a solver's rounding of that, and else to 12 digits."""
+def denoise(amounts: ArrayLike, terms: ArrayLike = 0.0) -> Floats:
+    """Figures as a plan states them: round where they are within a solver's rounding of that, and else to 12 digits.
+
+    A difference has the rounding of its `terms`.
+    """
     figures = np.asarray(amounts, dtype=float)
-    short = _rounded(figures, _ROUND_DIGITS)
+    short, noise = _rounded(figures, _ROUND_DIGITS), _NOISE * np.maximum(np.abs(figures), terms)
     with np.errstate(invalid="ignore"):
-        return np.where(np.abs(short - figures) <= _NOISE * np.abs(figures), short, _rounded(figures, _DIGITS)) + 0.0
+        return np.where(np.abs(short - figures) <= noise, short, _rounded(figures, _DIGITS)) + 0.0
 
 
 def _rounded(figures: Floats, digits: int) -> Floats:
@@ -37,11 +39,10 @@ def _rounded(figures: Floats, digits: int) -> Floats:
 
 
 def remainder(whole: ArrayLike, part: ArrayLike) -> Floats:
-    """`whole` less `part`, to the digits that they carry, and 0 where that is only their rounding or is negative."""
+    """`whole` less `part`, and 0 where that is negative or is only their rounding."""
     total = np.asarray(whole, dtype=float)
-    left = unpaid(total, np.asarray(part, dtype=float))
-    short = _rounded(left, _ROUND_DIGITS)
-    return np.where(np.abs(short - left) <= _NOISE * total, short, _rounded(left, _DIGITS))
+    left = total - np.asarray(part, dtype=float)
+    return denoise(np.where(left > 5 * _NOISE * total, left, 0.0), total)
 
 
 def plan_rows(row_type: type[R], axes: Mapping[str, Entities], where: Bools, **columns: ArrayLike) -> list[R]:

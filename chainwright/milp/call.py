@@ -62,6 +62,11 @@ class Caller:
     def over(self) -> bool:
         return time.monotonic() >= self.deadline or self.stop()
 
+    @property
+    def nearly_over(self) -> bool:
+        """Solvers give up a moment early when their next step would not fit."""
+        return time.monotonic() + 1.0 >= self.deadline or self.stop()
+
     def call(self, scaled: Scaled, settings: Settings) -> Outcome:
         """Raises `SolveError` if the solver crashes or fails."""
         if scaled.infeasible:

@@ -11,9 +11,10 @@ import numpy as np
 from scipy.sparse import csr_array, hstack
 
 from chainwright.arrays import Floats
+from chainwright.faults import SolveError
 from chainwright.milp.call import Caller
 from chainwright.milp.expression import Constraint, Expression, Variables
-from chainwright.milp.problem import Problem
+from chainwright.milp.problem import Outcome, Problem
 from chainwright.milp.scaling import FAR, Scaled, row_sizes, usual_profit
 from chainwright.milp.units import Sized
 
@@ -43,16 +44,15 @@ def breaches(problem: Problem, values: Floats) -> Floats:
 
 def refine(sized: Sized, values: Floats, caller: Caller) -> Refined:
     """Correct the continuous columns of a solution whose integer columns are whole."""
-    # Only HiGHS lends exact duals.
-    problem, caller = sized.problem, replace(caller, solver="highs")
+    problem = sized.problem
     for _ in range(_MOST_ROUNDS):
         missing = breaches(problem, values)
         if not missing.any():
             return Refined(values)
         correction = _correction(sized, values, missing)
-        found, duals = caller.call(Scaled(correction, widen=False), {}).values, None
+        found, duals = _solve(correction, caller).values, None
         if found is None:
-            left = caller.call(Scaled(_elastic(correction, missing), widen=False), {})
+            left = _solve(_elastic(correction, missing), caller)
             if left.values is None or left.duals is None:
                 return Refined()
             found, duals = left.values, left.duals
@@ -64,9 +64,17 @@ def refine(sized: Sized, values: Floats, caller: Caller) -> Refined:
     return Refined()
 
 
+def _solve(lp: Problem, caller: Caller) -> Outcome:
+    """On HiGHS, which is the surer with such small LPs. If it fails, the solution only stays as it was."""
+    try:
+        return replace(caller, solver="highs").call(Scaled(lp, widen=False), {})
+    except SolveError:
+        return Outcome()
+
+
 def _correction(sized: Sized, values: Floats, missing: Floats) -> Problem:
     """The LP of the smallest and cheapest step, in units of the largest breach: rises first, and then falls."""
-    problem, footing = sized
+    problem, footing = sized.problem, sized.footing
     flows = ~problem.integer & (problem.lower < problem.upper)
     sizes = row_sizes(problem.matrix[:, flows], footing[flows], problem.integer[flows])
     unit = np.tile(footing * float((np.abs(missing) / sizes).max()), 2)

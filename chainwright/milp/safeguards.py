@@ -16,8 +16,10 @@ from chainwright.milp.problem import Outcome, Problem
 from chainwright.milp.refinement import Refined, breaches, refine
 from chainwright.milp.units import Gauge, Sized
 from chainwright.milp.weighing import scale, weigh
+from chainwright.options import SolverName
 
-_STRICT: Parameters = {"mip_feasibility_tolerance": 1e-8}
+# CBC's preprocessing can return a solution that breaks its rows, or none at all, where a side is near its tolerance.
+_STRICT: dict[SolverName, Parameters] = {"highs": {"mip_feasibility_tolerance": 1e-8}, "cbc": {"preprocess": "off"}}
 # Of the turnover. A solution that loses no more than this by being made exact has not leaked.
 _NOISE = 1e-8
 _MOST_BOUNDING_LPS = 64
@@ -25,10 +27,11 @@ _MOST_BOUNDING_LPS = 64
 
 def solve_safeguarded(problem: Problem, caller: Caller, settings: Settings) -> Outcome:
     """Its solution keeps each row by that row's own terms, unless refinement could neither mend nor refute it."""
-    gauge = Gauge(problem)
+    gauge = Gauge(problem, probed="probes" in settings)
     if gauge.problem.choices.any():
         return _Search(gauge.measure(replace(caller, solver="highs")), caller, settings).run()
     sized, outcome = gauge.solve_lp(caller, settings)
+    outcome = outcome if sized.sound else replace(outcome, bound=math.inf)
     if outcome.values is None:
         return outcome
     values, cut = refine(sized, outcome.values, caller)
@@ -112,7 +115,7 @@ class _Search:
         return not nodes
 
     def _prove(self, bound: float) -> None:
-        if bound < self._bound:
+        if bound < self._bound and self._sized.sound:
             self._bound = bound
             if math.isfinite(bound):
                 self._settings.get("on_bound", lambda _: None)(bound)
@@ -123,7 +126,7 @@ class _Search:
             "cutoff": self._cutoff,
             "gap": self._gap,
             "on_bound": lambda bound: self._prove(max(bound, others)),
-            "parameters": {**native, "highs": native.get("highs", {}) | _STRICT},
+            "parameters": {solver: native.get(solver, {}) | strict for solver, strict in _STRICT.items()},
         }
         if opened.any():
             settings.pop("on_solution", None)

@@ -8,12 +8,13 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from chainwright.arrays import Bools, Floats, Ints, typical
+from chainwright.milp.bounds import implied_upper
 from chainwright.milp.messages import AT_LOWER, BASIC, Basis
 from chainwright.milp.problem import NumericalError, Problem
 
 _TOLERANCE = 1e-7
-# In a scaled row: a coefficient that solvers handle badly, and one that HiGHS would drop unasked.
-_TINY, _LOST = 1e-7, 2e-9
+# In a scaled row, a coefficient that misleads a solver's presolve.
+_TINY = 1e-7
 # All in units. A value under `_DUST` is a solver's rounding, and a limit past `FAR` stands for none.
 _DUST, FAR = 1e-9, 1e6
 # A solver's tolerances start to matter where two sizes in one row, or in the objective, are this far apart.
@@ -111,17 +112,20 @@ class Scaled:
         self.row_lower, self.row_upper = row_lower[self.rows] / self._row_size, row_upper[self.rows] / self._row_size
 
     def _widen_for_tiny_terms(self) -> bool:
-        """Leave out each term too small to matter or to be seen, and give its row room for whatever it could add.
+        """Leave out each term too small to be seen, and give its row room for whatever it could add.
 
         Returns whether any tiny term could matter.
         """
         matrix, tiny = self.matrix, np.flatnonzero(np.abs(self.matrix.data) < _TINY)
         columns = np.searchsorted(matrix.indptr, tiny, side="right") - 1
-        reach = np.maximum(-self.lower, self.upper)[columns]
+        upper = self.upper
+        if np.isinf(upper[columns]).any() and np.isfinite(self.problem.lower).all():
+            upper = implied_upper(self.problem)[self.columns] / self._unit
+        reach = np.maximum(-self.lower, upper)[columns]
         slight = np.abs(matrix.data[tiny]) < 10 * _TINY / np.maximum(reach, 1.0)
-        if (left_out := (slight | (np.abs(matrix.data[tiny]) < _LOST)) & (reach > 0)).any():
+        if (left_out := (self.lower < self.upper)[columns]).any():
             tiny, columns = tiny[left_out], columns[left_out]
-            ends = matrix.data[tiny] * np.array([self.lower[columns], self.upper[columns]])
+            ends = matrix.data[tiny] * np.array([self.lower[columns], upper[columns]])
             np.subtract.at(self.row_lower, matrix.indices[tiny], ends.max(axis=0))
             np.subtract.at(self.row_upper, matrix.indices[tiny], ends.min(axis=0))
             matrix.data[tiny] = 0.0

@@ -32,7 +32,8 @@ def solve(
         return solve_safeguarded(problem, caller, settings)
     outcome, overflowed, blurred = weigh(scaled, caller, settings)
     inexact = exact and outcome.values is not None and breaches(problem, outcome.values).any()
-    doubted = outcome.infeasible and not scaled.infeasible and scaled.has_tiny_need
+    gave_up = not outcome.finished and outcome.values is None and "nodes" not in settings and not caller.nearly_over
+    doubted = gave_up or (outcome.infeasible and not scaled.infeasible and scaled.has_tiny_need)
     return solve_safeguarded(problem, caller, settings) if overflowed or blurred or inexact or doubted else outcome
 
 

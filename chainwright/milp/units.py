@@ -17,7 +17,7 @@ from chainwright.arrays import Floats, Ints
 from chainwright.milp.bounds import implied_upper
 from chainwright.milp.call import Caller, Settings
 from chainwright.milp.problem import Outcome, Problem
-from chainwright.milp.scaling import FAR, largest_by_row, usual_profit
+from chainwright.milp.scaling import WIDE, largest_by_row, usual_profit
 from chainwright.milp.weighing import Weighed, scale, weigh
 
 # A column of unit 1 that stays under this counts something, or is a share: it has no unit of measure to get wrong.
@@ -26,8 +26,8 @@ _COUNT = 1e3
 _SPAN = 300.0
 # Sizes this near each other need no second look.
 _NEAR = 10.0
-_LEAST = 1e-20
-_MOST_LEVELS, _LEAST_SQUARES_STEPS = 8, 200
+_LEAST, _ACCURACY = 1e-20, 1e-6
+_MOST_LEVELS, _LEAST_SQUARES_STEPS = 10, 200
 
 
 class Sized(NamedTuple):
@@ -35,19 +35,22 @@ class Sized(NamedTuple):
     """In measured units."""
     footing: Floats
     """By column, amounts that are all worth about the same, however little of it there can be."""
+    sound: bool
+    """In these units the solver overlooked no gain in the LP. Otherwise none of its bounds is a proof."""
 
 
 class Gauge:
     """By column, its implied upper bound, and the amount of it that is worth one unit of money."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, *, probed: bool) -> None:
         implied = implied_upper(problem) if np.isfinite(problem.lower).all() else problem.upper
         # Round a cycle that loses, a bound falls for ever.
         self.upper = np.where(
             implied > 0, np.maximum(implied, np.minimum(_LEAST * problem.unit, problem.upper)), implied
         )
-        # With room to spare, these bounds never bind, and so take no row's dual.
-        loose = np.where(problem.integer, self.upper, np.where(self.upper > 0, 2 * self.upper, np.inf))
+        # With room to spare, these bounds take no row's dual. A bound of zero would, and would not follow a probe.
+        loose = np.where(problem.integer, self.upper, 2 * np.abs(self.upper))
+        loose[probed & (loose == 0) & ~problem.integer] = np.inf
         self.problem = replace(problem, upper=np.minimum(problem.upper, loose))
         self._counts = problem.integer | ((problem.unit == 1) & (self.upper <= _COUNT))
         self._flows = np.flatnonzero(~self._counts)
@@ -56,19 +59,19 @@ class Gauge:
 
     def measure(self, caller: Caller) -> Sized:
         """From the LP of the flows alone."""
-        return self._sized(
-            self._settle(replace(self._open, upper=self.problem.upper[self._flows]), self._flows, caller, {})[0]
-        )
+        flows = replace(self._open, upper=self.problem.upper[self._flows])
+        level, weighed = self._settle(flows, self._flows, caller, {})
+        return self._sized(level, flows, weighed.outcome)
 
     def solve_lp(self, caller: Caller, settings: Settings) -> tuple[Sized, Outcome]:
         level, weighed = self._settle(self.problem, np.arange(self.problem.column_count), caller, settings)
-        return self._sized(level), weighed.outcome
+        return self._sized(level, self.problem, weighed.outcome), weighed.outcome
 
-    def _sized(self, level: float) -> Sized:
+    def _sized(self, level: float, lp: Problem, outcome: Outcome) -> Sized:
         problem = replace(self.problem, unit=self._units(level))
         footing, priced = problem.unit.copy(), np.isfinite(self._per_money)
         footing[self._flows[priced]] = level * self._per_money[priced]
-        return Sized(problem, footing)
+        return Sized(problem, footing, sound=not _overlooks_gain(lp, outcome))
 
     def _units(self, level: float) -> Floats:
         unit, flows = self.problem.unit.copy(), self._flows
@@ -80,20 +83,22 @@ class Gauge:
 
     def _settle(self, lp: Problem, columns: Ints, caller: Caller, settings: Settings) -> tuple[float, Weighed]:
         """Start from the least that could flow, and go up for as long as the LP's solution is far larger."""
-        level, among = self._least_level(), np.isin(columns, self._flows)
+        levels, among = self._levels(), np.isin(columns, self._flows)
+        level = float(levels[0])
         for rounds_left in reversed(range(_MOST_LEVELS)):
             weighed = weigh(scale(replace(lp, unit=self._units(level)[columns]), settings), caller, settings)
             values = weighed.outcome.values
             reached = 0.0 if values is None else float((np.abs(values[among]) / self._per_money).max(initial=0.0))
             if not rounds_left or caller.over or not (weighed.overflowed or reached > _NEAR * level):
                 break
-            level = reached or level * FAR / _SPAN
+            higher = levels[levels > _SPAN * level]
+            level = reached or float(higher[0] if higher.size else _SPAN * level)
         return level, weighed
 
     def _opened(self, problem: Problem) -> Problem:
         """The flows alone, with each row as loose as its counts can make it."""
         counts = np.flatnonzero(self._counts)
-        terms, lower, upper = problem.matrix[:, counts], problem.lower[counts], self.upper[counts]
+        terms, lower, upper = problem.matrix[:, counts], problem.lower[counts], np.ceil(self.upper[counts])
         rising, falling = terms.maximum(0.0), terms.minimum(0.0)
         loose = replace(
             problem,
@@ -102,27 +107,39 @@ class Gauge:
         )
         return loose.part(np.flatnonzero(np.diff(problem.matrix[:, self._flows].indptr)), self._flows)
 
-    def _least_level(self) -> float:
-        """The largest amount that must flow or, if none must, the smallest limit or fixed cost."""
+    def _levels(self) -> Floats:
+        """Where the level may lie, rising: what must flow, and the limits and fixed costs above that."""
         flows, per_money = self._open, np.where(np.isfinite(self._per_money), self._per_money, 0.0)
         rows = largest_by_row(flows.matrix, np.abs(flows.matrix.data) * per_money[flows.matrix.indices])
         sizes = np.tile(np.concatenate([rows, per_money]), 2)
         sides = np.concatenate([flows.row_upper, flows.upper, -flows.row_lower, -flows.lower])
         worth = sides[sizes > 0] / sizes[sizes > 0]
-        if (worth < 0).any():
-            return float(-worth.min())
-        worth = np.concatenate([worth, np.abs(self.problem.profit[self._counts])])
-        worth = worth[(worth > 0) & np.isfinite(worth)]
-        return float(worth.min()) if worth.size else 1.0
+        needed = -worth.min(initial=0.0)
+        worth = np.concatenate([[needed], worth, np.abs(self.problem.profit[self._counts])])
+        worth = np.sort(worth[(worth > 0) & (worth >= needed) & np.isfinite(worth)])
+        return worth if worth.size else np.ones(1)
+
+
+def _overlooks_gain(lp: Problem, outcome: Outcome) -> bool:
+    """Whether some column, judged by its own terms, would still pay to move, and could move far enough to matter."""
+    if outcome.values is None or outcome.duals is None or outcome.reduced_profit is None:
+        return False
+    gain, values = outcome.reduced_profit, outcome.values
+    real = np.abs(gain) > _ACCURACY * (np.abs(lp.profit) + np.abs(outcome.duals) @ abs(lp.matrix))
+    room = np.where(gain > 0, lp.upper - values, values - lp.lower)
+    return bool(np.abs(gain[real]) @ room[real] > _ACCURACY * lp.turnover(values))
 
 
 def _per_money(flows: Problem) -> Floats:
     """Infinite for a column that nothing connects to a price. With no prices at all, any money will do."""
-    # A balance ties the sizes of its columns. A row that shares out a limit, such as a budget, does so only for want
-    # of anything better, since it may hold a prohibitive cost.
-    matrix, lower, upper = flows.matrix, flows.row_lower, flows.row_upper
-    two_signs = largest_by_row(matrix, matrix.data) * largest_by_row(matrix, -matrix.data) > 0
-    ties = two_signs & ((lower == upper) | (lower == 0) | (upper == 0))
+    # A prohibitive cost in a budget says nothing of its column's size.
+    matrix, terms = flows.matrix.copy(), flows.profit * flows.unit
+    barred = -terms > WIDE * max(usual_profit(terms), terms.max(initial=0.0))
+    shares_limit = (flows.row_lower < flows.row_upper) & (flows.row_lower != 0) & (flows.row_upper != 0)
+    matrix.data[barred[matrix.indices] & np.repeat(shares_limit, np.diff(matrix.indptr))] = 0.0
+    matrix.eliminate_zeros()
+    # A row with terms of both signs ties the sizes of its columns. Any other does so only for want of a price.
+    ties = (largest_by_row(matrix, matrix.data) > 0) & (largest_by_row(matrix, -matrix.data) > 0)
     group = _groups(matrix[np.flatnonzero(ties)])
     priced = np.flatnonzero(flows.profit)
     ties |= abs(matrix) @ ~np.isin(group, group[priced]) > 0

@@ -39,9 +39,20 @@ def weigh(scaled: Scaled, caller: Caller, settings: Settings) -> Weighed:
             return Weighed(Outcome(bound=outcome.bound), overflowed=True)
         turnover = problem.turnover(values)
         if scaled.pays_capped_cost(values):
-            known, raised = Outcome(values, outcome.value, outcome.bound), True
+            known = Outcome(
+                values,
+                outcome.value,
+                min(known.bound, math.inf if scaled.blurs(outcome.bound) and raised else outcome.bound),
+            )
+            raised = True
             rescaled = scale(problem, settings, max(_STEP * scaled.usual, scaled.least_capped / _STEP))
-        elif not raised and scaled.blurs(max(turnover, abs(outcome.bound))):
+        elif raised and scaled.blurs(turnover):
+            # A dear column is needed in so small an amount that no scale shows both it and the rest.
+            return Weighed(
+                replace(max(known, outcome, key=lambda each: each.value), bound=known.bound, finished=True),
+                blurred=True,
+            )
+        elif scaled.blurs(max(turnover, abs(outcome.bound))):
             known = replace(outcome, bound=max(outcome.bound, outcome.value + scaled.money))
             rescaled = scale(problem, settings, max(turnover, scaled.usual / _STEP))
             if not rescaled.usual < scaled.usual:

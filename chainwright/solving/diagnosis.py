@@ -39,6 +39,11 @@ def diagnose(checked: Validated, run: Run[Any], deadline: float) -> tuple[list[R
     values = _tidy(levered, elastic.with_choices(outcome.values), outcome.values, deadline)
     moved = list(levered.handles(values > 0))
     changes = [_relaxation(handle, float(values[handle.column])) for handle in moved]
+    if not changes:
+        message = (
+            "The scenario is infeasible, but there is no diagnosis: the change is too small for the solvers to see."
+        )
+        run.ledger.warn("no_diagnosis", message)
     sized = [each.column for each in moved if each.lever.column]
     if not sized:
         return changes, None

@@ -19,6 +19,8 @@ from chainwright.solving.outliers import outliers
 from chainwright.solving.second_opinion import confirm_infeasibility, search_again
 from chainwright.solving.validation import Validated, validate
 
+_WIDE_GAP = 0.25
+
 
 def solve(
     scenario: Mapping[str, Any] | BaseModel,
@@ -85,8 +87,10 @@ def _search(checked: Validated, run: Run[Any]) -> None:
 def _warn_if_unproved(checked: Validated, run: Run[Any]) -> None:
     """Name the numbers that may be to blame. A failure that they do not explain, and that left no plan, is raised."""
     ledger = run.ledger
-    troubled = ledger.rejected or ledger.distrusted or run.failures
-    if ledger.closed or not (troubled or run.stopped_by in ("stall", "time_limit")):
+    # A decomposition may stall, and a hard scenario may use up its time, with nothing wrong.
+    stalled = run.stopped_by == "stall" and checked.options.algorithm in ("auto", "full_space")
+    far_off = run.stopped_by in ("stall", "time_limit") and ledger.gap > _WIDE_GAP
+    if ledger.closed or not (ledger.rejected or ledger.distrusted or run.failures or stalled or far_off):
         return
     suspects = outliers(checked)
     if run.failures and not ledger.best and not suspects:

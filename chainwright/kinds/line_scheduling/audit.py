@@ -6,7 +6,7 @@ import numpy as np
 
 from chainwright.algorithms.ledger import Verdict
 from chainwright.arrays import Floats, Ints
-from chainwright.kinds.auditing import Auditor, unpaid
+from chainwright.kinds.auditing import Auditor, arrears
 from chainwright.kinds.line_scheduling.data import LineData, period_before
 from chainwright.kinds.line_scheduling.plan import LineChangeover, LineRun, LineSchedulingPlan
 
@@ -128,20 +128,12 @@ def _check_shipments(auditor: Auditor, data: LineData, plan: LineSchedulingPlan,
 
 def _check_demand(auditor: Auditor, data: LineData, plan: LineSchedulingPlan, sold: Floats) -> None:
     demand = data.demand
-    wanted, owed = demand["maximum"].copy(), np.zeros(demand.shape)
-    for period in range(len(data.periods)):
-        wanted[..., period] += owed[..., period - 1] if period else 0.0
-        owed[..., period] = unpaid(wanted[..., period], sold[..., period]) * data.backlogged[..., period]
+    wanted, owed, terms = arrears(demand["maximum"], sold, data.backlogged)
     auditor.at_most("demand_minimum", demand["minimum"], sold)
-    auditor.at_most("demand_maximum", sold, wanted)
+    auditor.at_most("demand_maximum", sold, wanted, terms=terms)
     auditor.holds("no_duplicates", auditor.gather(plan.demand_met, demand.axes) <= 1)
-    for column, amounts in (("demand", wanted), ("quantity", sold), ("backlog", owed)):
-        auditor.equal(
-            "demand_met",
-            auditor.gather(plan.demand_met, demand.axes, column),
-            amounts,
-            terms=wanted + period_before(wanted * (owed > 0)),
-        )
+    for column, amounts, sizes in (("demand", wanted, terms), ("quantity", sold, 0.0), ("backlog", owed, terms)):
+        auditor.equal("demand_met", auditor.gather(plan.demand_met, demand.axes, column), amounts, terms=sizes)
     auditor.pay("backlog", owed * demand["backlog_cost"])
 
 

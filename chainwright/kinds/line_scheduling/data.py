@@ -8,6 +8,8 @@ import numpy as np
 from chainwright.arrays import Bools, Floats, Ints, typical
 from chainwright.tables import Entities, Grid, Records, Tables
 
+_AMPLE, _PROHIBITIVE = 3.0, 1e3
+
 
 @dataclass(frozen=True, eq=False)
 class LineData:
@@ -110,6 +112,16 @@ class LineData:
     @cached_property
     def backlogged(self) -> Bools:
         return self.demand.given("backlog_cost")
+
+    @cached_property
+    def modest_backlog_cost(self) -> Floats:
+        """With a prohibitive one cut down to what still outweighs any sale and changeover.
+
+        That only relaxes the scenario, and keeps multipliers and annealing to the size of the other sums.
+        """
+        cost, prices = self.demand["backlog_cost"], np.abs(self.demand["price"]).max(axis=(0, 2), initial=0.0)
+        ample = _AMPLE * (prices[:, None] + typical(self.change_cost) / self.quantity_unit)
+        return np.where(cost > _PROHIBITIVE * ample, ample, cost)
 
     @cached_property
     def can_ship(self) -> Bools:

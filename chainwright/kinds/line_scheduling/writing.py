@@ -3,7 +3,8 @@
 import numpy as np
 
 from chainwright.arrays import Floats
-from chainwright.kinds.line_scheduling.data import LineData, period_before
+from chainwright.kinds.auditing import arrears
+from chainwright.kinds.line_scheduling.data import LineData
 from chainwright.kinds.line_scheduling.plan import (
     LineChangeover,
     LineDemandMet,
@@ -76,12 +77,8 @@ def _changeovers(schedule: Schedule, start: Floats) -> list[LineChangeover]:
 
 
 def _demand_met(data: LineData, sold: Floats) -> list[LineDemandMet]:
-    owed, maximum = np.zeros(sold.shape), data.demand["maximum"]
-    left = np.zeros(sold.shape[:-1])
-    for period in range(len(data.periods)):
-        left = remainder(left + maximum[..., period], sold[..., period]) * data.backlogged[..., period]
-        owed[..., period] = left
-    wanted, sold, owed = (denoise(part) for part in (maximum + period_before(owed), sold, owed))
+    due, owed, terms = arrears(data.demand["maximum"], sold, data.backlogged)
+    wanted, sold, owed = denoise(due, terms), denoise(sold), denoise(owed, terms)
     return plan_rows(LineDemandMet, data.demand.axes, wanted > 0, demand=wanted, quantity=sold, backlog=owed)
 
 

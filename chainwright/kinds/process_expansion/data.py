@@ -80,14 +80,23 @@ class Data:
     @cached_property
     def allowed(self) -> Bools:
         """The expansions that a plan may make."""
-        return self.expansions.exists & ~self._named_by(~self.forcing) & (self.processes["max_expansions"] > 0)[:, None]
+        unpinned = self.expansions.exists & ~self._named_by(~self.forcing)
+        in_budget = (self.expansions["fixed_cost"] <= self._funds) & (
+            self.expansions["minimum"] <= self.affordable * (1 + 1e-9)
+        )
+        return np.asarray(unpinned & in_budget & (self.processes["max_expansions"] > 0)[:, None])
+
+    @cached_property
+    def _funds(self) -> Floats:
+        """By period, the budget and all the grants that could add to it."""
+        grants = -(np.minimum(self.expansions["unit_cost"], 0.0) * self.expansions["maximum"]).sum(axis=0)
+        return np.asarray(self.periods["budget"] + grants)
 
     @cached_property
     def affordable(self) -> Floats:
         """The largest size of each expansion that its own limit and its period's budget allow."""
         maximum, unit_cost = self.expansions["maximum"], self.expansions["unit_cost"]
-        grants = -(np.minimum(unit_cost, 0.0) * maximum).sum(axis=0)
-        money = np.maximum(self.periods["budget"] + grants - self.expansions["fixed_cost"], 0.0)
+        money = np.maximum(self._funds - self.expansions["fixed_cost"], 0.0)
         covered = np.divide(money, unit_cost, out=np.full(maximum.shape, np.inf), where=unit_cost > 0)
         return np.asarray(np.minimum(maximum, covered))
 

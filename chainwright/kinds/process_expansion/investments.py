@@ -8,6 +8,7 @@ from chainwright.arrays import Bools, Floats
 from chainwright.kinds.process_expansion.data import Data
 from chainwright.milp.expression import Expression, Operand, Variables
 from chainwright.milp.model import Model
+from chainwright.milp.scaling import WIDE
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +34,9 @@ def add_investments(model: Model, data: Data, largest: Floats) -> Investments:
 def price_investments(model: Model, data: Data, where: Bools, *, fixed: bool = False) -> Investments:
     """The variables and their cost, under no rule. If `fixed`, every one of these expansions is made."""
     expands = model.binary("expands", where, lower=fixed)
-    size = model.continuous("size", where, unit=data.size)
+    # A prohibitive unit cost leaves room for so little that it needs a unit of its own.
+    small = (data.affordable > 0) & (data.affordable < data.size / WIDE)
+    size = model.continuous("size", where, unit=np.where(small, data.affordable, data.size))
     cost = expands * data.expansions["fixed_cost"] + size * data.expansions["unit_cost"]
     model.pay(cost * data.start_discount)
     return Investments(expands, size, cost)

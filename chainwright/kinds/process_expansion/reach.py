@@ -17,6 +17,7 @@ from chainwright.milp.model import Model
 from chainwright.milp.problem import Problem
 
 _TIME_SHARE = 0.15
+_ROUNDING = 1e-11
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,7 +102,8 @@ class Reach:
 
         def push(process: int) -> None:
             outcome = part.solve(_maximising(problem, production.index[process], direction), exact=True)
-            if outcome.finished and outcome.values is not None:
+            # Only a solution that reaches its bound shows each period's limit.
+            if outcome.values is not None and outcome.bound <= outcome.value + _ROUNDING * abs(outcome.value):
                 limits[process] = outcome.values[production.index[process]]
 
         part.map(push, np.flatnonzero(self.data.allowed.any(axis=1)).tolist())

@@ -7,7 +7,7 @@ import numpy as np
 
 from chainwright.algorithms.ledger import Verdict
 from chainwright.arrays import Bools, Floats, Ints
-from chainwright.kinds.auditing import Auditor, unpaid
+from chainwright.kinds.auditing import Auditor, arrears
 from chainwright.kinds.process_operations.data import Data
 from chainwright.kinds.process_operations.plan import OperationsTrade, ProcessOperationsPlan
 from chainwright.tables import Entities, Grid
@@ -126,11 +126,10 @@ def _check_stock(auditor: Auditor, data: Data, plan: ProcessOperationsPlan, gain
 
 def _check_shortfalls(auditor: Auditor, data: Data, plan: ProcessOperationsPlan, sold: Floats) -> None:
     demand = data.demand
-    owed = _quantities(auditor, plan.shortfalls, demand.axes)
-    due = demand["minimum"] + np.concatenate([np.zeros_like(owed[..., :1]), owed[..., :-1]], axis=2)
     allowed = demand.given("shortfall_penalty")
-    auditor.at_most("demand_minimum", np.where(allowed, 0.0, due), sold)
-    auditor.equal("shortfall", owed, unpaid(due, sold) * allowed, terms=due)
+    due, owed, terms = arrears(demand["minimum"], sold, allowed)
+    auditor.at_most("demand_minimum", np.where(allowed, 0.0, due), sold, terms=terms)
+    auditor.equal("shortfall", _quantities(auditor, plan.shortfalls, demand.axes), owed, terms=terms)
     auditor.pay("shortfalls", owed * demand["shortfall_penalty"])
 
 

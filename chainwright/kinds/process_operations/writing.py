@@ -6,7 +6,8 @@ import numpy as np
 
 from chainwright.algorithms.formulation import Formulation
 from chainwright.arrays import Floats, Ints
-from chainwright.kinds.plan_rows import denoise, plan_rows, remainder
+from chainwright.kinds.auditing import arrears
+from chainwright.kinds.plan_rows import denoise, plan_rows
 from chainwright.kinds.process_operations.data import Data
 from chainwright.kinds.process_operations.network import Network
 from chainwright.kinds.process_operations.plan import (
@@ -76,12 +77,8 @@ def read_choices(network: Network, plan: ProcessOperationsPlan) -> Floats:
 
 def _owed(data: Data, sold: Floats) -> Floats:
     """The least shortfall that these sales leave; the model's own may be higher where it costs nothing."""
-    owed, before = np.zeros_like(sold), np.zeros(sold.shape[:2])
-    allowed = data.demand.given("shortfall_penalty")
-    for period in range(len(data.periods)):
-        due = before + data.demand["minimum"][..., period]
-        before = owed[..., period] = remainder(due, sold[..., period]) * allowed[..., period]
-    return owed
+    _, owed, terms = arrears(data.demand["minimum"], sold, data.demand.given("shortfall_penalty"))
+    return denoise(owed, terms)
 
 
 def _names(entities: Entities, positions: Ints) -> np.ndarray:

@@ -27,7 +27,7 @@ from chainwright.milp.problem import Problem
 
 _FIRST_LANES, _NEW_LANES, _KEPT_LANES = 3, 2, 4
 _NEW_CAMPAIGNS, _KEPT_CAMPAIGNS = 6, 30
-_NOISE = 1e-7
+_NOISE, _DUST = 1e-7, 1e-12
 _PENALTY = 20
 _MOST_ROUNDS = 200
 _LARGE_ROWS = 2500
@@ -300,7 +300,11 @@ class Master:
         new = better[best_of_each(owners[region.designs[better]], appraisal.designs[better], _NEW_CAMPAIGNS)]
         designs = region.designs[new]
         outputs = appraisal.earnings.best_outputs(owners[designs], region.catalogue.hours[designs])
-        return working.with_columns(lanes).with_campaigns(designs, outputs)
+        # Hours that are left over only by rounding make nothing.
+        dust = (outputs < _DUST * self.data.most_made[owners[designs]]) & (
+            outputs > appraisal.earnings.least[owners[designs]]
+        )
+        return working.with_columns(lanes).with_campaigns(designs, outputs * ~dust)
 
     def _trimmed(self, region: Region, solved: _Solved) -> Working:
         """Without slack cuts, and the lanes and campaigns that are furthest from paying."""

@@ -10,6 +10,7 @@ from chainwright.kinds.line_scheduling.data import LineData, period_before
 
 _FEWEST_OUTLETS = 8
 _MOST_OUTLETS = 40
+_MINUTE = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,17 +35,19 @@ class Orders:
     def __init__(self, data: LineData) -> None:
         self._data = data
         demand, unit = data.demand, data.quantity_unit
-        saved = demand["backlog_cost"].copy()
+        saved = data.modest_backlog_cost.copy()
         for period in reversed(range(len(data.periods) - 1)):
             saved[..., period] += saved[..., period + 1] * data.backlogged[..., period]
-        firm_markets = np.flatnonzero(demand["minimum"].any(axis=(1, 2)))
+        # The price that makes a minute order pay for a changeover would swamp all others, so it is relaxed away.
+        minimum = np.where(demand["minimum"] > _MINUTE * unit, demand["minimum"], 0.0)
+        firm_markets = np.flatnonzero(minimum.any(axis=(1, 2)))
         self._market = np.concatenate([np.arange(len(data.markets)), firm_markets])
         firm = (np.arange(len(self._market)) >= len(data.markets))[:, None, None]
-        self._size = np.concatenate([demand["maximum"] - demand["minimum"], demand["minimum"][firm_markets]])
+        self._size = np.concatenate([demand["maximum"] - minimum, minimum[firm_markets]])
         self._waits = data.backlogged[self._market] & ~firm
         net = np.where(data.most_shipped > 0, demand["price"] - data.lanes["unit_cost"], -np.inf)
         self._gain = net[:, self._market] + saved[self._market] * ~firm
-        self.constant = -float((saved * (demand["maximum"] - demand["minimum"])).sum())
+        self.constant = -float((saved * (demand["maximum"] - minimum)).sum())
         """The backlog's cost if no open order is ever filled."""
 
         limits = [self._size, data.lanes["capacity"], data.storage["capacity"]]
@@ -58,11 +61,14 @@ class Orders:
         """A firm order that loses money starts at the price at which it just pays."""
         self.first_prices[: margin.size] = np.where(np.isfinite(margin), margin.clip(max=0.0), 0.0).ravel()
         self.first_prices = np.maximum(self.first_prices, self.lowest)
+        # An order that must not be late starts at the price that takes away all that filling it saves.
+        urgent = (saved * (data.modest_backlog_cost < demand["backlog_cost"]))[self._market] * ~firm
+        self.first_prices[: urgent.size] += urgent.ravel()
         self._ends = np.cumsum([part.size for part in limits])
 
         change, cost = typical(data.change_cost), data.rates["unit_cost"]
         worth = [
-            max(typical(self._gain[:, :, product], cost[:, product]), change / unit[product, 0])
+            max(typical(self._gain[:, :, product] - urgent[:, product], cost[:, product]), change / unit[product, 0])
             for product in range(len(data.products))
         ]
         usual = np.array(worth).reshape(-1, 1)

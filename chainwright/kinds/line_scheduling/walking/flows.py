@@ -45,9 +45,9 @@ class ScheduleFlows:
         flows = add_sites(model, data, data.allowed, limits, spilled)
         net_price = np.where(data.can_ship, data.demand["price"] - data.lanes["unit_cost"], 0.0)
         model.earn(flows.shipped * net_price)
-        model.pay(flows.owed * data.demand["backlog_cost"])
+        model.pay(flows.owed * data.modest_backlog_cost)
 
-        amounts = (net_price.swapaxes(0, 2), rates["unit_cost"].T, data.demand["backlog_cost"].sum(axis=2).T)
+        amounts = (net_price.swapaxes(0, 2), rates["unit_cost"].T, data.modest_backlog_cost.sum(axis=2).T)
         margin, change = np.array([*map(typical, *amounts)]), typical(data.change_cost)
         penalty = _PENALTY * max(typical(margin * rates["rate"]) * typical(data.length), change)
         shortage_cost = _PENALTY * (margin[:, None] + change / np.where(minimum > 0, minimum, np.inf))

@@ -61,7 +61,7 @@ def screen_at(model: ScheduleFlows, net: Network) -> Screen:
         demand["maximum"] - demand["minimum"],
         demand["minimum"],
         model.shortage_cost,
-        np.where(data.backlogged, demand["backlog_cost"], np.inf),
+        np.where(data.backlogged, data.modest_backlog_cost, np.inf),
     )
     sale, holding, stocked, open_demand, firm, short, waiting = (
         np.moveaxis(table, (-2, -1), (0, 1)).copy() for table in tables
