@@ -11,10 +11,12 @@ from sqlalchemy import make_url
 class _Pair(socketserver.BaseRequestHandler):
     def handle(self):
         with suppress(OSError), socket.create_connection(self.server.target) as upstream:
+            self.server.open.add(self.request)
             back = threading.Thread(target=self._copy, args=[upstream, self.request], daemon=True)
             back.start()
             self._copy(self.request, upstream)
             back.join()
+        self.server.open.discard(self.request)
 
     def _copy(self, source, sink):
         with suppress(OSError):
@@ -35,6 +37,7 @@ class Relay(socketserver.ThreadingTCPServer):
         super().__init__(("127.0.0.1", 0), _Pair)
         direct = make_url(database_url)
         self.target, self.flowing = (direct.host, direct.port or 5432), threading.Event()
+        self.open = set()
         self.url = direct.set(host="127.0.0.1", port=self.server_address[1]).render_as_string(hide_password=False)
 
     @contextmanager
@@ -44,6 +47,11 @@ class Relay(socketserver.ThreadingTCPServer):
             yield
         finally:
             self.flowing.set()
+
+    def cut(self):
+        for connection in self.open.copy():
+            with suppress(OSError):
+                connection.shutdown(socket.SHUT_RDWR)
 
     def __enter__(self):
         self.flowing.set()

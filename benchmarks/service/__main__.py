@@ -8,33 +8,28 @@ import gzip
 import json
 import os
 import platform
-import random
 import re
 import statistics
 import tempfile
-import threading
 import time
-from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-import psutil
-
+from benchmarks.service import chaos, tenants
+from benchmarks.service.measuring import Row, timed, weighed
 from chainwright.kinds import get_kind
-from tests.support.scenarios import OPTIMA, load
+from tests.support.scenarios import load
 from tests.support.servers import Client, Deployment, OwnRedis, scratch_database, until
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 PAGE = ROOT / "docs" / "benchmarks" / "service.md"
 POLL_SECONDS, POLL_CONNECTIONS = 8, 8
-CHAOS_JOBS, CHAOS_SECONDS = 200, 600
-SMALL = ("small/site-capacity-1", "small/site-capacity-2", "small/expansion-bound-trap", "small/superset-cut-trap")
+CHAOS_JOBS = 1000
 EXAMPLE = "papers/terrazas-2011-example-1"
-Row = tuple[str, str, str]
-"""What is measured, the figure, and its target."""
 
 
 async def _poll(port: int, request: bytes, deadline: float, seconds: list[float]) -> None:
@@ -63,12 +58,6 @@ def polls(client: Client, job_id: str, duration: float = POLL_SECONDS) -> str:
     return f"{len(seconds) / duration:,.0f} a second, p99 {1000 * statistics.quantiles(seconds, n=100)[-1]:.0f} ms"
 
 
-def timed(work: Callable[[], Any]) -> tuple[float, Any]:
-    began = time.perf_counter()
-    value = work()
-    return time.perf_counter() - began, value
-
-
 def under_load(client: Client, large: bytes) -> Iterator[Row]:
     post = partial(client.post, content=large)
     megabytes, polling = f"{len(large) / 1e6:.0f} MB", "500 a second, p99 under 100 ms"
@@ -95,10 +84,6 @@ def under_load(client: Client, large: bytes) -> Iterator[Row]:
         validations.result()
 
 
-def _resident(root: psutil.Process) -> int:
-    return sum(process.memory_info().rss for process in (root, *root.children(recursive=True)))
-
-
 def refusals(client: Client, pid: int) -> Iterator[Row]:
     names = {table: [{"name": f"n{row}"} for row in range(3000)] for table in ("products", "markets", "periods")}
     blank = {"kind": "line_scheduling", **names, "demand": [{"price": 1, "maximum": 1}]}
@@ -108,78 +93,19 @@ def refusals(client: Client, pid: int) -> Iterator[Row]:
         "20 million empty rows": (b'{"kind":"line_scheduling","demand":[' + b"{}," * 20_000_000 + b"{}]}", {}),
         "blank keys for 27 billion cells": (json.dumps(blank).encode(), {}),
     }
-    gateway = psutil.Process(pid)
     for what, (body, headers) in bodies.items():
-        before = peak = _resident(gateway)
-        with ThreadPoolExecutor() as pool:
-            asked = pool.submit(timed, partial(client.post, "/v1/jobs", content=body, headers=headers))
-            while not asked.done():
-                peak = max(peak, _resident(gateway))
-                time.sleep(0.01)
-        took, reply = asked.result()
+        growth, (took, reply) = weighed(
+            pid, partial(timed, partial(client.post, "/v1/jobs", content=body, headers=headers))
+        )
         assert reply.json()["errors"][0]["code"] == "limit_exceeded", reply.text
-        yield f"Refusing {what}", f"{took:.2f} s, {(peak - before) / 1e6:.0f} MB more memory", "2 s, 300 MB"
+        yield f"Refusing {what}", f"{took:.2f} s, {growth.with_children:.0f} MB more memory", "2 s, 300 MB"
 
 
-def chaos(deployment: Deployment, client: Client, broker: OwnRedis) -> Iterator[Row]:
-    """Kills a worker or Redis every ten jobs or so, for as long as jobs are unfinished."""
-    dice, done, killed = random.Random(0), threading.Event(), Counter[str]()
-    workers = [deployment.worker(lease_seconds=3) for _ in range(2)]
-
-    def endings() -> int:
-        counts = re.findall(r"^chainwright_jobs_finished_total\S+ (\S+)", client.get("/metrics").text, re.MULTILINE)
-        return round(sum(map(float, counts)))
-
-    def kill_at_random() -> None:
-        # Paced by the jobs and not by the clock, so that a slow machine gets as many kills as a fast one.
-        due = endings()
-        while not done.wait(dice.uniform(0.1, 0.4)):
-            if endings() < due + 5:
-                continue
-            due = endings() + dice.randrange(10)
-            if (victim := dice.randrange(3)) < len(workers):
-                workers[victim].kill()
-                workers[victim] = deployment.worker(lease_seconds=3)
-                killed["workers"] += 1
-            else:
-                broker.kill()
-                time.sleep(1)
-                broker.start()
-                killed["Redis"] += 1
-
-    ended_before, began = endings(), time.perf_counter()
-    with ThreadPoolExecutor() as pool:
-        killing = pool.submit(kill_at_random)
-        try:
-            names = {
-                client.submit(load(name), options={"gap": 1e-6}): name for name in dice.choices(SMALL, k=CHAOS_JOBS)
-            }
-            while time.perf_counter() < began + CHAOS_SECONDS:
-                time.sleep(0.5)
-                if not client.read("/v1/jobs", state=["queued", "running"], limit=1)["items"]:
-                    break
-        finally:
-            done.set()
-        killing.result()
-    seconds = time.perf_counter() - began
-    jobs = [client.job(job_id) for job_id in names]
-    ended = sum(job["finished_at"] is not None for job in jobs)
-    failed = sum(job["state"] == "failed" for job in jobs)
-    right = sum(
-        job["state"] == "succeeded" and abs(client.result(job["id"])["objective"] / OPTIMA[names[job["id"]]] - 1) < 1e-5
-        for job in jobs
-    )
-    figure = (
-        f"{right} optimal, {failed} failed, {CHAOS_JOBS - ended} lost, "
-        f"{endings() - ended_before - ended} finished twice, "
-        f"{sum(job['attempts'] > 1 for job in jobs)} retried, in {seconds:.0f} s"
-    )
-    kills = f"{killed['workers']} kills of a worker and {killed['Redis']} of Redis"
-    yield f"{CHAOS_JOBS} small jobs on two workers, with {kills}", figure, "none lost, none finished twice"
-
-
-def table(title: str, rows: Iterator[Row]) -> Iterator[str]:
-    yield f"\n## {title}\n\n| Measure | Result | Target |\n| --- | --- | --- |"
+def table(title: str, rows: Iterator[Row], method: str = "") -> Iterator[str]:
+    yield f"\n## {title}\n"
+    if method:
+        yield f"{method}\n"
+    yield "| Measure | Result | Target |\n| --- | --- | --- |"
     for row in rows:
         yield f"| {' | '.join(row)} |"
 
@@ -192,18 +118,41 @@ def embedded(folder: str, large: bytes) -> Iterator[Row]:
         yield from refusals(client, server.popen.pid)
 
 
-def stack(folder: str, large: bytes) -> Iterator[Row]:
+@contextmanager
+def on_postgres(folder: str) -> Iterator[tuple[Deployment, OwnRedis]]:
     with (
         scratch_database() as database_url,
         OwnRedis(folder) as broker,
-        Deployment(folder, database_url=database_url, redis_url=broker.url) as deployment,
+        Deployment(folder, database_url=database_url, redis_url=broker.url).migrated() as deployment,
     ):
-        key = deployment.run("keys", "create", "bench").stdout.strip()
+        yield deployment, broker
+
+
+def stack(folder: str, large: bytes) -> Iterator[Row]:
+    with on_postgres(folder) as (deployment, _):
+        key = deployment.key("bench")
         worker, client = deployment.worker(), Client(deployment.gateway().url, key)
         worker.await_message("worker ready")
         yield from under_load(client, large)
         worker.stop()
-        yield from chaos(deployment, client, broker)
+        yield from chaos.stuck_database(deployment, key)
+
+
+def two_tenants(folder: str, scenario: dict[str, Any]) -> Iterator[Row]:
+    with on_postgres(folder) as (deployment, _):
+        keys = [deployment.key(tenant) for tenant in ("greedy", "calm")]
+        worker, gateway = deployment.worker(), deployment.gateway()
+        greedy, calm = (Client(gateway.url, key) for key in keys)
+        solved = calm.finished(calm.submit(tenants.SMALL))["id"]
+        large_id = greedy.finished(greedy.submit(scenario, options={"time_limit": 30, "explain": False}))["id"]
+        worker.stop()
+        yield from tenants.beside_a_greedy_tenant(greedy, calm, gateway.popen.pid, large_id, solved)
+        yield from tenants.comparison(greedy, gateway.popen.pid, large_id)
+
+
+def under_faults(folder: str) -> Iterator[Row]:
+    with on_postgres(folder) as (deployment, broker):
+        yield from chaos.chaos(deployment, broker, CHAOS_JOBS)
 
 
 def page(folder: str) -> Iterator[str]:
@@ -218,6 +167,21 @@ def page(folder: str) -> Iterator[str]:
     )
     yield from table("Embedded: `chainwright serve` on SQLite", embedded(folder, large))
     yield from table("Postgres, Redis, one gateway and Celery workers", stack(folder, large))
+    yield from table(
+        "A small tenant beside a greedy one",
+        two_tenants(folder, scenario),
+        f"One gateway on Postgres, and no worker. For {tenants.SECONDS} s the greedy tenant repeats its requests, "
+        "while the small one submits the Terrazas-Moreno example and downloads a workbook in turn. The times are the "
+        f"small tenant's, and the outcomes the greedy one's. The large job is the {len(large) / 1e6:.0f} MB scenario.",
+    )
+    yield from table(
+        "Under kills and freezes",
+        under_faults(folder),
+        f"Two gateways, two workers, Redis, and a proxy before Postgres. {chaos.CLIENTS} clients each submit a job "
+        "with an idempotency key, wait, fetch its result, and repeat any request that fails. A fault comes about every "
+        f"12 jobs. A freeze lasts up to {chaos.FREEZE_SECONDS} s, against a lease of "
+        f"{chaos.LEASE_SECONDS} s and a database timeout of {chaos.TIMEOUT_SECONDS} s.",
+    )
 
 
 def main() -> None:
