@@ -1,4 +1,4 @@
-"""What solver processes and the service's child processes share: dying with the parent, and saying why they died."""
+"""How processes end: with their parent, on time, and saying why."""
 
 import ctypes
 import os
@@ -22,6 +22,13 @@ def wake_when_orphaned() -> None:
     """
     if sys.platform == "linux":
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, ctypes.c_ulong(signal.SIGCONT))
+
+
+def exit_within(seconds: float) -> None:
+    """For a process whose work is done: end it even if a thread still waits for a server that hangs."""
+    timer = threading.Timer(seconds, os._exit, [0])
+    timer.daemon = True
+    timer.start()
 
 
 class ModuleProcess(subprocess.Popen[bytes]):

@@ -11,7 +11,7 @@ from sqlalchemy.exc import SQLAlchemyError
 from starlette.datastructures import Headers
 from starlette.types import ASGIApp, Receive, Scope, Send
 
-from chainwright.app.problems import ProblemError
+from chainwright.app.problems import ProblemError, try_later
 from chainwright.app.queries import Queries
 from chainwright.jobs import keys
 from chainwright.jobs.database import Database
@@ -78,18 +78,17 @@ class RefuseForeignRequests:
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         answer = self._app
-        if scope["type"] == "http" and _is_foreign(Headers(scope=scope)) and await self._may_be_keyless():
-            detail = (
-                "Without API keys, a foreign Host or Origin, or a proxy, is refused. See `chainwright keys create`."
-            )
-            answer = ProblemError(403, "foreign_request", detail).response()
+        if scope["type"] == "http" and _is_foreign(Headers(scope=scope)) and (refusal := await self._refusal()):
+            answer = refusal.response()
         await answer(scope, receive, send)
 
-    async def _may_be_keyless(self) -> bool:
+    async def _refusal(self) -> ProblemError | None:
         try:
-            return await self._access.is_keyless()
+            keyless = await self._access.is_keyless()
         except SQLAlchemyError:
-            return True
+            return try_later("The database, which says whether keys are in use, is unreachable, stuck or not migrated.")
+        detail = "Without API keys, a foreign Host or Origin, or a proxy, is refused. See `chainwright keys create`."
+        return ProblemError(403, "foreign_request", detail) if keyless else None
 
 
 async def _own_jobs(

@@ -26,8 +26,10 @@ from chainwright.jobs.backend import Backend
 from chainwright.jobs.crew import Crew
 from chainwright.jobs.sweeper import Sweeper
 from chainwright.limits import Limits
+from chainwright.processes import exit_within
 
 _log = logging.getLogger(__name__)
+_FAREWELL_SECONDS = 1.0
 
 
 def _get_spec(request: Request) -> Response:
@@ -123,3 +125,5 @@ def serve(listener: socket.socket, backend: Backend, limits: Limits, crew: Crew 
         if crew:
             crew.close()
         gateway.lanes.close()
+        backend.database.close()
+    exit_within(_FAREWELL_SECONDS)

@@ -88,7 +88,7 @@ class Outline(ComparedResult):
 
 def compare(results: Iterable[tuple[str, Mapping[str, Any]]]) -> Comparison:
     """Set each labelled result against the first, keeping none of them whole. Raises `InvalidInputError`."""
-    return compare_outlines([outline(label, result) for label, result in results])
+    return compare_outlines([outline(label, _checked(label, result)) for label, result in results])
 
 
 def compare_outlines(sides: Sequence[Outline]) -> Comparison:
@@ -108,17 +108,21 @@ def compare_outlines(sides: Sequence[Outline]) -> Comparison:
     )
 
 
-def outline(label: str, result: Mapping[str, Any]) -> Outline:
+def _checked(label: str, result: Mapping[str, Any]) -> Mapping[str, Any]:
     try:
-        checked = checked_result(result)
+        return checked_result(result)
     except InvalidInputError as error:
         raise InvalidInputError(fault.model_copy(update={"source": label}) for fault in error.faults) from None
-    plan = checked["plan"] or {}
+
+
+def outline(label: str, result: Mapping[str, Any]) -> Outline:
+    """Of a result that is known to be valid."""
+    plan = result["plan"] or {}
     decisions = {
         table: Counter(tuple(_rounded(row.get(column)) for column in columns) for row in plan.get(table, []))
-        for table, columns in kind_of({"kind": checked["kind"]}).decisions.items()
+        for table, columns in kind_of(result).decisions.items()
     }
-    return Outline.model_validate(checked | {"label": label, "decisions": decisions})
+    return Outline.model_validate({**result, "label": label, "decisions": decisions})
 
 
 def _rounded(cell: object) -> object:

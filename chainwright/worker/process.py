@@ -4,7 +4,6 @@ import logging
 import os
 import sys
 import threading
-import time
 from typing import Any
 
 from celery import signals
@@ -13,6 +12,7 @@ from chainwright.jobs.backend import Backend
 from chainwright.jobs.crew import Crew
 from chainwright.jobs.signals import WAKE_TASK, RedisSignals
 from chainwright.jobs.sweeper import Sweeper
+from chainwright.processes import exit_within
 
 _log = logging.getLogger(__name__)
 _FAREWELL_SECONDS = 2.0
@@ -29,8 +29,7 @@ def _leave(crew: Crew) -> None:
 
     def leave_anyway() -> None:
         crew.close()
-        time.sleep(_FAREWELL_SECONDS)
-        os._exit(0)
+        exit_within(_FAREWELL_SECONDS)
 
     crew.hand_back()
     threading.Thread(target=leave_anyway, name="leaving", daemon=True).start()

@@ -7,12 +7,17 @@ import os
 import select
 import socket
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 
 import pytest
+from fastapi import Request
 
+from chainwright.app import bodies
+from chainwright.app.lanes import Lanes
 from chainwright.app.problems import ProblemError
 from chainwright.app.turns import Turns
+from chainwright.jobs.settings import Settings
+from chainwright.limits import Limits
 from tests.service.helpers import TINY, await_exit, children_of, problem
 from tests.support.servers import PATIENCE, Client, Deployment, until
 
@@ -94,6 +99,30 @@ def test_a_child_that_dies_gives_503(gateway):
         freeze_new(gateway, known, 1)[0].kill()
     assert "SIGKILL" in problem(reply.result(), 503)["detail"]
     assert gateway.calm.submit(TINY)
+
+
+def test_busy_children_share_the_memory_cap_and_the_largest_gives_way(tmp_path):
+    lanes, done = Lanes(Settings(max_memory_bytes=700_000_000)), tmp_path / "done"
+
+    def hold(megabytes):
+        code = f"import os, time\nheld = b'x' * {megabytes}_000_000\nwhile not os.path.exists(done): time.sleep(0.02)"
+        return lanes.for_size(megabytes * 1000).call(exec, (code, {"done": str(done)}), None, lambda: False)
+
+    with closing(lanes), ThreadPoolExecutor() as pool:
+        smaller, larger = pool.submit(hold, 200), pool.submit(hold, 480)
+        refusal = larger.exception()
+        done.touch()
+        assert (refusal.status_code, smaller.exception()) == (503, None)
+
+
+def test_a_body_that_stops_coming_gives_408(monkeypatch):
+    monkeypatch.setattr(bodies, "_LONGEST_SILENCE_SECONDS", 0.01)
+
+    async def read():
+        await anext(bodies.stream_body(Request({"type": "http", "headers": []}, asyncio.Event().wait), Limits()))
+
+    with pytest.raises(ProblemError, match="408"):
+        asyncio.run(read())
 
 
 def test_large_bodies_wait_for_room_in_their_tenants_half_of_the_budget(gateway):

@@ -75,8 +75,10 @@ def test_a_stuck_postgres_gives_503_loses_nothing_and_does_not_block_a_shutdown(
             assert_refusals(client, job_id)
             # What was given up must not go on waiting in the server. Only the sweepers and the solve still ask.
             until(lambda: waiters().fetchone()[0] <= 3, "the server to drop the abandoned statements")
-        with relay.holding():
+        with relay.holding(), ThreadPoolExecutor() as pool:
+            proxied = pool.submit(client.get, "/v1/kinds", headers={"X-Forwarded-For": "127.0.0.1"})
             assert_refusals(client, job_id)
+            problem(proxied.result(), 503)
         until(lambda: client.get("/readyz").is_success, "readiness")
         stop_and_check(client, job_id, before)
         assert client.job(job_id)["attempts"] == 1
