@@ -51,6 +51,15 @@ class ModuleProcess(subprocess.Popen[bytes]):
         self._listener = threading.Thread(target=self._listen, name="stderr", daemon=True)
         self._listener.start()
 
+    @property
+    def awake(self) -> bool:
+        """Neither dead nor, where the system can tell, stopped."""
+        if self.poll() is not None:
+            return False
+        with suppress(ChildProcessError):
+            return not (hasattr(os, "waitid") and os.waitid(os.P_PID, self.pid, os.WSTOPPED | os.WNOHANG | os.WNOWAIT))
+        return False
+
     def forget(self) -> None:
         """Drop what it has said so far, which is not about its next task."""
         self._said = b""

@@ -1,8 +1,11 @@
-"""Uvicorn's fast HTTP parser, made to ignore an offer of HTTP/2."""
+"""Uvicorn's fast HTTP parser, made to ignore an offer of HTTP/2 and to refuse with a problem document."""
 
 import re
 
 from uvicorn.protocols.http.httptools_impl import HttpToolsProtocol
+
+from chainwright.app.problems import ProblemError
+from chainwright.jobs import logs
 
 _UPGRADE = re.compile(rb"\r\nupgrade:[^\r]*", re.IGNORECASE)
 
@@ -17,6 +20,15 @@ class PlainHttp(HttpToolsProtocol):
             head, blank, rest = data.partition(b"\r\n\r\n")
             data = _UPGRADE.sub(b"", head) + blank + rest
         super().data_received(data)
+
+    def send_400_response(self, msg: str) -> None:
+        logs.request_id.set(None)
+        refusal = ProblemError(
+            400, "invalid_http", "The request is not valid HTTP, or its URL is over 64 KB."
+        ).response()
+        lines = [b"HTTP/1.1 400 Bad Request", *map(b": ".join, refusal.raw_headers), b"connection: close"]
+        self.transport.write(b"\r\n".join([*lines, b"", refusal.body]))
+        self.transport.close()
 
     def on_headers_complete(self) -> None:
         self._in_body = True

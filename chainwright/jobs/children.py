@@ -62,11 +62,7 @@ class Child:
 
     @property
     def awake(self) -> bool:
-        """Neither dead nor stopped."""
-        with suppress(psutil.Error):
-            asleep = (psutil.STATUS_STOPPED, psutil.STATUS_TRACING_STOP)
-            return self._process.poll() is None and psutil.Process(self._process.pid).status() not in asleep
-        return False
+        return self._process.awake
 
     def call(
         self, function: Callable[..., object], *arguments: object, on_news: Callable[[Any], None] | None = None

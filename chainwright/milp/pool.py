@@ -24,8 +24,8 @@ class SolverProcess:
         self.connection = Connection(ours.detach())
 
     @property
-    def alive(self) -> bool:
-        return self._process.poll() is None
+    def awake(self) -> bool:
+        return self._process.awake
 
     def kill(self) -> str:
         """End the process, and say how it ended."""
@@ -42,7 +42,7 @@ def borrow(solver: str) -> SolverProcess:
     with _lock:
         while _idle[solver]:
             process = _idle[solver].pop()
-            if process.alive:
+            if process.awake:
                 return process
             process.kill()
     return SolverProcess(solver)

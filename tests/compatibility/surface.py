@@ -52,9 +52,9 @@ def _export(thing):
         for position, each in enumerate(inspect.signature(thing).parameters.values()):
             names = [each.name] if each.kind == each.KEYWORD_ONLY else [each.name, f"argument {position}"]
             default = "a function" if inspect.isfunction(each.default) else repr(each.default)
-            described["parameters"] |= dict.fromkeys(
-                names, {"required": each.default is each.empty, "default": default}
-            )
+            described["parameters"] |= {
+                key: {"required": each.default is each.empty, "default": default} for key in names
+            }
     return described
 
 

@@ -23,6 +23,16 @@ def test_a_crash_names_its_signal_and_the_solvers_last_words(tmp_path, monkeypat
     assert len(str(crash.value)) < 600
 
 
+def test_a_frozen_idle_solver_is_replaced():
+    frozen = pool.borrow("highs")
+    process = psutil.Process(frozen._process.pid)
+    process.suspend()
+    until(lambda: process.status() == psutil.STATUS_STOPPED, "the solver to stop")
+    pool.give_back(frozen)
+    assert solve(load("small/expansion-bound-trap"), {"algorithm": "full_space", "solver": "highs"}).status == "optimal"
+    assert not is_running(process)
+
+
 def test_a_frozen_solver_dies_with_its_caller():
     script = "import chainwright, sys, json; chainwright.solve(json.loads(input())); print(flush=True); input()"
     with subprocess.Popen([sys.executable, "-c", script], stdin=subprocess.PIPE, stdout=subprocess.PIPE) as caller:

@@ -72,6 +72,13 @@ def test_a_running_job_streams_its_progress_and_stops_with_its_best_plan(client)
     assert client.get(path, headers={"Last-Event-ID": end["id"]}).status_code == 204
 
 
+def test_an_offer_of_http_2_is_ignored_and_broken_http_gets_a_problem_document(client):
+    offer = {"Connection": "Upgrade, HTTP2-Settings", "Upgrade": "h2c", "HTTP2-Settings": ""}
+    for _ in range(2):
+        assert client.post("/v1/scenarios/validate", json=TINY, headers=offer).json()["valid"]
+    assert problem(client.request("NO-SUCH-METHOD", "/v1/jobs"), 400)["code"] == "invalid_http"
+
+
 def test_head_is_answered_wherever_get_is(client):
     job_id = client.submit(HARD, options=ENDLESS)
     for path in ("/", "/docs", "/static/page/main.js", "/healthz", "/readyz", "/metrics", f"/v1/jobs/{job_id}/events"):

@@ -15,8 +15,8 @@ public class EveryKind {
         print(client, new CatalogApi(client).listKinds());
         Job job = null;
         for (String path : List.of(arguments).subList(1, arguments.length)) {
-            Scenario scenario = new ScenariosApi(client)
-                .importScenario(new File(path), null, null, null, null, null, null, null, null, null, null).getScenario();
+            var upload = ScenariosApi.APIImportScenarioRequest.newBuilder()._file(new File(path)).build();
+            Scenario scenario = new ScenariosApi(client).importScenario(upload).getScenario();
             JobRequest request = new JobRequest().scenario(scenario).labels(Map.of("cycle", "june"));
             job = SubmitAndWait.finished(jobs, jobs.submitJob(request, null));
             print(client, jobs.getResult(job.getId()));
@@ -26,7 +26,8 @@ public class EveryKind {
             new Change().op(Change.OpEnum.SET).table("settings").column("name").value(""));
         VariantsRequest request = new VariantsRequest().variants(List.of(new Variant().name("Dear").changes(changes)));
         Job variant = SubmitAndWait.finished(jobs, whatIf.submitVariants(job.getId(), request, null).getItems().get(0));
-        print(client, jobs.listJobs(List.of(JobState.SUCCEEDED, JobState.FAILED), null, null, job.getId(), null, null, null, null));
+        var ended = JobsApi.APIListJobsRequest.newBuilder().state(List.of(JobState.SUCCEEDED, JobState.FAILED));
+        print(client, jobs.listJobs(ended.parentId(job.getId()).build()));
         print(client, whatIf.compareJobs(List.of(job.getId(), variant.getId())));
     }
 
