@@ -60,8 +60,12 @@ def beside_a_greedy_tenant(greedy: Client, calm: Client, pid: int, large_id: str
         headers = {"Content-Encoding": "gzip"}
         return greedy.post("/v1/scenarios/validate", content=packed, headers=headers, timeout=seconds)
 
+    def flood(seconds: float) -> httpx.Response:
+        return greedy.post("/v1/scenarios/validate", json=SMALL, timeout=seconds)
+
     for what, ask, at_once, patience in (
         ("Nothing", model, 0, SECONDS),
+        ("50 small validations at a time", flood, 50, SECONDS),
         ("8 requests at a time for the large job's model, each abandoned after 2 s", model, 8, 2),
         ("4 requests at a time for 30 variants of the large job", vary, 4, SECONDS),
         (f"20 uploads at a time of {len(packed) / 1e3:.0f} KB that unpack to 60 MB", upload, 20, SECONDS),

@@ -102,14 +102,14 @@ def test_a_child_that_dies_gives_503(gateway):
 
 
 def test_busy_children_share_the_memory_cap_and_the_largest_gives_way(tmp_path):
-    lanes, done = Lanes(Settings(max_memory_bytes=700_000_000)), tmp_path / "done"
+    lanes, done = Lanes(Settings(max_memory_bytes=650_000_000)), tmp_path / "done"
 
     def hold(megabytes):
         code = f"import os, time\nheld = b'x' * {megabytes}_000_000\nwhile not os.path.exists(done): time.sleep(0.02)"
         return lanes.for_size(megabytes * 1000).call(exec, (code, {"done": str(done)}), None, lambda: False)
 
     with closing(lanes), ThreadPoolExecutor() as pool:
-        smaller, larger = pool.submit(hold, 200), pool.submit(hold, 480)
+        smaller, larger = pool.submit(hold, 150), pool.submit(hold, 450)
         refusal = larger.exception()
         done.touch()
         assert (refusal.status_code, smaller.exception()) == (503, None)

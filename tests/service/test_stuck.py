@@ -66,7 +66,7 @@ def assert_refusals(client, job_id):
 
 def test_a_stuck_postgres_gives_503_loses_nothing_and_does_not_block_a_shutdown(deploy, database_url, own_redis):
     with Relay(database_url) as relay:
-        stack = deploy(database_url=relay.url, redis_url=own_redis.url, database_timeout_seconds=1.5)
+        stack = deploy(database_url=relay.url, redis_url=own_redis.url, database_timeout_seconds=2)
         worker, gateway = stack.worker(), stack.gateway()
         client = gateway.client
         job_id = start_endless(client)
@@ -127,7 +127,7 @@ def test_a_job_whose_time_went_to_running_out_of_memory_fails(tmp_path, monkeypa
 
 
 def test_a_locked_sqlite_gives_503_and_frozen_children_are_replaced_and_die_with_their_parent(tmp_path):
-    with Deployment(tmp_path, database_timeout_seconds=1.5, lease_seconds=2, concurrency=1) as deployment:
+    with Deployment(tmp_path, database_timeout_seconds=2, lease_seconds=3, concurrency=1) as deployment:
         server = deployment.gateway("serve")
         client = server.client
         with closing(sqlite3.connect(tmp_path / "data" / "chainwright.db")) as holder, ThreadPoolExecutor() as pool:
