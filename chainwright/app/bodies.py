@@ -7,6 +7,7 @@ from collections.abc import AsyncGenerator, Iterator
 import numpy as np
 from anyio import lowlevel
 from fastapi import Request
+from starlette.requests import ClientDisconnect
 
 from chainwright.app.problems import ProblemError, too_large
 from chainwright.faults import Fault, InvalidInputError, over_limit
@@ -61,7 +62,8 @@ async def stream_body(request: Request, limits: Limits) -> AsyncGenerator[bytes]
     encoding = _encoding(request)
     if encoding not in ("identity", "gzip", "x-gzip"):
         raise ProblemError(415, "unsupported_encoding", "Content-Encoding must be gzip, or be left out.")
-    check("Bytes in the request", int(request.headers.get("content-length", 0)))
+    declared = int(request.headers.get("content-length", 0))
+    check("Bytes in the request", declared)
     gunzip = None if encoding == "identity" else _Gunzip()
     received = unpacked = 0
     async for chunk in _chunks(request):
@@ -72,6 +74,9 @@ async def stream_body(request: Request, limits: Limits) -> AsyncGenerator[bytes]
             check("Bytes in the unpacked request so far", unpacked)
             yield piece
             await lowlevel.checkpoint()
+            # With the whole body here, no further read would tell that its unpacking is for nobody.
+            if gunzip and received == declared and await request.is_disconnected():
+                raise ClientDisconnect
     if gunzip and not gunzip.complete:
         raise _broken_gzip()
 

@@ -2,9 +2,6 @@
 
 import asyncio
 
-from anyio import move_on_after
-from sqlalchemy import exc as database_errors
-
 from chainwright.app.queries import Queries
 from chainwright.jobs.backend import NoSuchJobError
 from chainwright.jobs.database import Database
@@ -15,7 +12,7 @@ _MOST_AT_ONCE = 500
 
 
 class Polls:
-    """Nothing is cached: a poll is answered by a query that began after it arrived."""
+    """Nothing is cached: a job is read by a query that began after its poll arrived."""
 
     def __init__(self, database: Database, queries: Queries) -> None:
         self._database, self._queries = database, queries
@@ -27,11 +24,9 @@ class Polls:
         self._waiting.append(((own.tenant, job_id), answer))
         if self._reader is None or self._reader.done():
             self._reader = asyncio.create_task(self._read())
-        with move_on_after(self._queries.seconds):
-            if (job := await answer) is None:
-                raise NoSuchJobError
-            return job
-        raise database_errors.TimeoutError
+        if (job := await answer) is None:
+            raise NoSuchJobError
+        return job
 
     async def _read(self) -> None:
         while batch := self._waiting[:_MOST_AT_ONCE]:
@@ -39,6 +34,8 @@ class Polls:
             try:
                 found = await self._queries.run(find_jobs, self._database, {job_id for (_, job_id), _ in batch})
             except Exception as error:
+                # Those who came meanwhile get the same answer, so that none waits out two deadlines.
+                batch, self._waiting = batch + self._waiting, []
                 for _, answer in batch:
                     if not answer.cancelled():
                         answer.set_exception(error)

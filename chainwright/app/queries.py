@@ -17,12 +17,12 @@ class Queries:
     """One line to the database. Each tenant has its own, and so have keys, polls and probes."""
 
     def __init__(self, seconds: float) -> None:
-        self.seconds, self._free = seconds, asyncio.Semaphore(_AT_ONCE)
+        self._seconds, self._free = seconds, asyncio.Semaphore(_AT_ONCE)
         self._threads = CapacityLimiter(_AT_ONCE)
 
     async def run(self, function: Callable[[*Arguments], T], *arguments: *Arguments) -> T:
         """A call that is given up may still commit. It keeps its place until its connection's own deadline ends it."""
-        with move_on_after(self.seconds):
+        with move_on_after(self._seconds):
             await self._free.acquire()
             call = asyncio.create_task(to_thread.run_sync(function, *arguments, limiter=self._threads))
             call.add_done_callback(self._release)

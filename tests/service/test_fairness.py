@@ -11,6 +11,7 @@ from contextlib import ExitStack, closing
 
 import pytest
 from fastapi import Request
+from starlette.requests import ClientDisconnect
 
 from chainwright.app import bodies
 from chainwright.app.lanes import Lanes
@@ -123,6 +124,23 @@ def test_a_body_that_stops_coming_gives_408(monkeypatch):
 
     with pytest.raises(ProblemError, match="408"):
         asyncio.run(read())
+
+
+def test_a_body_is_not_unpacked_for_a_client_that_has_left():
+    packed, pieces = gzip.compress(PADDED), []
+    headers = [(b"content-encoding", b"gzip"), (b"content-length", b"%d" % len(packed))]
+    messages = [{"type": "http.disconnect"}, {"type": "http.request", "body": packed}]
+
+    async def receive():
+        return messages.pop()
+
+    async def read():
+        async for piece in bodies.stream_body(Request({"type": "http", "headers": headers}, receive), Limits()):
+            pieces.append(piece)
+
+    with pytest.raises(ClientDisconnect):
+        asyncio.run(read())
+    assert len(pieces) == 1
 
 
 def test_large_bodies_wait_for_room_in_their_tenants_half_of_the_budget(gateway):
