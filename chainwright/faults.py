@@ -111,7 +111,11 @@ def quote(value: object) -> str:
 def listing(items: Iterable[str], count: int) -> str:
     """The first few of `count` items, as in "a, b and c" or "a, b, c, d, e and 25 more"."""
     shown = list(islice(items, _MOST_LISTED))
-    *others, last = [*shown, f"{count - len(shown):,} more"] if count > len(shown) else shown
+    return joined([*shown, f"{count - len(shown):,} more"] if count > len(shown) else shown)
+
+
+def joined(items: list[str]) -> str:
+    *others, last = items
     return f"{', '.join(others)} and {last}" if others else last
 
 

@@ -11,7 +11,7 @@ from chainwright.files.log import Log
 from chainwright.files.names import Names
 from chainwright.files.reading import NOTES, NOTES_HEADER, SETTINGS, Reading, option
 from chainwright.files.sheet import shown
-from chainwright.files.subjects import is_explicit, subject_of
+from chainwright.files.subjects import full_name, subject_of
 from chainwright.files.vocabulary import SKIP, Renames, Vocabulary, is_misspelt, name_word
 from chainwright.tables.schema import TableSpec
 
@@ -32,15 +32,11 @@ class Catalogue:
 
     def sheets(self, spec: TableSpec, names: AllNames) -> Iterator[TableSheet]:
         """A table has one sheet, or one for each value column, or one for each name of a key."""
-        claims = [(page, it) for page in self._left if (it := self._subject(page, names)) and it.table == spec.name]
-        whole = any(not subject.keys for _, subject in claims)
+        subjects = {page: self._subject(page, names) for page in self._left if page.load or page.sheets}
+        claims = {page: subject for page, subject in subjects.items() if subject and subject.table == spec.name}
         taken: list[tuple[Page, Subject]] = []
-        for page, subject in claims:
-            # Beside the table itself, "demand 2027" or a workbook may well be a copy or a draft.
-            is_spare = subject.keys and whole and not is_explicit(self._name(page), subject)
-            if is_spare or (page.sheets and any(other.load for other, same in claims if same == subject)):
-                continue
-            if page.load or page.sheets:
+        for page, subject in claims.items():
+            if not self._is_spare(page, claims):
                 self._left.remove(page)
                 self.pages.setdefault(spec.name, []).append(page)
                 taken += self._within(page, subject, names)
@@ -66,6 +62,16 @@ class Catalogue:
             return
         for page in strays:
             self._dismiss(page, names)
+
+    def _is_spare(self, page: Page, claims: Mapping[Page, Subject]) -> bool:
+        """Beside the table itself, a workbook or a sheet such as "demand 2027" may well be a copy or a draft."""
+        subject = claims[page]
+        whole = Subject(subject.table)
+        texts = [claim for other, claim in claims.items() if other.load]
+        if page.sheets and texts and (subject == whole or subject in texts or whole in texts):
+            return True
+        has_rival = any(not claim.keys for claim in claims.values()) if subject.keys else whole in claims.values()
+        return has_rival and name_word(self._name(page)) != name_word(full_name(subject))
 
     def _name(self, page: Page) -> str:
         return self._renames.sheet(page.name, self._specs) or page.name
@@ -109,11 +115,8 @@ class Catalogue:
         for sheet in sheets:
             part = replace(sheet, name=f"{self._name(page)} {sheet.name}")
             own = self._subject(sheet, names) or self._subject(part, names)
-            found += (
-                [(sheet, subject if own == Subject(subject.table) else own)]
-                if own and own.table == subject.table
-                else []
-            )
+            if own and own.table == subject.table:
+                found.append((sheet, subject if own == Subject(subject.table) else own))
         opened = {sheet: self._open(sheet, subject, names, Log()) for sheet in sheets}
         found = found or [(sheet, subject) for sheet, it in opened.items() if it and find_header(it) is not None]
         found = found or [(sheet, subject) for sheet in sheets[:1]]
@@ -150,29 +153,23 @@ class Catalogue:
         return tuple(map(shown, top.values())) == NOTES_HEADER
 
     def _dismiss(self, page: Page, names: AllNames) -> None:
-        subject = self._subject(page, names)
-        if subject and subject.table not in self.pages:
-            message = (
-                f"{subject.table} must be a CSV file or a workbook beside the settings. Save it so, or move it away."
-            )
-            self._log.error("unreadable_file", message, page.source, subject.table)
-        elif subject and subject.keys and (page.load or page.sheets):
-            ((key, name),) = subject.keys.items()
-            explicit = quote(f"{subject.table} ({key} {name})")
-            message = f"It was skipped, as {subject.table} has a sheet of its own. To add it, name it {explicit}."
-            self._log.warn("skipped_sheet", message, page.source)
-        elif subject and page.sheets:
-            message = f"It was skipped, since {self.pages[subject.table][0].source} gives {subject.table}."
-            self._log.warn("skipped_file", message, page.source)
-        elif page.load and (table := self._likely_table(page, names)):
-            self._log.error("unknown_table", self._way_in(page, table, "There is no table"), page.source)
-        elif page.sheets and (table := self._likely_table(page, names)):
-            self._log.warn("skipped_file", self._way_in(page, table, "It was skipped: there is no table"), page.source)
-        elif page.load or page.sheets:
-            code = "skipped_sheet" if page.load else "skipped_file"
+        subject, code = self._subject(page, names), "skipped_sheet" if page.load else "skipped_file"
+        if not page.load and not page.sheets:
+            if subject and subject == Subject(subject.table) and subject.table not in self.pages:
+                message = "A table is a CSV file or a workbook beside the settings. Save this so, or move it away."
+                self._log.error("unreadable_file", message, page.source, subject.table)
+            else:
+                self._log.warn(code, "It is no table beside the settings, and was skipped.", page.source)
+        elif subject:
+            way_out = f" To add this one, name it {quote(full_name(subject))}." if page.load else ""
+            message = f"It was skipped, as {self.pages[subject.table][0].source} gives {subject.table}.{way_out}"
+            self._log.warn(code, message, page.source)
+        elif not (likely := self._likely_table(page, names)):
             self._log.warn(code, f"There is no table {quote(page.name)}, so it was skipped.", page.source)
+        elif page.load and likely[1]:
+            self._log.error("unknown_table", self._way_in(page, likely[0], "There is no table"), page.source)
         else:
-            self._log.warn("skipped_file", "It is no table beside the settings, and was skipped.", page.source)
+            self._log.warn(code, self._way_in(page, likely[0], "It was skipped: there is no table"), page.source)
 
     def _way_in(self, page: Page, table: str, start: str) -> str:
         return (
@@ -180,8 +177,8 @@ class Catalogue:
             f"{option('rename', f'{page.name}={table}')}. To have it skipped, start its name with #."
         )
 
-    def _likely_table(self, page: Page, names: AllNames) -> str | None:
-        """A table that the scenario lacks, or lacks a part of, which the page's name or header suggests."""
+    def _likely_table(self, page: Page, names: AllNames) -> tuple[str, bool] | None:
+        """A table that the scenario lacks, or lacks a part of, which the page suggests; and whether it surely does."""
         word, likely = name_word(page.name), []
         for name in () if self._is_remark(page) else self._specs:
             subjects = [self._subject(other, names) for other in self.pages.get(name, [])]
@@ -193,8 +190,11 @@ class Catalogue:
                     continue
                 meanings = [table.vocabulary.meaning(shown(cell)) for cell in table.rows[row].values()]
                 if any(meanings) and is_misspelt(word, [name]):
-                    return name
-                sure = {meaning.column for meaning in meanings if meaning and meaning.doubt <= 0}
-                is_matrix = any(meaning and meaning.across for meaning in meanings)
-                likely += [name] * bool(is_matrix or (len(sure) > 1 and len(sure) == len(meanings)))
-        return next(iter(likely), None)
+                    return name, True
+                ours = {meaning.column for meaning in meanings if meaning and meaning.doubt <= 0}
+                if len(ours) == len(meanings) > 1:
+                    likely.append((name, True))
+                elif any(meaning and meaning.across for meaning in meanings):
+                    # A lone matrix may hold anything, such as distances.
+                    likely.append((name, bool(subjects)))
+        return max(likely, key=lambda found: found[1], default=None)

@@ -66,7 +66,7 @@ class Horizon(Names):
     ) -> None:
         super().__init__(names, date_order, codes)
         self.starts = self._calendar()
-        """When each period starts, if all their names say."""
+        """When each period starts, if all their names say, or the dates beside them."""
         self._in_order = sorted(self.starts, key=self.starts.__getitem__)
         self._days = sorted(self.starts.values())
         self._monthly = bool(self._days) and all(day.day == 1 for day in self._days)
@@ -124,8 +124,9 @@ class Horizon(Names):
     def _calendar(self) -> dict[str, datetime]:
         """Of the readings that date every period, one in which they rise, and then in the most even steps."""
         calendars = []
+        beside = {name: code for code, name in self.codes.items() if is_dated(code)}
         for weekly, order in product((False, True), self._orders):
-            starts = {name: start for name in self.declared if (start := _start(name, order, weekly))}
+            starts = {name: start for name in self.declared if (start := _start(beside.get(name, name), order, weekly))}
             if len(starts) == len(self.declared):
                 calendars.append(starts)
 

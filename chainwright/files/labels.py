@@ -13,14 +13,14 @@ _TOTAL = re.compile(
     rf"[*\s]*(?:(?:{_TOTAL_WORDS})(?:[\s:_-]+(?:(?:for|of|für) )?(.*?))?|(.+?)[\s:_-]+(?:{_TOTAL_WORDS}))[\s:.*]*",
     re.IGNORECASE,
 )
+_ROWS = r"\d[\d.,]* (?:rows?|records?|row\(s\)|zeilen?|datensätze|lignes?|filas?|righe|rijen)"
 ROW_COUNT = re.compile(
-    r"\(?\s*\d[\d.,]* (?:rows?|records?|row\(s\)|zeilen?|datensätze|lignes?|filas?|righe|rijen)(?: [^()]*|\(.*)?\)?\.?",
-    re.IGNORECASE,
+    rf"\({_ROWS}[^()]*\)\.?|{_ROWS} (?:selected|affected|returned|found|in set|ausgewählt).*", re.IGNORECASE
 )
 """What a query tool prints last."""
 _PRINTED = re.compile(
-    r"\W*(?:(?:printed|exported|generated|created|extracted|gedruckt|erstellt|imprimé|completion time|elapsed)\b"
-    r"|(?:source|quelle|note|stand)s?\s*:|(?:page|seite) \d|end of (?:report|list))",
+    rf"{_ROWS}\b|\W*(?:(?:printed|exported|generated|created|extracted|gedruckt|erstellt|imprimé)\b"
+    r"|(?:source|quelle|note|stand|completion time|elapsed)s?\s*:|(?:page|seite) \d|end of (?:report|list))",
     re.IGNORECASE,
 )
 _UNITS = {

@@ -5,7 +5,7 @@ from collections.abc import Container, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from chainwright.faults import LIKEWISE, Causes, Fault, listing
+from chainwright.faults import LIKEWISE, Causes, Fault, joined, listing
 from chainwright.files.entities import can_infer
 from chainwright.files.entries import Entry, beside
 from chainwright.files.layouts.lines import Line
@@ -51,15 +51,19 @@ class Origins:
 
     def not_yet_told(self, faults: list[Fault], told: list[Fault], scenario: Mapping[str, Any]) -> Iterator[Fault]:
         """Those faults of validation that do not just follow from what reading refused."""
-        unread = {fault.table for fault in told if fault.column is None or fault.code == "invalid_value"}
-        unnamed = unread | {fault.table for fault in told if fault.column == "name"}
+        misread = {fault.table for fault in told if fault.table and fault.column is None}
+        lacks_a_sheet = any(fault.code == "unknown_table" or fault.column == "rename" for fault in told)
         for fault in faults:
             entry = self._entry(fault.table, fault.row)
             if (entry.row if entry else scenario).get(fault.column or "") is UNREADABLE:
                 continue
-            if fault.code == "unknown_name" and {None, self._entity(fault)} & unnamed:
-                continue
-            if fault.code not in ("missing_value", "clashing_rows") or not {None, fault.table} & unread:
+            if fault.code == "unknown_name":
+                entity = self._entity(fault)
+                has_names = any("name" in row for row in scenario.get(entity, ()))
+                follows = not has_names and (lacks_a_sheet or entity in misread)
+            else:
+                follows = fault.code in ("missing_value", "clashing_rows") and (lacks_a_sheet or fault.table in misread)
+            if not follows:
                 yield fault
 
     def _with_missing_tables_as_one(self, faults: list[Fault]) -> list[Fault]:
@@ -71,7 +75,7 @@ class Origins:
         sheets = listing((f"{spec.name} ({', '.join(spec.columns)})" for spec in specs), len(specs))
         inferring = f", or have the names taken from the tables that use them with {option('infer_entities')}"
         message = (
-            f"Names are used here, but no table declares any {listing((spec.name for spec in specs), len(specs))}. "
+            f"Names are used from here on, but the {listing((it.name for it in specs), len(specs))} are not listed. "
             f"Add {'a sheet' if len(specs) == 1 else 'the sheets'} {sheets}{inferring * any(map(can_infer, specs))}."
         )
         first = lacking[0].model_copy(update={"message": message, "source": self.place(lacking[0])})
@@ -113,9 +117,9 @@ class Origins:
         return f"repeat {column}", f"{start} Only quantities can be added up: give both one {column}."
 
     def _in_sheets_terms(self, fault: Fault, entry: Entry) -> str:
-        def place(found: re.Match[str]) -> str:
-            other = self._entry(found[2], int(found[1]))
-            return beside(other.line, entry.line, fault.column) if other else found[0]
+        def place(row: str, table: str) -> str:
+            other = self._entry(table, int(row))
+            return beside(other.line, entry.line, fault.column) if other else f"row {row}"
 
         message = fault.message
         if rivals := self._rivals(fault):
@@ -125,5 +129,17 @@ class Origins:
             first, second = (f"{it.row.get(fault.column or '', 0):.15g}" for it in rivals)
             message = message.replace(f" {first} and {second} for ", f" {second} and {first} for ", 1)
         own, likewise, others = message.rpartition(LIKEWISE) if LIKEWISE in message else (message, "", "")
-        own = _OTHER_ROW.sub(place, own) if fault.code == "duplicate_name" else own
-        return own + likewise + _OTHER_ROW.sub(place, others)
+        if fault.code == "duplicate_name":
+            own = _OTHER_ROW.sub(lambda found: place(*found.groups()), own)
+        if not (rows := _OTHER_ROW.findall(others)):
+            return own + likewise + others
+        # With periods across, many rows of the table share one cell of the sheet.
+        places = [
+            it
+            for it in dict.fromkeys(place(*row) for row in rows)
+            if it != beside(entry.line, entry.line, fault.column)
+        ]
+        more = re.findall(r"[\d,]+ more(?=\.$)", others)
+        if more and len(places) < len(rows):
+            more = ["any other cell like it"]
+        return f"{own}{likewise}{joined([*places, *more])}." if places or more else own

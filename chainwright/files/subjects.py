@@ -22,9 +22,10 @@ def subject_of(name: str, specs: Mapping[str, TableSpec], names: Mapping[str, Na
     return None
 
 
-def is_explicit(name: str, subject: Subject) -> bool:
-    """Whether the name has the key's word as well as its name."""
-    return all(f"_{key}_" in f"_{name_word(name)}_".replace(name_word(it), "") for key, it in subject.keys.items())
+def full_name(subject: Subject) -> str:
+    """The name that leaves no doubt, as in "changeovers (line L1, time)"."""
+    parts = [*(f"{key} {name}" for key, name in subject.keys.items()), subject.value, subject.unit]
+    return f"{subject.table} ({', '.join(filter(None, parts))})".removesuffix(" ()")
 
 
 def _without(word: str, part: str) -> str | None:

@@ -19,17 +19,24 @@ def doubt_units(specs: Mapping[str, TableSpec], lines: Mapping[str, Iterable[Lin
     """One currency serves the whole scenario. Other units may differ between columns, but not within one."""
     firsts: dict[object, dict[object, tuple[str, str]]] = defaultdict(dict)
     for table, spec in specs.items():
-        values = [column.name for column in spec.values]
-        for line in lines[table] if values else ():
-            for column in values:
-                if column in line.columns and (unit := _unit_of(line.cell(column))):
-                    family, same = known_unit(unit) or ("", unit)
-                    seen = firsts[family if family == "currency" else (table, column)]
-                    if same not in seen:
-                        seen[same] = unit, line.place(column)
-                        if message := _doubt(column, list(seen.values())):
-                            code = "mixed_units" if len(seen) > 1 else "units_ignored"
-                            log.warn(code, message, line.place(column), table, column, cause="format")
+        for column in (column.name for column in spec.values):
+            for unit, line in _first_lines(lines[table], column).items():
+                family, same = known_unit(unit) or ("", unit)
+                seen = firsts[family if family == "currency" else (table, column)]
+                if same not in seen:
+                    seen[same] = unit, line.place(column)
+                    if message := _doubt(column, list(seen.values())):
+                        code = "mixed_units" if len(seen) > 1 else "units_ignored"
+                        log.warn(code, message, line.place(column), table, column, cause="format")
+
+
+def _first_lines(lines: Iterable[Line], column: str) -> dict[str, Line]:
+    """Each unit that a column's cells show, with the first line that shows it."""
+    firsts: dict[str, Line] = {}
+    for line in lines:
+        if column in line.columns and (unit := _unit_of(line.cell(column))):
+            firsts.setdefault(unit, line)
+    return firsts
 
 
 def _unit_of(cell: Cell) -> str:

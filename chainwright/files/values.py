@@ -78,12 +78,17 @@ class Values:
 
     def __init__(self, reading: Reading, marks: DecimalMarks, log: Log) -> None:
         self._reading, self._marks, self._log = reading, marks, log
+        self._plain: dict[str, float] = {}
+        """Texts that are one number wherever they stand, but for a heading in %. Most recur."""
 
     def row(self, line: Line, columns: Columns, table: str | None) -> dict[str, Any]:
         """The line's cells that are not blank, in the order of the columns. One that is refused is `UNREADABLE`."""
         row: dict[str, Any] = {}
         for name, column in columns.items():
             cell = line.cell(name)
+            if column.type is not str and not line.percent and isinstance(cell, str) and cell in self._plain:
+                row[name] = self._plain[cell]
+                continue
             if isinstance(cell, str) and not (self._reading.exact_names and column.type is str):
                 cell = tidy(cell)
             if cell == "":
@@ -129,7 +134,9 @@ class Values:
                 "wrong_type", f"{column} must be a number, not {quote(text)}. {advice}", re.sub(r"[\d.,]", "", text)
             )
         if len(set(found.values())) == 1:
-            return next(iter(found.values()))
+            number = next(iter(found.values()))
+            self._plain[text] = plain(number)
+            return number
         if chosen:
             if self._marks.contradict(line.sheet, chosen):
                 message = f"{quote(text)} is ambiguous: decimal_mark is {_MARK_NAMES[chosen]}, but not in this sheet."

@@ -6,6 +6,7 @@ from difflib import get_close_matches
 from typing import NamedTuple
 
 from chainwright.faults import quote, suggest
+from chainwright.files.labels import known_unit
 from chainwright.files.log import Log
 from chainwright.files.sheet import tidy, word_of
 from chainwright.tables.schema import TableSpec
@@ -22,8 +23,12 @@ _ENDS = {"from": ("from", "von", "de", "da", "van", "desde"), "to": ("to", "nach
 
 
 def split_unit(heading: str) -> tuple[str, str]:
-    """`cost` and `USD` for "Cost (USD)"."""
-    parts = _UNIT.fullmatch(tidy(heading[:300]).rstrip("* "))
+    """`cost` and `USD` for "Cost (USD)" and "Cost in USD"."""
+    text = tidy(heading[:300]).rstrip("* ")
+    word, _, unit = text.rpartition(" in ")
+    if word and known_unit(unit):
+        return word_of(word), unit
+    parts = _UNIT.fullmatch(text)
     return (word_of(parts[1]), as_unit(parts[2] or parts[3] or "")) if parts else (word_of(heading), "")
 
 

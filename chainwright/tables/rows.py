@@ -46,6 +46,7 @@ def describe(
         message = f"There is no {noun} {quote(column)}.{suggest(column or '', known)}"
     elif error["type"] in ("missing", "string_too_short") or (found is None and column):
         code, message = "missing_value", f"{column} is required."
+        message = f"{column} is blank. Fill it in, or remove the row." if row else message
     elif error["type"] == "value_error":
         code, message = "invalid_value", f"{column or 'It'} is not valid: {error['ctx']['error']}."
     else:

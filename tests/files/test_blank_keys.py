@@ -89,6 +89,8 @@ def test_a_clash_that_blanks_cause_is_one_fault_about_the_blanks():
         MILL + "Mill,Result,65\n" + PORT + "Port,Subtotal,90\nOverall Result,,155\n",
         MILL + "* Mill,,65\n" + PORT + "* Port,,90\n**,,155\n",
         "Mill (2),,65\n" + MILL + "Port (2),,90\n" + PORT,
+        MILL + PORT + "Total stock (t),,155\n",
+        MILL + PORT + "All sites,,155\n",
         MILL + PORT + "Total,Resin,70\nAverage,,38.75\n",
     ],
 )
@@ -148,7 +150,12 @@ def test_a_quantity_without_keys_is_doubted_even_if_it_is_no_sum():
     "body", ["W1,120\nW2,120\nSumme,240\n", "Totaal,240\nW1,120\nW2,120\n", "W1,120\nW2,120\n,240\n"]
 )
 def test_a_total_of_periods_is_no_period(body):
-    assert rows_of(read_csv(periods="name,length\n" + body), "periods") == ["W1 120", "W2 120"]
+    assert rows_of(read_csv(periods="Name,Length\n" + body), "periods") == ["W1 120", "W2 120"]
+
+
+def test_a_period_that_we_may_have_written_is_kept_whatever_its_name():
+    opened = read_csv(periods="name,length\nW1,120\nW2,120\nSumme,240\n")
+    assert (rows_of(opened, "periods")[-1], codes(opened)) == ("Summe 240", ["possible_total"])
 
 
 def test_a_last_period_as_long_as_the_others_is_doubted_unless_it_is_numbered():

@@ -63,7 +63,13 @@ def test_a_folder_may_hold_only_workbooks():
 
 
 @pytest.mark.parametrize(
-    "files", [{"demand.xlsx": book(Sheet1=DEMAND)}, {"old.xlsx": book(storage="capacity\n1")}, {"old.xlsx": "PK cut"}]
+    "files",
+    [
+        {"demand.xlsx": book(Sheet1=DEMAND)},
+        {"demand (price).xlsx": book(Sheet1=DEMAND)},
+        {"old.xlsx": book(storage="capacity\n1")},
+        {"old.xlsx": "PK cut"},
+    ],
 )
 def test_a_workbook_beside_the_csv_files_that_give_its_tables_is_still_skipped(files):
     opened = read_folder(files)

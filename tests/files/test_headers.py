@@ -52,8 +52,9 @@ def test_a_column_of_totals_is_skipped_wherever_it_stands(text):
     assert (rows_of(opened, "demand"), "skipped_column" in codes(opened)) == (["Resin W1 2 10", "Resin W2 2 20"], True)
 
 
-def test_a_quarter_that_is_no_sum_is_refused():
-    assert refusal(read_plant, demand="product,price,W1,W2,Q2\nResin,2,10,20,99\n").code == "unknown_column"
+@pytest.mark.parametrize("heading", ["Q2", "Average backlog cost"])
+def test_a_column_that_only_looks_like_a_total_is_refused(heading):
+    assert refusal(read_plant, demand=f"product,price,W1,W2,{heading}\nResin,2,10,20,99\n").code == "unknown_column"
 
 
 def test_a_quantity_without_its_price_is_still_refused():
@@ -107,6 +108,24 @@ def test_a_corner_may_turn_the_matrix_and_may_name_other_keys():
     assert rows_of(opened, "lanes") == ["Mill North 1", "Mill South 2"]
 
 
+@pytest.mark.parametrize(
+    ("side", "top", "pairs"), [("From", "To", PAIRS), ("To", "From", ["Glue Resin 2", "Resin Glue 3"])]
+)
+def test_from_and_to_may_stand_around_a_matrix(side, top, pairs):
+    text = f",,{top},\n,,Resin,Glue\n{side},Resin,,2\n,Glue,3,\n"
+    assert rows_of(read_plant(**{"changeovers (time)": text}), "changeovers") == pairs
+
+
+def test_key_figures_may_stand_under_the_word_period():
+    opened = read_plant(demand="Period,W1,W2\nprice,2,3\nmaximum,5,6\nTotal,7,9\n")
+    assert rows_of(opened, "demand") == ["W1 2", "W2 3", "W1 5", "W2 6"]
+
+
+def test_a_printed_list_may_repeat_its_title_and_header_on_each_page():
+    pages = (f"Stock list,,Page {n}\nsite,product,quantity\nMill,{it},4\n\n" for n, it in enumerate(["Resin", "Glue"]))
+    assert rows_of(read_plant(initial_stock="".join(pages)), "initial_stock") == ["Mill Resin 4", "Mill Glue 4"]
+
+
 def test_a_dash_off_the_diagonal_is_refused():
     assert refusal(read_plant, changeovers="From \\ To,Resin,Glue\nResin,-,-\n").source.endswith("cell C2")
 
@@ -133,6 +152,12 @@ def test_each_line_may_have_a_matrix_for_each_value():
 def test_a_matrix_that_cannot_be_placed_is_not_passed_over(name):
     matrix = grid("From \\ To,Glue\nResin,2")
     assert refusal(plant_book, **{"Changeovers L1": matrix, name: matrix}).code == "unknown_table"
+
+
+def test_a_lone_matrix_or_a_draft_beside_its_table_is_still_skipped():
+    opened = read_plant(Distances="From \\ To,Glue\nResin,2\n", **{"Demand prices": "price\n9\n"})
+    assert (opened.scenario, codes(opened)) == (read_plant().scenario, ["skipped_sheet"] * 2)
+    assert ["--rename" in it.message or "'demand (price)'" in it.message for it in opened.warnings] == [True, True]
 
 
 def test_an_entity_table_may_run_across_and_its_faults_keep_their_cells():
@@ -178,11 +203,21 @@ def test_ruled_lists_and_templates_are_read(text):
     assert rows_of(read_plant(initial_stock=text), "initial_stock") == ["Mill Resin 40"]
 
 
-def test_a_footer_among_names_is_skipped_if_it_counts_rows_and_otherwise_doubted():
-    counted = read_plant(markets="name\n-----\nNorth\n(1 row)\n")
-    printed = read_plant(markets="name\nNorth\n\nPrinted on 4 May\n")
-    assert (rows_of(counted, "markets"), codes(counted)) == (["North"], ["skipped_row"])
-    assert warned(printed) == [("possible_footer", "plan.zip/markets.csv, row 4")]
+def test_what_a_query_tool_prints_after_names_is_skipped():
+    opened = read_plant(markets="name\n-----\nNorth\n\n(1 rows affected)\n\nCompletion time: 10:00\n")
+    assert (rows_of(opened, "markets"), codes(opened)) == (["North"], ["skipped_row"])
+
+
+@pytest.mark.parametrize("last", ["Printed on 4 May", "Total: 1", "1 markets", "_____"])
+def test_another_footer_among_names_is_kept_with_a_warning(last):
+    assert warned(read_plant(markets=f"name\nNorth\n\n{last}\n")) == [
+        ("possible_footer", "plan.zip/markets.csv, row 4")
+    ]
+
+
+def test_dashes_for_no_unit_are_a_row_of_units():
+    opened = read_plant(periods="name,length\n,-\nW1,1\n", **{"changeovers (time)": "From,Glue\n,-\nResin,2\n"})
+    assert (rows_of(opened, "periods"), rows_of(opened, "changeovers")) == (["W1 1"], PAIRS[:1])
 
 
 def test_a_misspelt_last_row_is_no_footer():

@@ -25,6 +25,16 @@ def test_a_cell_that_cannot_be_read_hides_no_other_fault_and_causes_none():
     ]
 
 
+def test_faults_of_the_settings_and_of_an_entity_table_hide_no_misspelt_name():
+    faults = faults_of(
+        read_plant,
+        settings="setting,value\nkind,line_scheduling\nnmae,May\n",
+        periods="name,lenght\nW1,1\n",
+        lanes="period\nJune\n",
+    )
+    assert [fault.code for fault in faults] == ["unknown_setting", "unknown_column", "unknown_name"]
+
+
 def test_an_entity_table_without_a_header_does_not_make_its_names_unknown():
     faults = faults_of(read_plant, products="Article\nResin\n", rates="product,rate\nResin,1\n")
     assert places(faults) == [("missing_header", "products.csv, row 1")]
@@ -47,6 +57,11 @@ def test_other_rows_are_named_as_the_sheet_numbers_them():
     assert "declared in row 4." in twice.message
     assert unknown.message.endswith("row 5 and plan.zip/initial_stock.csv, row 2.")
     assert clash.message.startswith("This row and row 4 give unit_cost 2 and 1 ")
+
+
+def test_a_name_at_the_start_of_a_row_of_periods_is_one_cell():
+    (fault,) = faults_of(read_plant, demand="product,price,W1,W2\nOil,1,1,1\n")
+    assert fault.message.endswith("correct it here.")
 
 
 def test_a_list_that_is_cut_says_so():

@@ -124,6 +124,12 @@ def test_the_last_period_is_as_long_as_the_others(declared, last, after):
     assert (rows_of(opened, "demand"), codes(opened)[0]) == ([f"{declared[-1]} 1 1"], "skipped_period")
 
 
+def test_periods_may_have_their_first_days_beside_their_names():
+    tables = {"periods": "name,Start,length\nW1,04.01.2027,1\nW2,11.01.2027,1\n"}
+    opened = read_csv({"dates_to_periods": True}, **tables, demand="period,maximum\n2027-01-04,1\n2027-01-17,2\n")
+    assert rows_of(opened, "demand") == ["W1 1", "W2 2"]
+
+
 def test_the_whole_column_settles_day_and_month():
     months = ["2027-01-01", "2027-02-01"]
     opened = read_orders(months, ["01/02/2027", "02/20/2027"], dates_to_periods=True)

@@ -50,6 +50,8 @@ def test_a_column_of_units_is_doubted_if_they_differ():
         {"changeovers": grid(",Time [min]\nFrom,Glue\nResin,120")},
         {"changeovers": grid("From,figure,Glue\nResin,time (min),120")},
         {"changeovers": grid("From,To,time\n,,min\nResin,Glue,120")},
+        {"changeovers": grid("From,To,Time in minutes\nResin,Glue,120")},
+        {"changeovers (time)": grid("From,Glue (min)\nResin,120")},
         {"changeovers (time, min)": grid("From,Glue\nResin,120")},
         {"changeovers": TIMES, "edit": formats("changeovers", C2='0 "min"')},
     ],

@@ -12,6 +12,7 @@ _STEPS = (
     furniture.skip_rows_without_data,
     furniture.skip_period_numbers,
     furniture.skip_footers,
+    furniture.doubt_names,
     totals.skip_labelled_totals,
     totals.doubt_unlabelled_totals,
     blanks.fill_down,

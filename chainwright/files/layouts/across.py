@@ -1,22 +1,20 @@
 """Headings that are the names of a key: periods across columns, and the top of a matrix."""
 
-import math
 import re
 from collections.abc import Mapping
-from itertools import islice, takewhile
 
 from chainwright.faults import quote
 from chainwright.files.horizon import Horizon, is_dated, is_year
-from chainwright.files.labels import known_unit, totalled, unit_in
+from chainwright.files.labels import known_unit, totalled
+from chainwright.files.layouts.implied import implied_value
 from chainwright.files.layouts.layout import Layout
 from chainwright.files.layouts.table_sheet import TableSheet
-from chainwright.files.layouts.unknown import cells_below
+from chainwright.files.layouts.total_columns import is_span, is_total_column
 from chainwright.files.names import AmbiguousNameError
 from chainwright.files.numbers import readings
-from chainwright.files.sheet import Measured, shown, word_of
+from chainwright.files.sheet import shown, word_of
 from chainwright.files.vocabulary import Meaning, split_unit
 
-_SPAN = re.compile(r"(?:(?:[qht]\d|fy|ytd|year|jahr|annual|full_year|20\d\d|\d\d)[_/]?)+")
 _CAPTIONS = ("row_labels", "zeilenbeschriftungen", "étiquettes_de_lignes", "etiquetas_de_fila")
 
 
@@ -39,9 +37,10 @@ class Across:
         table, layout = self._table, self._layout
         absent = [key.name for key in table.spec.keys if key.name not in (*layout.columns, *table.subject.keys)]
         corners = (self._vocabulary.meaning(self._headings[position].text) for position in layout.columns.values())
-        absent = [corner.across for corner in corners if corner and corner.across in absent] or absent
+        down = self._key_in_margin()
+        across = [corner.across for corner in corners if corner and corner.across in absent]
         try:
-            matches = {key: self._names_across(key) for key in absent}
+            matches = {key: self._names_across(key) for key in across or absent if key != down}
         except AmbiguousNameError as error:
             position = next(position for position, labels in self._labels.items() if error.written in labels)
             self._refuse("ambiguous_value", str(error), position)
@@ -60,7 +59,7 @@ class Across:
         else:
             self._take_measure()
             self._place(spread)
-            self._skip_sums(spread)
+            self._skip_totals(spread)
         return self._unread
 
     def _refuse(self, code: str, message: str, position: int, cause: str = "") -> None:
@@ -68,6 +67,12 @@ class Across:
 
     def _warn(self, code: str, message: str, position: int, cause: str = "") -> None:
         self._table.warn(code, message, self._headings[position].row, position, cause)
+
+    def _key_in_margin(self) -> str | None:
+        """A matrix may say "From" or "To" beside its rows."""
+        margin = self._layout.sample(min(self._headings) - 2)
+        meaning = self._vocabulary.meaning(shown(margin[0])) if margin else None
+        return meaning.column if meaning else None
 
     def _split(self, position: int) -> tuple[list[str], Meaning | None]:
         """The texts that may be a heading's name, and the value column that it names, as in "Maximum Week 1"."""
@@ -82,6 +87,9 @@ class Across:
             pattern = rf"{word}[ _:/-]+\(?(.+?)\)?|(.+?)[ _:/-]+\(?{word}\)?"
             if parts := re.fullmatch(pattern, heading.text[:300], re.IGNORECASE):
                 return [parts[1] or parts[2]], Meaning(column)
+        if known_unit(unit := split_unit(heading.text)[1]):
+            heading.unit = unit
+            return [re.split(r"[(\[]", heading.text)[0].strip()], None
         # A week may have its date in the row above or below.
         twins = [it.text for it in over if it.position == position and re.search(r"\d", heading.text)]
         return [heading.text, *(text for text in twins if not is_year(text))], None
@@ -110,11 +118,11 @@ class Across:
         if side < 0 or side in self._layout.columns.values():
             return
         has_caption = heading is None or word_of(heading.text) in _CAPTIONS
-        texts = {shown(cell) for cell in cells_below(self._table, self._layout, side)} - {""}
+        texts = {shown(cell) for cell in self._layout.sample(side)} - {""}
         texts = {text for text in texts if totalled(text) is None}
-        fitting = [key for key in keys if has_caption or key.startswith("from_")]
+        fitting = [key for key in keys if has_caption or key.startswith(("from_", "to_"))]
         fitting = [key for key in fitting if texts and 2 * len(self._table.names_of(key).known(texts)) > len(texts)]
-        if len(fitting) == 1 and (heading or not all(map(readings, texts)) or fitting[0].startswith("from_")):
+        if len(fitting) == 1 and (heading or not all(map(readings, texts)) or fitting[0].startswith(("from_", "to_"))):
             self._layout.columns[fitting[0]] = side
             self._unread = [position for position in self._unread if position != side]
             message = f"The rows were read as {fitting[0]}, and the columns as {self._layout.spread_key}."
@@ -123,7 +131,7 @@ class Across:
 
     def _take_measure(self) -> None:
         for position in self._unread:
-            if any(self._vocabulary.value(shown(cell)) for cell in cells_below(self._table, self._layout, position)):
+            if any(self._vocabulary.value(shown(cell)) for cell in self._layout.sample(position)):
                 self._layout.measure = position
                 self._unread.remove(position)
                 return
@@ -135,13 +143,13 @@ class Across:
         for position, name in spread.items():
             heading = self._headings[position]
             over = [it.text for it in heading.over if it.position not in layout.columns.values() and it.position]
-            layout.understood.update(over if self._own[position] else filter(_is_span, over))
+            layout.understood.update(over if self._own[position] else filter(is_span, over))
             if any(map(self._vocabulary.skips, over)):
                 self._warn("skipped_column", f"The column {quote(heading.text)} was skipped.", position, "group")
                 continue
             if layout.measure is None:
                 group = next(filter(None, map(self._vocabulary.value, over)), group)
-            if not self._own[position] and not group and not (group := self._implied_value(position)):
+            if not self._own[position] and not group and not (group := implied_value(self._table, layout, position)):
                 return
             column, unit, *_ = self._own[position] or group or Meaning("")
             layout.note_unit(column or "the values", unit or heading.unit or self._table.subject.unit, position)
@@ -149,74 +157,12 @@ class Across:
                 message = f"{column or 'The value'} of {quote(name)} has two columns. Remove one, or start its heading"
                 self._refuse("duplicate_column", f"{message} or its group's with #.", position, cause="across")
 
-    def _implied_value(self, position: int) -> Meaning | None:
-        """The value column that spread cells give when nothing beside them says."""
-        table, key = self._table, self._layout.spread_key
-        absent = [column for column in table.spec.values if column.name not in self._layout.columns]
-        if table.subject.value in (column.name for column in absent):
-            return Meaning(table.subject.value)
-        choices = [column.name for column in [column for column in absent if column.required] or absent]
-        is_guess = len(choices) > 1
-        choices = self._hinted(choices, position) if is_guess else choices
-        if len(choices) != 1:
-            choices = choices or [column.name for column in table.spec.values]
-            example = f"{choices[-1]} {self._headings[position].text}"
-            message = (
-                f"The columns of each {key} could hold {' or '.join(choices)}. "
-                f"Write which in the cell above the first, or in each heading, as in {quote(example)}."
-            )
-            self._refuse("ambiguous_column", message, position)
-            return None
-        way_out = " If they hold another value, write which in the cell above the first." * is_guess
-        self._warn("assumed_column", f"The columns of each {key} were read as {choices[0]}.{way_out}", position)
-        return Meaning(choices[0])
-
-    def _hinted(self, choices: list[str], position: int) -> list[str]:
-        """The columns that a title names. Failing that, a matrix of changeovers holds times, unless it shows money."""
-        table = self._table
-        above = takewhile(lambda row: row <= self._layout.header.rows[0], table.rows)
-        title = " ".join(shown(cell)[:300] for row in above for cell in islice(table.rows[row].values(), 5))
-        if named := [it for it in choices if re.search(rf"\b{it.replace('_', '[ _]')}s?\b", title, re.IGNORECASE)]:
-            return named
-        if choices != ["time", "cost"]:
-            return choices
-        units = [unit_in(title), table.subject.unit, self._headings[position].unit]
-        for cell in cells_below(table, self._layout, position):
-            units.append(cell.unit if isinstance(cell, Measured) else re.sub(r"[\d.,\s]", "", shown(cell)))
-        return ["cost" if any((known_unit(unit) or "-")[0] == "currency" for unit in units) else "time"]
-
-    def _skip_sums(self, spread: Mapping[int, str]) -> None:
-        """A column of totals may be headed only by its quarter or year, as the sum of the columns before it."""
+    def _skip_totals(self, spread: Mapping[int, str]) -> None:
         for position in list(self._unread):
             heading = self._headings[position]
             labels = [heading.text, *(label.text for label in heading.over if self._own.get(position))]
-            if any(totalled(label) is not None for label in labels) or self._is_sum(position, spread):
+            if is_total_column(self._layout, position, spread, labels):
                 self._unread.remove(position)
                 self._layout.understood.update(label.text for label in heading.over)
                 message = f"The column {quote(heading.text)} is a total, and was skipped."
                 self._warn("skipped_column", message, position, cause="total")
-
-    def _is_sum(self, position: int, spread: Mapping[int, str]) -> bool:
-        if not _is_span(self._headings[position].text):
-            return False
-        rows = (cells for row, cells in self._table.rows.items() if row > self._layout.header.rows[-1])
-        sample = [cells for cells in islice(rows, 50) if position in cells]
-        before = sorted((at for at in spread if at < position), reverse=True)
-        runs = [before[:length] for length in (3, 6, 12, 13, len(before))] + [list(spread)]
-        runs.append(list(takewhile(spread.__contains__, range(position - 1, -1, -1))))
-
-        def number(cell: object) -> float:
-            return cell if isinstance(cell, float) else next(iter(readings(str(cell)).values()), 0.0)
-
-        return any(
-            all(
-                math.isclose(sum(number(it.get(at)) for at in run), number(it[position]), rel_tol=1e-3) for it in sample
-            )
-            for run in runs
-            if len(run) > 1
-        )
-
-
-def _is_span(label: str) -> bool:
-    """Whether a label is a year or a part of one, as in "Q1 2027"."""
-    return len(label) < 20 and bool(_SPAN.fullmatch(split_unit(label)[0]))

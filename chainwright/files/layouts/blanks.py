@@ -28,11 +28,11 @@ def fill_down(body: Body) -> None:
     heads = {row for row in rows if needs_values and not body.values(row) and not all(body.labels(row))}
     filled_from = set()
     for index, key in _fillable(body).items():
-        position, declared = body.keys[key], body.table.names_of(key).declared
+        position, marks = body.keys[key], body.unknown[index].intersection(_DITTO)
         above: tuple[int, Cell] | None = None
-        for row in rows:
+        for row in rows if asked or marks else ():
             label = body.labels(row)[index]
-            if label and (label not in _DITTO or label in declared):
+            if label and label not in marks:
                 above = row, body.rows[row][position]
             elif above and (label or asked) and row not in heads:
                 body.put(row, position, above[1])
@@ -63,7 +63,6 @@ def _like_dittos(body: Body, index: int) -> list[tuple[int, str]]:
     if all(body.labels(row)[index] for row in rows):
         return []
     written = {(body.labels(row), body.measure(row)) for row in rows}
-    is_our_layout = list(body.layout.columns.items()) == [(name, at) for at, name in enumerate(body.spec.columns)]
     found, above = [], None
     for row in rows:
         labels = body.labels(row)
@@ -75,7 +74,7 @@ def _like_dittos(body: Body, index: int) -> list[tuple[int, str]]:
             # Three usual reasons for a blank: the default beside an exception, other columns, and a rule for a name.
             is_default = body.spec.shape == "keyed" and (filled, body.measure(row)) in written
             completes = columns and not body.measure(row) and columns.isdisjoint(body.values(row).values())
-            is_rule = is_our_layout and not any(labels[index:]) and labels[0] not in ("", over[0])
+            is_rule = body.has_our_header and not any(labels[index:]) and labels[0] not in ("", over[0])
             if not (is_default or completes or is_rule):
                 found.append((row, over[index]))
     return found

@@ -5,7 +5,7 @@ from functools import cached_property
 from chainwright.files.layouts.layout import Layout
 from chainwright.files.layouts.table_sheet import TableSheet
 from chainwright.files.names import EVERY
-from chainwright.files.sheet import Broken, Cell, Cells, is_filled, shown
+from chainwright.files.sheet import Broken, Cell, is_filled, shown
 from chainwright.files.vocabulary import QUANTITIES
 
 _ERROR = "#"
@@ -14,7 +14,7 @@ _ERROR = "#"
 class Body:
     def __init__(self, table: TableSheet, layout: Layout) -> None:
         self.table, self.layout, self.spec = table, layout, table.spec
-        self.rows: dict[int, Cells] = {row: it for row, it in table.rows.items() if row > layout.header.rows[-1]}
+        self.rows = dict(layout.rows)
         self.sums: set[int] = set()
         """The rows that were kept although they look like totals."""
         self.dittos: dict[int, str] = {}
@@ -38,19 +38,27 @@ class Body:
         self._labels.pop(row, None)
 
     @cached_property
-    def known(self) -> list[set[str]]:
-        """For each of `keys`, its labels that are declared names or stand for every one."""
-        columns = zip(*map(self.labels, self.rows), strict=True) if self.rows else [()] * len(self.keys)
-        return [self.table.names_of(key).known(set(it)) | {*EVERY} for key, it in zip(self.keys, columns, strict=True)]
+    def written(self) -> list[set[str]]:
+        """The labels under each of `keys`, before any row is taken for a total."""
+        return [{labels[at] for labels in map(self.labels, self.rows)} - {""} for at in range(len(self.keys))]
+
+    @cached_property
+    def unknown(self) -> list[set[str]]:
+        """Those that are no names, where a report would put words of its own: first, or in a key."""
+        return [
+            labels - self.table.names_of(key).known(labels) - {*EVERY}
+            if not at or self.spec.columns[key].entity
+            else set()
+            for at, (key, labels) in enumerate(zip(self.keys, self.written, strict=True))
+        ]
+
+    @cached_property
+    def has_our_header(self) -> bool:
+        """Whether the sheet starts as `convert` and `template` write it."""
+        return self.table.rows.get(0) == dict(enumerate(self.spec.columns))
 
     def strangers(self, row: int) -> list[str]:
-        """The row's labels that are not known, where a report would put one: first, or in a key."""
-        labelled = enumerate(zip(self.keys, self.labels(row), self.known, strict=True))
-        return [
-            it
-            for at, (key, it, known) in labelled
-            if it and it not in known and (not at or self.spec.columns[key].entity)
-        ]
+        return [label for label, unknown in zip(self.labels(row), self.unknown, strict=True) if label in unknown]
 
     def measure(self, row: int) -> str:
         """The label of the value that the row gives, where a column names it row by row."""

@@ -9,10 +9,12 @@ from chainwright.files.labels import ROW_COUNT, is_footer, is_part_of_an_hour, t
 from chainwright.files.layouts.body import Body
 from chainwright.files.names import EVERY
 from chainwright.files.numbers import readings
-from chainwright.files.sheet import is_filled, shown, text_of, word_of
+from chainwright.files.sheet import Cell, is_filled, shown, text_of, word_of
 from chainwright.files.vocabulary import is_misspelt
 
-_LONGEST_NAME = 5
+_MOST_WORDS_IN_NAME = 5
+_LONGEST_FOOTER = 20
+_YEAR_AND_NUMBER = re.compile(r"20\d\d(0[1-9]|[1-4]\d|5[0-3])")
 _RULE = re.compile(r"[-=_ ]{3,}")
 
 
@@ -50,7 +52,7 @@ def _key_in_title(body: Body, title: str) -> tuple[str, str] | None:
         declared = {name.casefold() if len(name) > 2 else name: name for name in names.declared}
         for start in range(len(words)):
             after_key = start > 0 and word_of(words[start - 1]) == key
-            for end in range(start + 1, start + 1 + _LONGEST_NAME):
+            for end in range(start + 1, start + 1 + _MOST_WORDS_IN_NAME):
                 phrase = " ".join(words[start:end])
                 name = declared.get(phrase) or declared.get(phrase.casefold())
                 if name and (after_key or not name.isdigit() or len(name) > 3):
@@ -68,10 +70,14 @@ def skip_rows_without_data(body: Body) -> None:
     margin = next(
         (at for at, heading in headings.items() if heading.text.endswith(":") and at < min(used, default=0)), -1
     )
+    above = takewhile(lambda row: row < body.layout.header.rows[0], table.rows)
+    titles = {next(iter(table.rows[row].values())) for row in above} if body.spec.shape != "entities" else set()
     exact = table.reading.exact_names
     for row, cells in list(body.rows.items()):
         if cells in headers:
             body.skip(row, "This row repeats the header")
+        elif titles and _repeats_title(body, row, titles):
+            body.skip(row, "This row repeats the title")
         elif margin in cells and (shown(cells[margin]).endswith(":") or len(cells) == 1):
             body.skip(row, "This row is a note of the template")
         elif cells == {0: "```"} and not exact:
@@ -85,6 +91,13 @@ def skip_rows_without_data(body: Body) -> None:
                 body.rows.pop(row, None)
             elif _is_rule(body, row):
                 body.skip(row, "This row is a rule")
+
+
+def _repeats_title(body: Body, row: int, titles: set[Cell]) -> bool:
+    """A printed list has its title on each page, right above the header."""
+    first, header = next(iter(body.rows[row].values())), body.table.rows[body.layout.header.rows[0]]
+    before_header = any(body.table.rows.get(below) == header for below in range(row + 1, row + 5))
+    return first in titles and before_header and not any(map(body.table.declares, body.labels(row)))
 
 
 def _is_rule(body: Body, row: int) -> bool:
@@ -109,7 +122,7 @@ def _report_unheaded(body: Body, row: int, headed: set[int]) -> None:
 
 
 def skip_period_numbers(body: Body) -> None:
-    """A row right under dates that only gives the number of each one's week or month."""
+    """A row right under the periods that only gives the number of each one's week or month."""
     row = next(iter(body.rows), None)
     if row is None or not body.keys or not body.layout.spread_key:
         return
@@ -117,7 +130,9 @@ def skip_period_numbers(body: Body) -> None:
         return
     names = {position: name for name, columns in body.layout.spread.items() for position in columns.values()}
     written = {position: shown(body.rows[row][position]) for position in body.values(row)}
-    if len(written) > 1 and all(text in _numbers_of(names.get(position)) for position, text in written.items()):
+    texts = list(written.values())
+    with_years = all(map(_YEAR_AND_NUMBER.fullmatch, texts)) and texts == sorted(set(texts))
+    if len(texts) > 1 and (with_years or all(text in _numbers_of(names.get(at)) for at, text in written.items())):
         body.skip(row, "This row numbers the weeks or months above it")
 
 
@@ -125,7 +140,7 @@ def _numbers_of(name: str | None) -> set[str]:
     numbers = set()
     for day in filter(None, (date_of(name or "", order) for order in ("day_first", "month_first"))):
         for year, number in (day.isocalendar()[:2], (day.year, day.month)):
-            numbers |= {f"{number}", f"{number:02}", f"{year}{number:02}", f"{number:02}.{year}"}
+            numbers |= {f"{number}", f"{number:02}", f"{number:02}.{year}"}
     return numbers
 
 
@@ -135,23 +150,33 @@ def skip_footers(body: Body) -> None:
         return
     rows = list(body.rows)
     # Rows that have no numbers and name nothing that is declared.
-    tail = list(takewhile(lambda row: _could_be_footer(body, row), reversed(rows[1:])))[::-1]
-    apart = False
+    tail = list(takewhile(lambda row: _could_be_footer(body, row), reversed(rows[1:][-_LONGEST_FOOTER:])))[::-1]
+    apart = counted = False
     for row in tail:
         label = " ".join(filter(None, map(shown, body.rows[row].values())))
+        after_gap = row - 1 not in body.table.rows
         after_total = row - 1 in body.rows and any(totalled(it) is not None for it in body.strangers(row - 1))
-        apart = apart or row - 1 not in body.table.rows or after_total
+        apart = apart or after_gap or after_total
         if body.spec.shape != "entities":
             is_idle = body.table.can_spread and _needs_more(body) and not _is_misspelt_name(body, row)
-            if is_footer(label) or (apart and is_idle):
-                body.skip(row, "This row is a footer")
-        elif is_footer(label):
-            printed = ROW_COUNT.fullmatch(label) and (row - 1 not in body.table.rows or body.table.sheet.ruled)
-            if printed or _needs_more(body):
-                body.skip(row, "This row is a footer")
-            else:
-                message = f"{quote(label)} was read as a name, but looks like a footer. If it is one, delete the row."
-                body.table.warn("possible_footer", message, row)
+            is_sure = is_footer(label) or (apart and is_idle)
+        else:
+            counted = counted or bool(ROW_COUNT.fullmatch(label) and (after_gap or body.table.sheet.ruled))
+            is_sure = (counted and is_footer(label)) or (_needs_more(body) and is_footer(label))
+        if is_sure:
+            body.skip(row, "This row is a footer")
+
+
+def doubt_names(body: Body) -> None:
+    """Where a name is all that a row needs, a rule or a footer passes for one, and blank keys would cover it."""
+    if body.spec.shape != "entities" or "name" not in body.keys or body.table.reading.exact_names:
+        return
+    count = re.compile(rf"\d+ (?:{body.spec.name}|items|entries)", re.IGNORECASE)
+    for row, cells in body.rows.items():
+        name = shown(cells.get(body.keys["name"], ""))
+        if is_footer(name) or _RULE.fullmatch(name) or count.fullmatch(name) or (totalled(name) or "").isdigit():
+            message = f"{quote(name)} was read as a name, but looks like a rule or a footer. If it is, delete the row."
+            body.table.warn("possible_footer", message, row, cause="footer")
 
 
 def _could_be_footer(body: Body, row: int) -> bool:

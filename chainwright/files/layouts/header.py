@@ -145,7 +145,8 @@ def _score(table: TableSheet, row: int) -> tuple[float, int]:
         return (round(score, 2) if any(_key_of(table, text) for text in texts) else 0), 0
     if table.can_spread and (named or has_corner):
         others = (table.names_of(key.name) for key in table.spec.keys if key.name not in named)
-        across = max((len(names.known(texts[:_CELLS_SAMPLED])) for names in others), default=0)
+        sample = [text for text in texts[:_CELLS_SAMPLED] if not table.vocabulary.meaning(text)]
+        across = max((len(names.known(sample)) for names in others), default=0)
         score += 1.05 if across > 1 else 0.05 * across
     return round(score, 2), 0
 
@@ -164,9 +165,10 @@ def _is_filter(table: TableSheet, texts: list[str], at: int) -> bool:
 def _has_corner(table: TableSheet, row: int) -> bool:
     """Whether the row leaves the corner of a matrix blank, or to a caption."""
     texts, below = _texts(table, row), _texts(table, row + 1)
-    if not texts or not below or not table.declares(below[min(below)]):
+    side = next((position for position, text in islice(below.items(), 2) if table.declares(text)), None)
+    if not texts or side is None:
         return False
-    return min(below) < min(texts) or not table.declares(texts[min(texts)])
+    return side < min(texts) or (side == min(texts) and not table.declares(texts[side]))
 
 
 def _add_tier(table: TableSheet, header: Header, row: int) -> None:
@@ -212,6 +214,8 @@ def _units(table: TableSheet, header: Header, row: int) -> Texts:
         text, heading = shown(cell), header.headings.get(position)
         if not isinstance(cell, str) or table.declares(text):
             return {}
+        if heading and text == "-" and (not table.can_spread or _is_name(table, heading.text)):
+            units[position] = ""
         if _BESIDE_UNITS.fullmatch(text.lower()) or heading is None or text == heading.text:
             continue
         unit = _UNIT.fullmatch(text)

@@ -1,13 +1,20 @@
 """Where a table's columns are in its sheet."""
 
+from collections import defaultdict
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from chainwright.files.layouts.header import Header
+from chainwright.files.sheet import Cell, Cells
+
+_SAMPLE = 200
 
 
 @dataclass
 class Layout:
     header: Header
+    rows: dict[int, Cells]
+    """Those under the header."""
     columns: dict[str, int] = field(default_factory=dict)
     percent: set[int] = field(default_factory=set)
     """Where the header says that the numbers are percentages."""
@@ -22,6 +29,19 @@ class Layout:
     """In an entity table, the columns of codes by which other tables may refer to its names."""
     understood: set[str] = field(default_factory=set)
     """The labels over the header that were read, and so are no title."""
+
+    @cached_property
+    def _samples(self) -> dict[int, list[Cell]]:
+        samples: dict[int, list[Cell]] = defaultdict(list)
+        for cells in self.rows.values():
+            for position, cell in cells.items():
+                if len(sample := samples[position]) < _SAMPLE:
+                    sample.append(cell)
+        return samples
+
+    def sample(self, position: int) -> list[Cell]:
+        """The first cells of a column, which tell what it holds."""
+        return self._samples.get(position, [])
 
     def note_unit(self, column: str, unit: str, position: int) -> None:
         if unit == "%":

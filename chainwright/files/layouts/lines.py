@@ -5,6 +5,7 @@ from types import MappingProxyType
 from typing import NamedTuple
 
 from chainwright.faults import quote, suggest
+from chainwright.files.labels import is_total
 from chainwright.files.layouts.body import Body
 from chainwright.files.layouts.columns import units_message
 from chainwright.files.reading import option
@@ -32,8 +33,8 @@ class Line(NamedTuple):
     """In an entity table, the positions of the codes beside its name."""
 
     def cell(self, column: str) -> Cell:
-        cell = self.cells.get(self.columns.get(column, -1), "")
-        return self.given.get(column, "") if cell == "" else cell
+        cell = self.cells.get(self.columns.get(column, -1))
+        return self.given.get(column, "") if cell is None else cell
 
     def place(self, column: str | None) -> str:
         if self.heading and self.heading[0] == column:
@@ -91,7 +92,7 @@ def _measure(body: Body, row: int, position: int) -> tuple[str, str] | None:
         if meaning.unit not in ("", "%"):
             table.warn("units_ignored", units_message([(meaning.column, meaning.unit)]), row, position)
         return meaning.column, meaning.unit
-    if table.vocabulary.skips(written):
+    if table.vocabulary.skips(written) or is_total(written):
         table.warn("skipped_row", f"This row holds {quote(written)}, and was skipped.", row)
     else:
         message = (

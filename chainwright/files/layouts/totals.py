@@ -18,6 +18,8 @@ from chainwright.files.vocabulary import QUANTITIES
 
 # A report rounds each row, and its total apart from them.
 _ROUNDING = 1e-3
+# Version 0.1.0 set exact_names for these names alone, so in a sheet like ours any other may be meant.
+_NEVER_WRITTEN = re.compile(r"((grand|sub) ?)?totals?:?|sum:?", re.IGNORECASE)
 _GROUP = re.compile(r"(.+) \(\d+\)")
 _STARS = re.compile(r"\*{2,}|\*+ .+")
 _MARKS: tuple[DecimalMark, ...] = get_args(DecimalMark)
@@ -54,8 +56,7 @@ def skip_labelled_totals(body: Body) -> None:
     if body.spec.shape == "entities":
         _skip_total_entities(body)
         return
-    written = {label for row in body.rows for label in body.labels(row)}
-    strangers = {label for row in body.rows for label in body.strangers(row)}
+    written, strangers = set[str]().union(*body.written), set[str]().union(*body.unknown)
     labels = {
         label
         for label in strangers
@@ -87,31 +88,45 @@ def _skip_total_entities(body: Body) -> None:
     totals = [row for row, name in names.items() if totalled(name) is not None or name in ("", "*")]
     others = _Parts(body, sorted(names.keys() - set(totals)))
     for row in totals:
-        if any(others.terms(row, at) > 1 for at in body.values(row)) and (is_total(names[row]) or not names[row]):
+        name, adds_up = names[row], any(others.terms(row, at) > 1 for at in body.values(row))
+        could_be_ours = body.has_our_header and not _NEVER_WRITTEN.fullmatch(name)
+        if adds_up and (not name or (is_total(name) and not could_be_ours)):
             body.skip(row, "This row is a total")
-        elif is_total(names[row]) or any(others.terms(row, at) > 1 for at in body.values(row)):
-            message = f"{quote(names[row])} was read as a name, not a total. If it is a total, delete the row."
+        elif adds_up:
+            _doubt_entity(body, row, name)
+        elif is_total(name):
+            message = f"{quote(name)} was read as a name, not a total. If it is a total, delete the row."
             body.table.warn("assumed_name", message, row)
     if len(names) > 2 and not totals:
         # In a horizon of weeks and then a month, the last period is as long as the others, but numbered like them.
         *above, last = names
         parts = _Parts(body, above)
-        if not re.search(r"\d", names[last]) and any(
-            parts.terms(last, at) > 1 + (len(above) > 2) for at in body.values(last)
-        ):
-            message = (
-                f"{quote(names[last])} was read as a name, but adds up the rows above. If it is a total, delete it."
-            )
-            body.table.warn("possible_total", message, last)
+        least = min(len(above), 3)
+        if not re.search(r"\d", names[last]) and any(parts.terms(last, at) >= least for at in body.values(last)):
+            _doubt_entity(body, last, names[last])
+
+
+def _doubt_entity(body: Body, row: int, name: str) -> None:
+    message = (
+        f"{quote(name)} was read as one of the {body.spec.name}, but it adds up the other rows, as a total does. "
+        "If it is one, delete it or name it Total."
+    )
+    body.table.warn("possible_total", message, row)
 
 
 def doubt_unlabelled_totals(body: Body) -> None:
     """A row that leaves a key blank, and whose values are the sums of the rows that give that key."""
     if body.spec.shape != "keyed" or body.table.reading.exact_names or not body.keys:
         return
-    given = {row: tuple(["" if it in EVERY else it for it in body.labels(row)]) for row in body.rows}
+    # "Total stock" or "All sites" could be a misspelt name, unless its row adds up.
+    hints = {it for unknown in body.unknown for it in unknown if totalled(it) or it.lower().startswith("all ")}
+    blanks = {*EVERY, *hints}
+    given = {row: tuple(["" if it in blanks else it for it in body.labels(row)]) for row in body.rows}
     # A * in every blank key says that the row is meant. SAP's mark of a total is one *, with the other keys blank.
-    partial = [row for row, keys in given.items() if not all(keys) and not (all(body.labels(row)) and len(keys) > 1)]
+    starred = {
+        row for row in given if len(body.keys) > 1 and all(body.labels(row)) and hints.isdisjoint(body.labels(row))
+    }
+    partial = [row for row, keys in given.items() if not all(keys) and row not in starred]
     if not partial:
         return
     last, terms = next(reversed(given)), dict[int, int]()
@@ -124,8 +139,16 @@ def doubt_unlabelled_totals(body: Body) -> None:
             terms[row] = max(*counts, terms.get(row, 0))
     # A group of one row proves nothing by itself.
     body.sums = set(terms) if any(count > 1 for count in terms.values()) else set()
-    for row in sorted(body.sums):
+    labelled = [row for row in sorted(body.sums) if _says_total(body, row, hints)]
+    for row in sorted(body.sums.difference(labelled)):
         _report(body, row, given)
+    for row in labelled:
+        body.skip(row, "This row is a total")
+
+
+def _says_total(body: Body, row: int, hints: set[str]) -> bool:
+    remarks = (shown(cell) for position, cell in body.rows[row].items() if position not in body.keys.values())
+    return not hints.isdisjoint(body.labels(row)) or any(map(is_total, remarks))
 
 
 def _is_nonzero(body: Body, row: int, position: int) -> bool:

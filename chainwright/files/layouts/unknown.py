@@ -1,26 +1,20 @@
 """Columns whose headings are none of ours. One is skipped only if it can't be one that the table lacks."""
 
 import re
-from collections.abc import Iterator
-from itertools import islice
 
 from chainwright.faults import listing, quote, suggest
-from chainwright.files.horizon import PERIODS, is_timelike
+from chainwright.files.horizon import PERIODS, is_dated, is_timelike
 from chainwright.files.labels import known_unit, totalled
 from chainwright.files.layouts.layout import Layout
 from chainwright.files.layouts.table_sheet import TableSheet
 from chainwright.files.numbers import readings
 from chainwright.files.reading import option
-from chainwright.files.sheet import Cell, shown
+from chainwright.files.sheet import shown
 from chainwright.files.vocabulary import is_misspelt, split_unit
 
 _REMARKS = re.compile(r"(note|comment|remark|description|total)s?(_.*)?", re.DOTALL)
+_START = re.compile(r"(period_|week_)?(start|starts|starting|begin|beginning|from|date)(_date)?|beginn|von|début")
 _UNITS = re.compile(r"(.*_)?(uom|units?|currency|curr|crcy|bun|me|\w*einheit|währung|unité|devise)(_of_measure)?")
-
-
-def cells_below(table: TableSheet, layout: Layout, position: int, most: int | None = 200) -> Iterator[Cell]:
-    rows = (cells for row, cells in table.rows.items() if row > layout.header.rows[-1])
-    return islice((cells[position] for cells in rows if position in cells), most)
 
 
 def skip_or_refuse(table: TableSheet, layout: Layout, position: int) -> None:
@@ -28,7 +22,7 @@ def skip_or_refuse(table: TableSheet, layout: Layout, position: int) -> None:
     row, text = heading.row, heading.text
     if position == min(layout.header.headings) and text.endswith(":") and not table.vocabulary.meaning(text[:-1]):
         return  # The margin of a template, in which it labels its rows.
-    texts = {shown(cell) for cell in cells_below(table, layout, position)} - {""}
+    texts = {shown(cell) for cell in layout.sample(position)} - {""}
     meaning, skipped = table.vocabulary.meaning(text), f"The column {quote(text)} was skipped"
     if table.vocabulary.skips(text) or not texts:
         table.warn("skipped_column", f"{skipped}: {table.spec.name} has no such column.", row, position)
@@ -39,6 +33,10 @@ def skip_or_refuse(table: TableSheet, layout: Layout, position: int) -> None:
             skipped = f"The column {quote(text)} was read as a code, which other tables may give for the name"
         way_out = f"To take it from this one, set {option('rename', f'{text}={table.spec.name}.{meaning.column}')}."
         table.warn("skipped_column", f"{skipped}. The {meaning.column} is taken from {other}. {way_out}", row, position)
+    elif table.spec.name == PERIODS and _START.fullmatch(split_unit(text)[0]) and all(map(is_dated, texts)):
+        layout.codes.append(position)
+        message = f"The column {quote(text)} only serves to tell which period a date of another table is in."
+        table.warn("skipped_column", message, row, position)
     elif suspicion := _suspicion(table, layout, text, texts):
         table.refuse(
             "unknown_column", suspicion, row, position, cause="time" if is_timelike(text) else re.sub(r"\d+", "", text)
@@ -88,8 +86,8 @@ def _doubt_of_units(table: TableSheet, layout: Layout, position: int, sample: se
     if not table.spec.values or not (_UNITS.fullmatch(word) or all(map(known_unit, sample))):
         return None
     firsts: dict[object, str] = {}
-    for row, cells in table.rows.items():
-        if row > layout.header.rows[-1] and (unit := shown(cells.get(position, ""))):
+    for row, cells in layout.rows.items():
+        if unit := shown(cells.get(position, "")):
             firsts.setdefault(
                 known_unit(unit) or unit.casefold(), f"{quote(unit)} in {table.sheet.spot(row, position)}"
             )
