@@ -38,7 +38,7 @@ class Audit(Record):
 
     passed: bool = Field(description="Always true: a plan that fails is never returned.")
     objective: float = Field(description="The plan's value, recomputed from its tables.")
-    max_violation: float = Field(description="The largest relative breach of any rule; at most 1e-6.")
+    max_violation: float = Field(description="The largest relative breach of any rule; at most 5e-10.")
 
 
 class TracePoint(Record):

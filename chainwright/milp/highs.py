@@ -33,11 +33,12 @@ def run(task: Task, report: Report, stopped: Stopped, take_hint: TakeHint) -> An
     if task.integer.any():
         _follow(highs, task.cutoff, report, stopped, take_hint)
     highs.run()
-    if highs.getModelStatus() in (_Status.kUnknown, _Status.kNotset, _Status.kSolveError) and not task.integer.any():
-        # A warm start or an interior point can end in numerical doubt that a plain solve does not have.
-        highs.clearSolver()
-        _set(highs, _LP_METHODS["dual"])
-        highs.run()
+    # A warm start or an interior point can end in numerical doubt, and so can the dual method beside huge costs.
+    for method in [] if task.integer.any() else ["dual", "primal"]:
+        if highs.getModelStatus() in (_Status.kUnknown, _Status.kNotset, _Status.kSolveError):
+            highs.clearSolver()
+            _set(highs, _LP_METHODS[method])
+            highs.run()
     answer = _answer(highs, task)
     if task.probes is not None and answer.duals is not None:
         return replace(answer, slopes=slopes(highs, task, task.probes, deadline))

@@ -21,6 +21,8 @@ _DUST, FAR = 1e-9, 1e6
 WIDE = 1e4
 # The dearest cost or income that the solvers can weigh beside the usual one.
 _DEAREST = 1e6
+# Of the largest other term. A higher cap magnifies the solvers' tolerances, and a lower one is more often worth paying.
+_CAP = 300.0
 
 
 def _power_of_two(sizes: Floats) -> Floats:
@@ -46,11 +48,16 @@ def row_sizes(matrix: csr_array, unit: Floats, integer: Bools) -> Floats:
     return _power_of_two(np.where(np.isfinite(rows) & (rows > 0), rows, 1.0))
 
 
+def prohibitive(profit: Floats) -> Bools:
+    """The costs that stand far above all other terms, with nothing in between."""
+    sizes = np.sort(np.abs(profit[profit != 0]))
+    gaps = np.flatnonzero(sizes[1:] > WIDE * np.maximum(sizes[:-1], profit.max(initial=0.0)))
+    return np.asarray(-profit > (sizes[gaps[0]] if gaps.size else np.inf))
+
+
 def usual_profit(profit: Floats) -> float:
-    """The median size of these terms, leaving aside the costs that stand far above all others and every income."""
-    sizes, income = np.sort(np.abs(profit[profit != 0])), float(profit.max(initial=0.0))
-    gaps = np.flatnonzero(sizes[1:] > WIDE * np.maximum(sizes[:-1], income))
-    return max(typical(sizes[: gaps[0] + 1] if gaps.size else sizes), income / _DEAREST)
+    """The median size of the terms that are not prohibitive, unless the largest income would dwarf that."""
+    return max(typical(profit[~prohibitive(profit)]), float(profit.max(initial=0.0)) / _DEAREST)
 
 
 class Scaled:
@@ -136,9 +143,11 @@ class Scaled:
         profit = self.problem.profit[self.columns] * self._unit
         self.income = float(profit.max(initial=0.0))
         self.usual = max(usual or usual_profit(profit), self.income / _DEAREST)
-        self._capped = (-profit > max(_DEAREST * self.usual, WIDE * self.income)) & np.isfinite(self.lower)
+        dear = (-profit > _DEAREST * self.usual) | (prohibitive(profit) & (usual is None))
+        self._capped = dear & (-profit > WIDE * self.income) & np.isfinite(self.lower)
         self.least_capped = float(-profit[self._capped].max(initial=-np.inf))
-        cap = max(WIDE * self.usual, 100 * np.abs(profit[~self._capped]).max(initial=0.0))
+        """Infinite if no cost is capped."""
+        cap = _CAP * max(self.usual, np.abs(profit[~self._capped]).max(initial=0.0))
         eased = np.where(self._capped, np.maximum(profit, -cap), profit)
         size = max(self.usual, float(np.abs(eased).max(initial=0.0)) / _DEAREST)
         # Costs of a sound size stay as they are, so that solvers can see when they are whole numbers.

@@ -1,5 +1,6 @@
 """Solves a MIP or an LP on CBC or HiGHS, with safeguards where its numbers call for them."""
 
+import math
 import time
 from typing import Unpack
 
@@ -11,6 +12,8 @@ from chainwright.milp.safeguards import solve_safeguarded
 from chainwright.milp.scaling import Scaled
 from chainwright.milp.weighing import scale, weigh
 from chainwright.options import SolverName
+
+_ACCURACY = 1e-6
 
 
 def solve(
@@ -32,11 +35,23 @@ def solve(
         return solve_safeguarded(problem, caller, settings)
     outcome, overflowed, blurred = weigh(scaled, caller, settings)
     inexact = exact and outcome.values is not None and breaches(problem, outcome.values).any()
-    gave_up = not outcome.finished and outcome.values is None and "nodes" not in settings and not caller.nearly_over
-    doubted = gave_up or (outcome.infeasible and not scaled.infeasible and scaled.has_tiny_need)
-    return solve_safeguarded(problem, caller, settings) if overflowed or blurred or inexact or doubted else outcome
+    if overflowed or blurred or inexact or _is_doubtful(outcome, scaled, caller, settings):
+        return solve_safeguarded(problem, caller, settings)
+    return outcome
 
 
 def _is_risky(scaled: Scaled) -> bool:
     """Whether a solver could drop a good solution, which nothing would show afterwards."""
     return scaled.has_tiny_term or (bool(scaled.integer.any()) and (scaled.has_big_m or scaled.has_tiny_need))
+
+
+def _is_doubtful(outcome: Outcome, scaled: Scaled, caller: Caller, settings: Settings) -> bool:
+    """The solver gave up with time left, stopped short of its gap, or may have tripped over a tiny need."""
+    if outcome.infeasible:
+        return not scaled.infeasible and scaled.has_tiny_need
+    if outcome.values is None:
+        return not outcome.finished and "nodes" not in settings and not caller.nearly_over
+    allowed = (2 * settings.get("gap", 0.0) + _ACCURACY) * max(
+        scaled.problem.turnover(outcome.values), abs(outcome.value)
+    )
+    return outcome.finished and outcome.bound > max(outcome.value + allowed, settings.get("cutoff", -math.inf))

@@ -17,7 +17,7 @@ from chainwright.arrays import Floats, Ints
 from chainwright.milp.bounds import implied_upper
 from chainwright.milp.call import Caller, Settings
 from chainwright.milp.problem import Outcome, Problem
-from chainwright.milp.scaling import WIDE, largest_by_row, usual_profit
+from chainwright.milp.scaling import largest_by_row, prohibitive, usual_profit
 from chainwright.milp.weighing import Weighed, scale, weigh
 
 # A column of unit 1 that stays under this counts something, or is a share: it has no unit of measure to get wrong.
@@ -52,7 +52,7 @@ class Gauge:
         loose = np.where(problem.integer, self.upper, 2 * np.abs(self.upper))
         loose[probed & (loose == 0) & ~problem.integer] = np.inf
         self.problem = replace(problem, upper=np.minimum(problem.upper, loose))
-        self._counts = problem.integer | ((problem.unit == 1) & (self.upper <= _COUNT))
+        self._counts = problem.integer | ((problem.unit == 1) & (problem.upper >= 1) & (self.upper <= _COUNT))
         self._flows = np.flatnonzero(~self._counts)
         self._open = self._opened(problem)
         self._per_money = _per_money(self._open)
@@ -133,8 +133,7 @@ def _overlooks_gain(lp: Problem, outcome: Outcome) -> bool:
 def _per_money(flows: Problem) -> Floats:
     """Infinite for a column that nothing connects to a price. With no prices at all, any money will do."""
     # A prohibitive cost in a budget says nothing of its column's size.
-    matrix, terms = flows.matrix.copy(), flows.profit * flows.unit
-    barred = -terms > WIDE * max(usual_profit(terms), terms.max(initial=0.0))
+    matrix, barred = flows.matrix.copy(), prohibitive(flows.profit * flows.unit)
     shares_limit = (flows.row_lower < flows.row_upper) & (flows.row_lower != 0) & (flows.row_upper != 0)
     matrix.data[barred[matrix.indices] & np.repeat(shares_limit, np.diff(matrix.indptr))] = 0.0
     matrix.eliminate_zeros()

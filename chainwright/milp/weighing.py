@@ -28,6 +28,11 @@ def scale(problem: Problem, settings: Settings, usual: float | None = None) -> S
 
 def weigh(scaled: Scaled, caller: Caller, settings: Settings) -> Weighed:
     problem, known, raised = scaled.problem, Outcome(), False
+    if scaled.integer.any() and not scaled.income and scaled.least_capped < math.inf:
+        # With no income to compare them with, the capped costs may be the real ones: an LP shows that sooner.
+        relaxed = caller.call(Scaled(problem.relaxed()), {}).values
+        if relaxed is not None and scaled.pays_capped_cost(relaxed):
+            scaled = _uncapped(scaled, settings)
     for _ in range(_MOST_ROUNDS):
         outcome = caller.call(scaled, _guarded(scaled, settings))
         values = outcome.values
@@ -38,31 +43,26 @@ def weigh(scaled: Scaled, caller: Caller, settings: Settings) -> Weighed:
         if scaled.passes_far_limit(values):
             return Weighed(Outcome(bound=outcome.bound), overflowed=True)
         turnover = problem.turnover(values)
+        blurred = scaled.blurs(max(turnover, abs(outcome.bound)))
+        best = outcome if outcome.value >= known.value else known
+        known = Outcome(best.values, best.value, known.bound if blurred else min(known.bound, outcome.bound))
         if scaled.pays_capped_cost(values):
-            known = Outcome(
-                values,
-                outcome.value,
-                min(known.bound, math.inf if scaled.blurs(outcome.bound) and raised else outcome.bound),
-            )
-            raised = True
-            rescaled = scale(problem, settings, max(_STEP * scaled.usual, scaled.least_capped / _STEP))
-        elif raised and scaled.blurs(turnover):
-            # A dear column is needed in so small an amount that no scale shows both it and the rest.
-            return Weighed(
-                replace(max(known, outcome, key=lambda each: each.value), bound=known.bound, finished=True),
-                blurred=True,
-            )
-        elif scaled.blurs(max(turnover, abs(outcome.bound))):
-            known = replace(outcome, bound=max(outcome.bound, outcome.value + scaled.money))
-            rescaled = scale(problem, settings, max(turnover, scaled.usual / _STEP))
-            if not rescaled.usual < scaled.usual:
-                return Weighed(outcome, blurred=True)
-        else:
+            rescaled, raised = _uncapped(scaled, settings), True
+        elif not blurred:
             return Weighed(outcome)
+        elif raised:
+            # A dear column is needed in so small an amount that no scale shows both it and the rest.
+            return Weighed(replace(known, finished=outcome.finished), blurred=True)
+        elif not (rescaled := scale(problem, settings, max(turnover, scaled.usual / _STEP))).usual < scaled.usual:
+            return Weighed(outcome, blurred=True)
         if caller.over or not outcome.finished:
             break
         scaled = rescaled
-    return Weighed(replace(known, finished=False))
+    return Weighed(known)
+
+
+def _uncapped(scaled: Scaled, settings: Settings) -> Scaled:
+    return scale(scaled.problem, settings, max(_STEP * scaled.usual, scaled.least_capped / _STEP))
 
 
 def _guarded(scaled: Scaled, settings: Settings) -> Settings:

@@ -1,6 +1,7 @@
 """Ways to give a scenario extreme numbers whose effect on the optimum is known."""
 
 import copy
+from collections import defaultdict
 
 import numpy as np
 
@@ -54,12 +55,18 @@ def with_values(scenario, cells, value):
 def slack_limits(scenario, optimum_of, random):
     """Limits that can all be made many times as large together, and leave the optimum as it is."""
     limits, optimum, slack = cells_of(scenario, LIMITS), optimum_of(scenario), {}
-    ample = 100.0 * max(scenario[table][at][column] for (table, column), rows in limits.items() for at in rows)
+    sizes = [scenario[table][at][column] for (table, column), rows in limits.items() for at in rows]
+    ample = 100.0 * max(size for size in sizes if size < 1e8)
+    limits = {
+        (table, column): kept
+        for (table, column), rows in limits.items()
+        if (kept := [at for at in rows if scenario[table][at][column] < ample])
+    }
     for place in random.sample(list(limits), len(limits)):
-        rows = limits[place]
-        for tried in (rows, *(random.sample(rows, max(1, len(rows) // part)) for part in (2, 6))):
-            if np.isclose(optimum_of(with_values(scenario, slack | {place: tried}, ample)), optimum, rtol=1e-7):
-                slack[place] = tried
+        for count in (len(limits[place]), len(limits[place]) // 3, 1):
+            rows = random.sample(limits[place], max(1, count))
+            if np.isclose(optimum_of(with_values(scenario, slack | {place: rows}, ample)), optimum, rtol=1e-7):
+                slack[place] = rows
                 break
     return slack
 
@@ -141,3 +148,25 @@ def with_small_order(scenario, random, share):
         else {"minimum": size, "maximum": random.choice([size, size / share])}
     )
     return changed, order
+
+
+def untidy_figures(plan):
+    """Dust beside the other amounts of its material, and figures a hair away from a round one."""
+    rows = [row for name, table in plan.model_dump().items() if name != "cash_flows" for row in table]
+    amounts = defaultdict(list)
+    for row in rows:
+        material = next((row[key] for key in ("product", "chemical", "material", "process") if key in row), None)
+        amounts[material] += [
+            row[column] for column in ("quantity", "size", "production", "backlog") if row.get(column)
+        ]
+    dust = [amount for own in amounts.values() for amount in own if amount < 1e-8 * max(own)]
+    figures = [cell for row in rows for column, cell in row.items() if isinstance(cell, float) and column != "price"]
+    return dust + [figure for figure in figures if 0 < abs(figure - float(f"{figure:.6g}")) < 1e-11 * abs(figure)]
+
+
+def delivered(plan, order):
+    """What a plan gives to one row of the demand."""
+    tables = plan.model_dump()
+    rows = next(tables[name] for name in ("demand_met", "sales", "deliveries") if name in tables)
+    keys = {key: name for key, name in order.items() if isinstance(name, str)}
+    return sum(row["quantity"] for row in rows if keys.items() <= row.items())

@@ -13,6 +13,7 @@ from chainwright.kinds import get_kind
 from chainwright.milp.solver import solve as solve_problem
 from chainwright.solving.export import export_mps, formulate
 from chainwright.solving.validation import validate
+from tests.support import extremes
 from tests.support.scenarios import OPTIMA, load, renamed_and_shuffled, with_cell, with_diagnosis_applied
 
 DOCS = Path(__file__).parents[2] / "docs" / "problems"
@@ -135,6 +136,62 @@ class KindContract:
             money = exactly(self.scale_money(scenario, factor), **options)
             assert money.objective == close_to(result.objective * factor, factor)
             assert exactly(self.scale_quantities(scenario, factor), **options).objective == close_to(result.objective)
+
+    def assert_same_optimum(self, scenario, optimum, seed, *, tidy=True):
+        """Under `auto` and in full space, with each solver and formulation in turn. Named methods must be honest."""
+        whole = {"solver": ("cbc", "highs")[seed % 2], "formulation": ("tight", "published")[seed // 2 % 2]}
+        for options in ({"algorithm": "auto", "solver": None}, whole):
+            result = exactly(scenario, **options)
+            assert result.objective == close_to(optimum), (seed, options)
+            assert not tidy or extremes.untidy_figures(result.plan) == []
+        named = [algorithm for algorithm in self.kind.algorithms if algorithm not in ("auto", "full_space")]
+        options = {"algorithm": named[seed % len(named)], "max_iterations": 2, "threads": 1, "explain": False}
+        assert_brackets(solve(scenario, options), optimum)
+
+    def spelt_out(self, count):
+        """The seed, a random source and the result of each of a few scenarios, with a row for every cell."""
+        for seed, (scenario, result) in enumerate(self.feasible(count)):
+            yield seed, random.Random(seed), extremes.spelt_out(scenario), result
+
+    def test_a_limit_that_does_not_bind_may_be_huge(self):
+        cases = (
+            (seed, scenario, result, slack)
+            for seed, chance, scenario, result in self.spelt_out(6)
+            if (slack := extremes.slack_limits(scenario, lambda changed: exactly(changed).objective, chance))
+        )
+        for seed, scenario, result, slack in (next(cases), next(cases)):
+            for turn, size in enumerate((1e9, 1e15)):
+                self.assert_same_optimum(extremes.with_values(scenario, slack, size), result.objective, 2 * seed + turn)
+
+    def test_an_unused_choice_may_cost_a_billion(self):
+        for seed, chance, scenario, result in self.spelt_out(3):
+            unused = extremes.unused_costs(scenario, result.plan, chance)
+            assert unused
+            self.assert_same_optimum(extremes.with_values(scenario, unused, 1e9), result.objective, seed)
+
+    def test_one_material_may_be_measured_in_a_unit_a_million_times_as_large_or_small(self):
+        for seed, chance, scenario, _ in self.spelt_out(2):
+            scenario = extremes.without_shared_limits(scenario)
+            optimum = exactly(scenario).objective
+            for turn, factor in enumerate((1e-6, 1e6)):
+                changed = extremes.remeasured(scenario, *chance.choice(extremes.materials_of(scenario)), factor)
+                assert changed != scenario
+                self.assert_same_optimum(changed, optimum, 2 * seed + turn)
+
+    @pytest.mark.rejects_plans
+    def test_a_firm_order_a_billionth_the_size_of_the_rest_is_delivered(self):
+        delivered = 0
+        for seed, _, scenario, _ in self.spelt_out(3):
+            # An order that the solvers can see needs the same choices, and costs nearly the same.
+            visible = exactly(extremes.with_small_order(scenario, random.Random(seed), 1e-4)[0]).objective
+            minute, order = extremes.with_small_order(scenario, random.Random(seed), 1e-9)
+            result = exactly(minute)
+            assert result.objective == (visible and pytest.approx(visible, rel=3e-3)), seed
+            if result.plan:
+                assert extremes.delivered(result.plan, order) >= order.get("minimum", order.get("quantity")) * 0.999999
+                self.assert_same_optimum(minute, result.objective, 2 * seed, tidy=False)
+                delivered += 1
+        assert delivered
 
     def test_every_trace_point_of_every_algorithm_brackets_the_optimum(self):
         for seed, (scenario, result) in enumerate(self.feasible(2)):
