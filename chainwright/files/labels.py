@@ -38,7 +38,8 @@ _UNIT_OF = {
     for spelling in same.split()
 }
 _UNIT_IN_TEXT = re.compile(
-    r"(?:\b(?:in|en|units?:?|currency:?) |[(\[](?:in |en )?)([^\s()\[\],.;]+)|\b(minute[sn]|seconds|thousands)\b",
+    r"(?:\b(?:in|en|units?:?|currency:?) |[(\[](?:in |en )?)([^\s()\[\],.;]+)"
+    r"|\b(minute[sn]|mins?$|seconds|thousands)\b",
     re.IGNORECASE,
 )
 

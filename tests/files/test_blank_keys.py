@@ -2,7 +2,8 @@
 
 import pytest
 
-from tests.files.books import codes, faults_of, grid, plant_book, read_csv, read_plant, rows_of, warned
+from chainwright.files import read_upload
+from tests.files.books import codes, faults_of, grid, plant_book, read_csv, read_plant, rows_of, warned, zipped
 
 STOCK = ["Mill Resin 40", "Mill Glue 25", "Port Resin 30", "Port Wax 60"]
 HEADER = "site,product,quantity\n"
@@ -48,6 +49,14 @@ def test_key_figures_under_one_product_are_filled():
     text = "product,figure,W1\nResin,price,2\n,maximum,10\n"
     assert codes(read_plant(demand=text)) == ["blank_key"]
     assert rows_of(read_plant({"fill_down": True}, demand=text), "demand") == ["Resin W1 2", "Resin W1 10"]
+
+
+def test_a_by_product_under_an_input_is_doubted_too():
+    files = {
+        "settings.csv": "setting,value\nkind,process_expansion",
+        "recipes.csv": "process,chemical,consumed,produced\nR1,Oil,0.8,\n,Tar,,0.1",
+    }
+    assert codes(read_upload("plan.zip", zipped(files))) == ["blank_key"]
 
 
 def test_a_ditto_mark_needs_no_choice():

@@ -28,6 +28,10 @@ def test_a_header_may_take_several_rows(text):
     assert rows_of(plant_book(demand=grid("Plan of May\n\n" + text)), "demand") == DEMAND
 
 
+def test_a_date_in_a_title_over_keys_is_no_period():
+    assert rows_of(read_plant(lanes="Lanes,,2027-01-04\nsite,market\nMill,North\n"), "lanes") == ["Mill North"]
+
+
 def test_one_value_may_have_its_own_column_beside_a_group():
     opened = read_plant(demand="Product,Price,Maximum,\n,,W1,W2\nResin,2,10,20\n")
     assert (rows_of(opened, "demand"), opened.warnings) == (["Resin W1 2 10", "Resin W2 2 20"], [])

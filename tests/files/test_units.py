@@ -47,6 +47,8 @@ def test_a_column_of_units_is_doubted_if_they_differ():
     "tables",
     [
         {"changeovers": [["Changeover times in minutes"], *TIMES]},
+        {"changeovers": [[None, None, "min"], *TIMES]},
+        {"changeovers (time)": grid("From,Glue\nResin,120\n\nAll times are in minutes")},
         {"changeovers": grid(",Time [min]\nFrom,Glue\nResin,120")},
         {"changeovers": grid("From,figure,Glue\nResin,time (min),120")},
         {"changeovers": grid("From,To,time\n,,min\nResin,Glue,120")},

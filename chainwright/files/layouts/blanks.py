@@ -69,15 +69,21 @@ def _like_dittos(body: Body, index: int) -> list[tuple[int, str]]:
         if labels[index]:
             above = None if labels[index] in EVERY else row
         elif above is not None and not _has_no_keys(body, row) and not set(labels) & {*EVERY}:
-            over, columns = body.labels(above), set(body.values(above).values())
+            over = body.labels(above)
             filled = (*labels[:index], over[index], *labels[index + 1 :])
-            # Three usual reasons for a blank: the default beside an exception, other columns, and a rule for a name.
+            # The usual reasons for a blank: the default beside an exception, a rule for a name, and other columns.
             is_default = body.spec.shape == "keyed" and (filled, body.measure(row)) in written
-            completes = columns and not body.measure(row) and columns.isdisjoint(body.values(row).values())
             is_rule = body.has_our_header and not any(labels[index:]) and labels[0] not in ("", over[0])
-            if not (is_default or completes or is_rule):
+            if not (is_default or is_rule or _gives_other_columns(body, row, above)):
                 found.append((row, over[index]))
     return found
+
+
+def _gives_other_columns(body: Body, row: int, above: int) -> bool:
+    """As prices under quantities do. But what a recipe consumes and what it produces are lines of one list."""
+    ours, theirs = (set(body.values(it).values()) for it in (row, above))
+    is_recipe = ours | theirs == {"consumed", "produced"}
+    return bool(theirs) and ours.isdisjoint(theirs) and not is_recipe and not body.measure(row)
 
 
 def _doubt_keyless_rows(body: Body) -> None:

@@ -1,7 +1,10 @@
 """The rows under a header, as the steps that sift them see them."""
 
 from functools import cached_property
+from itertools import islice
 
+from chainwright.faults import quote
+from chainwright.files.labels import is_part_of_an_hour, known_unit, unit_in
 from chainwright.files.layouts.layout import Layout
 from chainwright.files.layouts.table_sheet import TableSheet
 from chainwright.files.names import EVERY
@@ -74,5 +77,19 @@ class Body:
         return [position for position, column in self.values(row).items() if column in QUANTITIES]
 
     def skip(self, row: int, why: str) -> None:
-        self.table.warn("skipped_row", f"{why}, and was skipped: {self.table.glimpse(row)}.", row, cause=why)
+        """Leave a row out. If it is a title or a note that gives a unit, that is the thing to say."""
+        message = f"{why}, and was skipped: {self.table.glimpse(row)}."
+        if unit := self._unit_in(row):
+            way_out = "Times are in hours" if is_part_of_an_hour(unit) else "If other tables have another"
+            message += f" Its unit, {quote(unit)}, is not converted. {way_out}: convert the cells that it is about."
+            self.table.warn("units_ignored", message, row)
+        else:
+            self.table.warn("skipped_row", message, row, cause=why)
         self.rows.pop(row, None)
+
+    def _unit_in(self, row: int) -> str:
+        if not self.numbers or (row in self.rows and self.values(row)):
+            return ""
+        texts = [shown(cell) for cell in islice(self.table.rows[row].values(), 50)]
+        alone = (text for text in texts if known_unit(text) and not self.table.vocabulary.meaning(text))
+        return unit_in(" ".join(texts)) or ("" if row in self.rows else next(alone, ""))

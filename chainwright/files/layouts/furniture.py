@@ -5,7 +5,7 @@ from itertools import takewhile
 
 from chainwright.faults import quote
 from chainwright.files.dates import date_of
-from chainwright.files.labels import ROW_COUNT, is_footer, is_part_of_an_hour, totalled, unit_in
+from chainwright.files.labels import ROW_COUNT, is_footer, totalled
 from chainwright.files.layouts.body import Body
 from chainwright.files.names import EVERY
 from chainwright.files.numbers import readings
@@ -33,10 +33,6 @@ def skip_titles(body: Body) -> None:
                 f"{key} column, or name the sheet {quote(f'{table.spec.name} ({key} {name})')}."
             )
             table.warn("key_in_title", message, row)
-        elif body.numbers and (unit := unit_in(title)):
-            way_out = "Times are in hours" if is_part_of_an_hour(unit) else "If other tables have another"
-            message = f"{skipped} Its unit, {quote(unit)}, is not converted. {way_out}: convert the cells below."
-            table.warn("units_ignored", message, row)
         else:
             body.skip(row, "This row is above the header")
 

@@ -105,10 +105,10 @@ def find_header(table: TableSheet) -> int | None:
     # pandas writes the keys' headings on a row of their own, under the others.
     texts = _texts(table, top)
     if table.can_spread and all(_key_of(table, text) for text in texts.values()):
-        above = _texts(table, top - 1)
-        if any(at > max(texts) and _is_name(table, text) for at, text in above.items()):
-            return top - 1
-        if sum(at > max(texts) and bool(table.vocabulary.value(text)) for at, text in above.items()) > 1:
+        below = islice((cells for row, cells in table.rows.items() if row > top), _ROWS_ABOVE_HEADER)
+        filled = {position for cells in below for position in cells if position > max(texts)}
+        above = [text for position, text in _texts(table, top - 1).items() if position in filled]
+        if any(_is_name(table, text) for text in above) or sum(map(bool, map(table.vocabulary.value, above))) > 1:
             return top - 1
     return top
 
