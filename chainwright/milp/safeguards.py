@@ -19,7 +19,10 @@ from chainwright.milp.weighing import scale, weigh
 from chainwright.options import SolverName
 
 # CBC's preprocessing can return a solution that breaks its rows, or none at all, where a side is near its tolerance.
-_STRICT: dict[SolverName, Parameters] = {"highs": {"mip_feasibility_tolerance": 1e-8}, "cbc": {"preprocess": "off"}}
+_STRICT: dict[SolverName, Parameters] = {
+    "highs": {"mip_feasibility_tolerance": 1e-8},
+    "cbc": {"preprocess": "off", "primalTolerance": 1e-8},
+}
 # Of the turnover. A solution that loses no more than this by being made exact has not leaked.
 _NOISE = 1e-8
 _MOST_BOUNDING_LPS = 64

@@ -170,6 +170,11 @@ class Scaled:
         needs = np.concatenate([by_row, problem.lower[columns] / self._unit])
         return bool(((needs > 0) & (needs < 1 / WIDE)).any())
 
+    @property
+    def has_small_term(self) -> bool:
+        """Some coefficient is near the looser tolerance of a search."""
+        return bool((np.abs(self.matrix.data) < 100 * _TINY).any())
+
     def blurs(self, amount: float) -> bool:
         """The objective has terms too small for the solver to see, and they may matter beside this amount."""
         return abs(amount) < self.usual / 10 and bool(((self.cost != 0) & (np.abs(self.cost) < 1 / WIDE)).any())

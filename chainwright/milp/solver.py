@@ -42,7 +42,8 @@ def solve(
 
 def _is_risky(scaled: Scaled) -> bool:
     """Whether a solver could drop a good solution, which nothing would show afterwards."""
-    return scaled.has_tiny_term or (bool(scaled.integer.any()) and (scaled.has_big_m or scaled.has_tiny_need))
+    searches = bool(scaled.integer.any())
+    return scaled.has_tiny_term or (searches and (scaled.has_big_m or scaled.has_tiny_need or scaled.has_small_term))
 
 
 def _is_doubtful(outcome: Outcome, scaled: Scaled, caller: Caller, settings: Settings) -> bool:
