@@ -113,6 +113,7 @@ class PriceSearch:
             upper=np.concatenate([*(piece.upper for piece in pieces), np.full(2 * count, np.inf)]),
             integer=np.zeros(inner.shape[1], dtype=bool),
             unit=np.concatenate([*(piece.unit for piece in pieces), volume, volume]),
+            amount=np.concatenate([*(piece.amount for piece in pieces), np.ones(2 * len(volume), dtype=bool)]),
             profit=np.concatenate(
                 [*(piece.profit for piece in pieces), -self.best_prices - reach, self.best_prices - reach]
             ),
@@ -125,9 +126,8 @@ def _mixture(part: Block, basis: csr_array) -> Problem:
     if not part.discrete:
         return part.problem
     ones, one = np.ones(basis.shape[1]), np.ones(1)
-    return Problem(
-        csr_array(ones[None]), one, one, 0 * ones, np.inf * ones, ones < 0, ones, part.problem.profit @ basis
-    )
+    never, profit = ones < 0, part.problem.profit @ basis
+    return Problem(csr_array(ones[None]), one, one, 0 * ones, np.inf * ones, never, ones, never, profit)
 
 
 def _usual_volumes(blocks: Blocks) -> Floats:

@@ -29,22 +29,31 @@ class Model:
         self.row_count = 0
         self._variables: list[_Family] = []
         self._constraints: list[_Family] = []
-        self._columns: list[Floats] = [np.empty((4, 0))]
+        self._columns: list[Floats] = [np.empty((5, 0))]
         self._sides: list[Floats] = [np.empty((2, 0))]
         self._terms = [(np.empty(0, dtype=np.int64), np.empty(0, dtype=np.int64), np.empty(0))]
         self._profit = Expression.of(0.0)
 
     def continuous(
-        self, name: str, where: Where, *, lower: ArrayLike = 0.0, upper: ArrayLike = np.inf, unit: ArrayLike = 1.0
+        self,
+        name: str,
+        where: Where,
+        *,
+        lower: ArrayLike = 0.0,
+        upper: ArrayLike = np.inf,
+        unit: ArrayLike | None = None,
     ) -> Variables:
-        """`unit` is the variables' usual size. Solvers work in it, so their tolerances fit any user's units."""
+        """`unit` is the variables' usual size. Solvers work in it, so their tolerances fit any user's units.
+
+        Only a count or a share has none.
+        """
         return self._add_variables(name, where, lower, upper, unit, integer=False)
 
     def binary(self, name: str, where: Where, *, lower: ArrayLike = 0.0, upper: ArrayLike = 1.0) -> Variables:
-        return self._add_variables(name, where, lower, upper, 1.0, integer=True)
+        return self._add_variables(name, where, lower, upper, None, integer=True)
 
     def integer(self, name: str, where: Where, *, lower: ArrayLike = 0.0, upper: ArrayLike) -> Variables:
-        return self._add_variables(name, where, lower, upper, 1.0, integer=True)
+        return self._add_variables(name, where, lower, upper, None, integer=True)
 
     def require(self, name: str, constraint: Constraint, where: ArrayLike = True) -> Ints:
         """Add a family of rows, and return each cell's row, or -1.
@@ -80,10 +89,10 @@ class Model:
         matrix = csr_array((weights, (rows, columns)), shape=(self.row_count, self.column_count))
         matrix.eliminate_zeros()
         row_lower, row_upper = np.concatenate(self._sides, axis=1)
-        lower, upper, unit, integer = np.concatenate(self._columns, axis=1)
+        lower, upper, unit, integer, amount = np.concatenate(self._columns, axis=1)
         profit = np.bincount(self._profit.columns, self._profit.weights, minlength=self.column_count).astype(float)
         offset = float(self._profit.constant)
-        return Problem(matrix, row_lower, row_upper, lower, upper, integer > 0, unit, profit, offset)
+        return Problem(matrix, row_lower, row_upper, lower, upper, integer > 0, unit, amount > 0, profit, offset)
 
     def blank(self) -> Floats:
         """A solution in which every value is still open (NaN), for `Variables.assign` to fill."""
@@ -100,10 +109,10 @@ class Model:
         return _names(self._constraints)
 
     def _add_variables(
-        self, name: str, where: Where, lower: ArrayLike, upper: ArrayLike, unit: ArrayLike, *, integer: bool
+        self, name: str, where: Where, lower: ArrayLike, upper: ArrayLike, unit: ArrayLike | None, *, integer: bool
     ) -> Variables:
         exists = np.ones(where, dtype=bool) if isinstance(where, tuple) else np.asarray(where, dtype=bool)
-        parts = (lower, upper, unit, integer)
+        parts = (lower, upper, 1.0 if unit is None else unit, integer, unit is not None)
         columns = np.array([np.broadcast_to(np.asarray(part, dtype=float), exists.shape)[exists] for part in parts])
         if np.isnan(columns).any() or not ((columns[2] > 0) & (columns[2] < math.inf)).all():
             raise NumericalError(f"a bound or unit of {name} is not a usable number")

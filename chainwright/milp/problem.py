@@ -31,6 +31,8 @@ class Problem:
     upper: Floats
     integer: Bools
     unit: Floats
+    amount: Bools
+    """The columns that are in some unit of the user's. The others are counts and shares."""
     profit: Floats
     offset: float = 0.0
 
@@ -106,6 +108,7 @@ class Problem:
             self.upper[columns],
             self.integer[columns],
             self.unit[columns],
+            self.amount[columns],
             self.profit[columns],
         )
 

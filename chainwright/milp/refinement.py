@@ -90,6 +90,7 @@ def _correction(sized: Sized, values: Floats, missing: Floats) -> Problem:
         upper=room,
         integer=np.zeros(len(room), dtype=bool),
         unit=np.where(room > 0, np.minimum(unit, room), unit),
+        amount=np.ones(len(room), dtype=bool),
         profit=-(1 + np.minimum(losses / usual_profit(-losses), FAR)) / unit,
     )
 
@@ -106,6 +107,7 @@ def _elastic(correction: Problem, missing: Floats) -> Problem:
         upper=np.append(correction.upper, np.full(count, np.inf)),
         integer=np.append(correction.integer, np.zeros(count, dtype=bool)),
         unit=np.append(correction.unit, np.ones(count)),
+        amount=np.append(correction.amount, np.zeros(count, dtype=bool)),
         profit=np.append(np.zeros(correction.column_count), -np.ones(count)),
     )
 

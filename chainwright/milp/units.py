@@ -20,8 +20,6 @@ from chainwright.milp.problem import Outcome, Problem
 from chainwright.milp.scaling import largest_by_row, prohibitive, usual_profit
 from chainwright.milp.weighing import Weighed, scale, weigh
 
-# A column of unit 1 that stays under this counts something, or is a share: it has no unit of measure to get wrong.
-_COUNT = 1e3
 # The largest flows are given this many units, which leaves the solvers more digits for the small ones.
 _SPAN = 300.0
 # Sizes this near each other need no second look.
@@ -52,7 +50,7 @@ class Gauge:
         loose = np.where(problem.integer, self.upper, 2 * np.abs(self.upper))
         loose[probed & (loose == 0) & ~problem.integer] = np.inf
         self.problem = replace(problem, upper=np.minimum(problem.upper, loose))
-        self._counts = problem.integer | ((problem.unit == 1) & (problem.upper >= 1) & (self.upper <= _COUNT))
+        self._counts = problem.integer | (~problem.amount & np.isfinite(self.upper))
         self._flows = np.flatnonzero(~self._counts)
         self._open = self._opened(problem)
         self._per_money = _per_money(self._open)

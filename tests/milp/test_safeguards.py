@@ -29,7 +29,7 @@ def plants(order, *, most, dump_price, unit):
 @pytest.mark.parametrize("dump_price", [0.0, 1.0])
 def test_no_big_m_leaks_whatever_the_declared_unit(solver, dump_price):
     """At a price of 1 dumping costs nothing, so no bound on the profit can cut the big M down."""
-    for order, most, unit in itertools.product([1e-6, 10.0, 25.0], [1e9, 1e15], [10.0, 1e9]):
+    for order, most, unit in itertools.product([1e-6, 10.0, 25.0], [1e9, 1e15], [1.0, 1e9]):
         problem = plants(order, most=most, dump_price=dump_price, unit=unit)
         outcome = solve(problem, solver, seconds=60, exact=True)
         assert (outcome.value, outcome.bound) == pytest.approx((-(RENT + COST * order).min(),) * 2), (order, most, unit)
@@ -45,7 +45,7 @@ def test_a_huge_limit_that_binds_is_kept(solver, most):
 @pytest.mark.parametrize(("order", "optimum"), [(5.0, -5.0), (12.0, -10.0 - 2e12)])
 def test_a_prohibitive_cost_is_paid_only_if_it_must_be_and_then_in_full(solver, order, optimum):
     model = Model()
-    bought = model.continuous("bought", (3,), upper=[10.0, 10.0, 10.0])
+    bought = model.continuous("bought", (3,), upper=10.0, unit=10.0)
     model.require("order", bought.sum() >= order)
     model.pay(bought * [1.0, 1e15, 1e12])
     outcome = solve(model.build(), solver, seconds=60)
@@ -54,7 +54,10 @@ def test_a_prohibitive_cost_is_paid_only_if_it_must_be_and_then_in_full(solver, 
 
 def test_a_trace_ingredient_still_costs_and_still_limits(solver):
     model = Model()
-    made, trace = model.continuous("made", (1,), upper=100.0), model.continuous("trace", (1,), upper=4e-9)
+    made, trace = (
+        model.continuous("made", (1,), upper=100.0, unit=1),
+        model.continuous("trace", (1,), upper=4e-9, unit=1),
+    )
     model.require("recipe", (made * 1e-10).equals(trace))
     model.earn(made * 3.0 - trace * 1e10)
     outcome = solve(model.build(), solver, seconds=60, exact=True)

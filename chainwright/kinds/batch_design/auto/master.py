@@ -261,6 +261,7 @@ class Master:
             upper=np.append(upper[columns], np.where(self._usable(region, working), np.inf, 0.0)),
             integer=np.zeros(width, dtype=bool),
             unit=np.append(base.unit[columns], np.ones(len(designs))),
+            amount=np.append(base.amount[columns], np.zeros(len(designs), dtype=bool)),
             profit=np.append(profit, -region.catalogue.cost[designs]),
         )
 
