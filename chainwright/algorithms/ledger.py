@@ -144,9 +144,11 @@ class Ledger(Generic[P]):
             own = self._proofs.get(source, [])
             if source in self.distrusted or not bound < (own[-1].bound if own else math.inf):
                 return
-            before, self._least = self.bound, min(self._least, float(bound))
+            before = self.bound
             self._proofs.setdefault(source, own).append(_Proof(float(bound), len(self.trace)))
             self._withdraw_contradicted()
+            if source not in self.distrusted:
+                self._least = min(self._least, float(bound))
             quiet = not self.trace or self._clock() - self.trace[-1].seconds >= _SECONDS_BETWEEN_BOUND_POINTS
             if self.bound < before and (quiet or self.closed or before == math.inf):
                 self._record(source)
@@ -189,10 +191,8 @@ class Ledger(Generic[P]):
 
     def _withdraw_contradicted(self) -> None:
         lowest = self.value - self._noise(_CONTRADICTION) - 1e-9
-        if self._least < lowest:
-            wrong = [source for source, own in self._proofs.items() if own[-1].bound < lowest]
+        if wrong := [source for source, own in self._proofs.items() if own[-1].bound < lowest]:
             message = f"An audited plan beat a bound from the step {wrong[0]}, so none of that step's bounds are used."
-            _log.warning(message)
             self.warn("bound_withdrawn", message)
             self._withdraw(wrong)
 
@@ -207,9 +207,8 @@ class Ledger(Generic[P]):
             while standing and standing[-1].since <= position:
                 least = min(least, standing.pop().bound)
             bound = self.shown(least if point.objective is None else max(least, self.sign * point.objective))
-            self.trace[position] = point.model_copy(
-                update={"bound": bound, "gap": relative_gap(point.objective, bound)}
-            )
+            figures = {"bound": bound, "gap": relative_gap(point.objective, bound)}
+            self.trace[position] = point.model_copy(update=figures)
 
     def _record(self, source: str, **own: float | None) -> None:
         objective, bound = self.shown(self.value), self.shown(self.bound)

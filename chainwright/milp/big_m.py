@@ -13,7 +13,7 @@ from scipy.sparse import csr_array, vstack
 from chainwright.arrays import Bools, Floats
 from chainwright.milp.expression import Variables
 from chainwright.milp.problem import Problem
-from chainwright.milp.scaling import WIDE, largest_by_row
+from chainwright.milp.sizes import WIDE, largest_by_row
 
 
 def _modest(problem: Problem) -> Floats:
@@ -47,6 +47,11 @@ class BigMs:
         """Those with a big M."""
         self.plain: Bools = self.rows & (problem.row_upper >= 0) & ~self._any(problem.lower[matrix.indices] < 0)
         """Those among them in which only a large flow can need it. No others may be cut down."""
+
+    def gates(self, rows: Bools) -> list[int]:
+        """The columns of these rows' big Ms."""
+        matrix = self._problem.matrix
+        return list(map(int, matrix.indices[self._big & (matrix.data < 0) & rows[self._row]]))
 
     def tamed(self, opened: Bools) -> Problem:
         """Without the rows marked `opened`, and with every other big coefficient cut down."""

@@ -11,8 +11,10 @@ _MARGIN = 1e-9
 
 
 def implied_upper(problem: Problem) -> Floats:
-    """By column, an upper bound that the rows imply. Every lower bound must be finite."""
+    """By column, an upper bound that the rows imply. None is looked for unless every lower bound is finite."""
     lower, upper = problem.lower, problem.upper.copy()
+    if not np.isfinite(lower).all():
+        return upper
     terms, sides = problem.matrix.tocoo(), np.concatenate([problem.row_upper, -problem.row_lower])
     row, column = np.concatenate([terms.row, terms.row + problem.row_count]), np.tile(terms.col, 2)
     weight = np.concatenate([terms.data, -terms.data])

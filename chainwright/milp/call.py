@@ -12,7 +12,7 @@ from chainwright.arrays import Floats, Ints
 from chainwright.faults import SolveError
 from chainwright.milp import pool
 from chainwright.milp.messages import Answer, Basis, Hint, LpMethod, Parameters, Progress, Stopped, Task
-from chainwright.milp.problem import Outcome
+from chainwright.milp.problem import NumericalError, Outcome
 from chainwright.milp.scaling import Scaled
 from chainwright.options import SolverName
 
@@ -108,7 +108,7 @@ class _Call:
             else:
                 process.kill()
         if answer and answer.status == "failed":
-            raise SolveError(f"The solver {solver} failed: {answer.detail}")
+            raise NumericalError(f"The solver {solver} failed: {answer.detail}")
         return answer or self._known
 
     def outcome(self, answer: Answer) -> Outcome:

@@ -14,7 +14,7 @@ from chainwright.milp.messages import Basis
 
 
 class NumericalError(SolveError, ValueError):
-    """A model's numbers have overflowed."""
+    """A model's numbers have overflowed, or a solver could not work with them."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,7 +15,8 @@ from chainwright.faults import SolveError
 from chainwright.milp.call import Caller
 from chainwright.milp.expression import Constraint, Expression, Variables
 from chainwright.milp.problem import Outcome, Problem
-from chainwright.milp.scaling import FAR, Scaled, row_sizes, usual_profit
+from chainwright.milp.scaling import Scaled
+from chainwright.milp.sizes import DEAREST, row_sizes, usual_profit
 from chainwright.milp.units import Sized
 
 # As shares of a row's own terms: the breach that is let stand, and what rounding alone can cause.
@@ -81,17 +82,17 @@ def _correction(sized: Sized, values: Floats, missing: Floats) -> Problem:
     room = np.where(np.tile(flows, 2), np.concatenate([problem.upper - values, values - problem.lower]), 0.0)
     losses = np.maximum(np.concatenate([-problem.profit, problem.profit]), 0.0) * unit
     sums, play = problem.matrix @ values, _ROUNDING * (abs(problem.matrix) @ np.abs(values))
-    held = np.where(missing == 0, np.clip(sums, problem.row_lower, problem.row_upper), sums)
+    lower, upper, holds = problem.row_lower - sums, problem.row_upper - sums, missing == 0
     return Problem(
         matrix=csr_array(hstack([problem.matrix, -problem.matrix], format="csr")),
-        row_lower=problem.row_lower - held - play * (missing == 0),
-        row_upper=problem.row_upper - held + play * (missing == 0),
+        row_lower=np.where(holds, np.minimum(lower, 0.0) - play, lower),
+        row_upper=np.where(holds, np.maximum(upper, 0.0) + play, upper),
         lower=np.zeros(len(room)),
         upper=room,
         integer=np.zeros(len(room), dtype=bool),
         unit=np.where(room > 0, np.minimum(unit, room), unit),
         amount=np.ones(len(room), dtype=bool),
-        profit=-(1 + np.minimum(losses / usual_profit(-losses), FAR)) / unit,
+        profit=-(1 + np.minimum(losses / usual_profit(-losses), DEAREST)) / unit,
     )
 
 

@@ -15,7 +15,7 @@ from chainwright.milp.messages import Parameters
 from chainwright.milp.problem import Outcome, Problem
 from chainwright.milp.refinement import Refined, breaches, refine
 from chainwright.milp.units import Gauge, Sized
-from chainwright.milp.weighing import scale, weigh
+from chainwright.milp.weighing import Weighed, scale, weigh
 from chainwright.options import SolverName
 
 # CBC's preprocessing can return a solution that breaks its rows, or none at all, where a side is near its tolerance.
@@ -32,7 +32,7 @@ def solve_safeguarded(problem: Problem, caller: Caller, settings: Settings) -> O
     """Its solution keeps each row by that row's own terms, unless refinement could neither mend nor refute it."""
     gauge = Gauge(problem, probed="probes" in settings)
     if gauge.problem.choices.any():
-        return _Search(gauge.measure(replace(caller, solver="highs")), caller, settings).run()
+        return _solve_mip(gauge, caller, settings)
     sized, outcome = gauge.solve_lp(caller, settings)
     outcome = outcome if sized.sound else replace(outcome, bound=math.inf)
     if outcome.values is None:
@@ -42,6 +42,24 @@ def solve_safeguarded(problem: Problem, caller: Caller, settings: Settings) -> O
         return Outcome(bound=-math.inf, finished=True) if cut else outcome
     value = problem.value(values)
     return replace(outcome, values=values, value=value, bound=max(outcome.bound, value))
+
+
+def _solve_mip(gauge: Gauge, caller: Caller, settings: Settings) -> Outcome:
+    measuring = replace(caller, solver="highs")
+    sized = gauge.measure(measuring)
+    if sized.infeasible and (caller == measuring or gauge.measure(caller).infeasible):
+        return Outcome(bound=settings.get("cutoff", -math.inf), finished=True)
+    search = _Search(sized, caller, settings)
+    first = search.run()
+    if first.values is None or not first.finished or search.settled(first.bound):
+        return first
+    # The choices may rule out the large flows that the units were made for.
+    resized = gauge.measure(measuring, first.values)
+    if np.array_equal(resized.problem.unit, sized.problem.unit):
+        return first
+    second = _Search(resized, caller, settings).run()
+    best = max(first, second, key=lambda outcome: outcome.value)
+    return replace(best, bound=min(first.bound, second.bound), finished=second.finished)
 
 
 class _Search:
@@ -60,7 +78,7 @@ class _Search:
         big = BigMs(self._problem)
         beyond = self._beyond(big, big.plain)
         finished = self._explore(np.zeros_like(big.rows), beyond)
-        if finished and not self._settled(beyond):
+        if finished and not self.settled(beyond):
             finished = self._explore(*self._unproved(big, beyond))
         best = self._inexact if self._best.values is None else self._best
         return replace(best, bound=max(self._bound, self._best.value), finished=finished, unbounded=self._unbounded)
@@ -69,7 +87,7 @@ class _Search:
     def _cutoff(self) -> float:
         return max(self._best.value, self._settings.get("cutoff", -math.inf))
 
-    def _settled(self, bound: float) -> bool:
+    def settled(self, bound: float) -> bool:
         best = self._best
         noise = 0.0 if best.values is None else _NOISE * self._problem.turnover(best.values)
         allowed = self._settings.get("gap", 0.0) * abs(best.value) if noise else 0.0
@@ -89,7 +107,7 @@ class _Search:
                 break
             group = groups.pop(0)
             for half in np.array_split(group, 2) if len(group) > 1 else []:
-                if self._settled(beyond := self._beyond(big, np.isin(np.arange(len(opened)), half))):
+                if self.settled(beyond := self._beyond(big, np.isin(np.arange(len(opened)), half))):
                     opened[half], rest = False, max(rest, beyond)
                 else:
                     groups.append(half)
@@ -100,15 +118,18 @@ class _Search:
         nodes, closed = [(-math.inf, next(self._order), self._problem)], outside
         while nodes and not self._caller.over:
             inherited, _, node = heapq.heappop(nodes)
-            if self._settled(-inherited):
+            if self.settled(-inherited):
                 closed = max(closed, -inherited)
                 continue
             others = max(closed, -nodes[0][0]) if nodes else closed
-            outcome = self._solve(node, opened, others)
+            outcome, overflowed, _ = self._solve(node, opened, others)
             self._unbounded |= outcome.unbounded and not opened.any()
             bound = min(-inherited, outcome.bound)
             children = self._children(node, outcome, opened) if outcome.values is not None else []
-            if not outcome.finished:
+            if overflowed:
+                # An opened row has let a huge flow through, which its binaries may well forbid.
+                children = [child for column in BigMs(node).gates(opened)[:1] for child in _split(node, column, 0.0)]
+            elif not outcome.finished:
                 heapq.heappush(nodes, (-bound, next(self._order), node))
                 break
             closed = closed if children else max(closed, bound)
@@ -123,7 +144,7 @@ class _Search:
             if math.isfinite(bound):
                 self._settings.get("on_bound", lambda _: None)(bound)
 
-    def _solve(self, node: Problem, opened: Bools, others: float) -> Outcome:
+    def _solve(self, node: Problem, opened: Bools, others: float) -> Weighed:
         native = self._settings.get("parameters", {})
         settings = self._settings | {
             "cutoff": self._cutoff,
@@ -136,7 +157,7 @@ class _Search:
         if opened.any() or self._cuts or node is not self._problem:
             settings["start"] = self._best.values if node is self._problem else None
         tame = BigMs(node).tamed(opened).with_rows(*self._cuts)
-        return weigh(scale(tame, settings), self._caller, settings).outcome
+        return weigh(scale(tame, settings), self._caller, settings)
 
     def _children(self, node: Problem, outcome: Outcome, opened: Bools) -> list[Problem]:
         """Keep the solution's choices if they hold up. Returns what is left to search if they fall short of it."""
@@ -151,16 +172,13 @@ class _Search:
         if cut is not None:
             self._cuts.append(cut)
             return [node]
-        if self._settled(outcome.bound):
+        if self.settled(outcome.bound):
             return []
         if (leak := _leak(node, rounded)) is None:
             # What the solution lost by being made exact may have used up the gap.
             again, self._gap = self._gap > 0 and outcome.bound > outcome.value, 0.0
             return [node] * again
-        column, side = np.array([leak]), rounded[leak]
-        halves = [(-np.inf, side - 1), (side, side), (side + 1, np.inf)]
-        children = (node.bounded(column, lower=lower, upper=upper) for lower, upper in halves)
-        return [child for child in children if child.lower[leak] <= child.upper[leak]]
+        return _split(node, leak, rounded[leak])
 
     def _exact(self, values: Floats) -> Refined:
         problem, caller = self._sized.problem, self._caller
@@ -168,6 +186,13 @@ class _Search:
             return Refined(values)
         flows = weigh(scale(problem.with_choices(values), {}), replace(caller, solver="highs"), {}).outcome.values
         return refine(self._sized, values if flows is None else flows, caller)
+
+
+def _split(node: Problem, column: int, value: float) -> list[Problem]:
+    """With the column below, at and above this whole number."""
+    ranges = [(-np.inf, value - 1), (value, value), (value + 1, np.inf)]
+    children = (node.bounded(np.array([column]), lower=lower, upper=upper) for lower, upper in ranges)
+    return [child for child in children if child.lower[column] <= child.upper[column]]
 
 
 def _leak(node: Problem, values: Floats) -> int | None:

@@ -4,60 +4,24 @@ Three kinds of number would spoil that, and are eased: a far limit and a tiny te
 is capped. All three only relax the problem, so its bounds hold. A solution holds unless it leans on the easing.
 """
 
+from functools import cached_property
+
 import numpy as np
 from scipy.sparse import csr_array
 
-from chainwright.arrays import Bools, Floats, Ints, typical
+from chainwright.arrays import Floats, Ints
 from chainwright.milp.bounds import implied_upper
 from chainwright.milp.messages import AT_LOWER, BASIC, Basis
 from chainwright.milp.problem import NumericalError, Problem
+from chainwright.milp.sizes import DEAREST, WIDE, power_of_two, prohibitive, row_sizes, usual_profit
 
 _TOLERANCE = 1e-7
 # In a scaled row, a coefficient that misleads a solver's presolve.
 _TINY = 1e-7
-# All in units. A value under `_DUST` is a solver's rounding, and a limit past `FAR` stands for none.
-_DUST, FAR = 1e-9, 1e6
-# A solver's tolerances start to matter where two sizes in one row, or in the objective, are this far apart.
-WIDE = 1e4
-# The dearest cost or income that the solvers can weigh beside the usual one.
-_DEAREST = 1e6
+# All in units. A value under `_DUST` is a solver's rounding, and a limit past `_FAR` stands for none.
+_DUST, _FAR = 1e-9, 1e6
 # Of the largest other term. A higher cap magnifies the solvers' tolerances, and a lower one is more often worth paying.
 _CAP = 300.0
-
-
-def _power_of_two(sizes: Floats) -> Floats:
-    """Scaling by these changes no digit."""
-    return np.asarray(np.exp2(np.round(np.log2(sizes))))
-
-
-def largest_by_row(matrix: csr_array, sizes: Floats) -> Floats:
-    """`sizes` has one entry for each of the matrix's. A row with none gets 0."""
-    filled, largest = np.diff(matrix.indptr) > 0, np.zeros(matrix.shape[0])
-    if filled.any():
-        largest[filled] = np.maximum.reduceat(sizes, matrix.indptr[:-1][filled])
-    return largest
-
-
-def row_sizes(matrix: csr_array, unit: Floats, integer: Bools) -> Floats:
-    """Each row's largest continuous coefficient or, failing one, its smallest: a big M must not set the tolerance."""
-    sizes = np.abs(matrix.data) * unit[matrix.indices]
-    largest = largest_by_row(matrix, np.where(integer[matrix.indices], 0.0, sizes))
-    smallest = -largest_by_row(matrix, -np.where(sizes > 0, sizes, np.inf))
-    # Solvers refuse or mistrust coefficients beyond about 1e9.
-    rows = np.maximum(np.where(largest > 0, largest, smallest), largest_by_row(matrix, sizes) * 1e-9)
-    return _power_of_two(np.where(np.isfinite(rows) & (rows > 0), rows, 1.0))
-
-
-def prohibitive(profit: Floats) -> Bools:
-    """The costs that stand far above all other terms, with nothing in between."""
-    sizes = np.sort(np.abs(profit[profit != 0]))
-    gaps = np.flatnonzero(sizes[1:] > WIDE * np.maximum(sizes[:-1], profit.max(initial=0.0)))
-    return np.asarray(-profit > (sizes[gaps[0]] if gaps.size else np.inf))
-
-
-def usual_profit(profit: Floats) -> float:
-    """The median size of the terms that are not prohibitive, unless the largest income would dwarf that."""
-    return max(typical(profit[~prohibitive(profit)]), float(profit.max(initial=0.0)) / _DEAREST)
 
 
 class Scaled:
@@ -83,7 +47,7 @@ class Scaled:
         self.problem = problem
         lower = np.where(problem.integer, np.ceil(problem.lower - _TOLERANCE), problem.lower)
         upper = np.where(problem.integer, np.floor(problem.upper + _TOLERANCE), problem.upper)
-        unit = _power_of_two(problem.unit)
+        unit = power_of_two(problem.unit)
         self.integer = problem.integer & (lower < upper)
         stays = (lower < upper) | whole
         if keep is not None:
@@ -125,9 +89,7 @@ class Scaled:
         """
         matrix, tiny = self.matrix, np.flatnonzero(np.abs(self.matrix.data) < _TINY)
         columns = np.searchsorted(matrix.indptr, tiny, side="right") - 1
-        upper = self.upper
-        if np.isinf(upper[columns]).any() and np.isfinite(self.problem.lower).all():
-            upper = implied_upper(self.problem)[self.columns] / self._unit
+        upper = self._implied_upper if np.isinf(self.upper[columns]).any() else self.upper
         reach = np.maximum(-self.lower, upper)[columns]
         slight = np.abs(matrix.data[tiny]) < 10 * _TINY / np.maximum(reach, 1.0)
         if (left_out := (self.lower < self.upper)[columns]).any():
@@ -142,19 +104,29 @@ class Scaled:
     def _scale_profit(self, usual: float | None) -> None:
         profit = self.problem.profit[self.columns] * self._unit
         self.income = float(profit.max(initial=0.0))
-        self.usual = max(usual or usual_profit(profit), self.income / _DEAREST)
-        dear = (-profit > _DEAREST * self.usual) | (prohibitive(profit) & (usual is None))
+        self.usual = max(usual or usual_profit(profit), self.income / DEAREST)
+        dear = (-profit > DEAREST * self.usual) | (prohibitive(profit) & (usual is None))
         self._capped = dear & (-profit > WIDE * self.income) & np.isfinite(self.lower)
         self.least_capped = float(-profit[self._capped].max(initial=-np.inf))
         """Infinite if no cost is capped."""
         cap = _CAP * max(self.usual, np.abs(profit[~self._capped]).max(initial=0.0))
         eased = np.where(self._capped, np.maximum(profit, -cap), profit)
-        size = max(self.usual, float(np.abs(eased).max(initial=0.0)) / _DEAREST)
+        size = max(self.usual, float(np.abs(eased).max(initial=0.0)) / DEAREST)
         # Costs of a sound size stay as they are, so that solvers can see when they are whole numbers.
-        self.money = 1.0 if 1 <= size <= 1e3 else float(_power_of_two(np.array(size / 32)))
+        self.money = 1.0 if 1 <= size <= 1e3 else float(power_of_two(np.array(size / 32)))
         self.cost = -eased / self.money
         unavoidable = float((profit - eased)[self._capped] @ self.lower[self._capped])
         self.offset = -(self.problem.value(self._fixed) + unavoidable) / self.money
+
+    @cached_property
+    def _implied_upper(self) -> Floats:
+        return implied_upper(self.problem)[self.columns] / self._unit
+
+    @property
+    def has_hidden_income(self) -> bool:
+        """A column earns too little in each unit to be seen, but may run to very many."""
+        faint = (self.cost < 0) & (self.cost > -1 / WIDE)
+        return bool(faint.any() and (self._implied_upper[faint] > WIDE).any())
 
     @property
     def has_big_m(self) -> bool:
@@ -213,7 +185,7 @@ class Scaled:
         return duals
 
     def slopes(self, scaled: Floats, columns: Ints) -> Floats:
-        return -scaled * self.money / _power_of_two(self.problem.unit[columns])
+        return -scaled * self.money / power_of_two(self.problem.unit[columns])
 
     def basis(self, scaled: Basis) -> Basis:
         basis = self.padded(Basis(np.empty(0, dtype=np.int8), np.empty(0, dtype=np.int8)))
@@ -230,7 +202,7 @@ class Scaled:
 
 def _without_far_limits(lower: Floats, upper: Floats) -> Ints:
     """Opens, in place, each limit that lies far beyond both zero and the other side. Returns their positions."""
-    high = np.isfinite(upper) & (upper > FAR + 2 * np.maximum(lower, 0.0))
-    low = np.isfinite(lower) & (lower < -FAR + 2 * np.minimum(upper, 0.0))
+    high = np.isfinite(upper) & (upper > _FAR + 2 * np.maximum(lower, 0.0))
+    low = np.isfinite(lower) & (lower < -_FAR + 2 * np.minimum(upper, 0.0))
     upper[high], lower[low] = np.inf, -np.inf
     return np.flatnonzero(high | low)

@@ -2,6 +2,7 @@
 
 import math
 import time
+from dataclasses import replace
 from typing import Unpack
 
 from chainwright.milp.call import Caller, Settings
@@ -35,15 +36,18 @@ def solve(
         return solve_safeguarded(problem, caller, settings)
     outcome, overflowed, blurred = weigh(scaled, caller, settings)
     inexact = exact and outcome.values is not None and breaches(problem, outcome.values).any()
-    if overflowed or blurred or inexact or _is_doubtful(outcome, scaled, caller, settings):
-        return solve_safeguarded(problem, caller, settings)
-    return outcome
+    if not (overflowed or blurred or inexact or _is_doubtful(outcome, scaled, caller, settings)):
+        return outcome
+    safe = solve_safeguarded(problem, caller, settings)
+    out_of_time = safe.values is None and not safe.finished
+    return replace(safe, values=outcome.values, value=outcome.value) if out_of_time else safe
 
 
 def _is_risky(scaled: Scaled) -> bool:
     """Whether a solver could drop a good solution, which nothing would show afterwards."""
-    searches = bool(scaled.integer.any())
-    return scaled.has_tiny_term or (searches and (scaled.has_big_m or scaled.has_tiny_need or scaled.has_small_term))
+    if scaled.has_tiny_term or scaled.has_hidden_income:
+        return True
+    return bool(scaled.integer.any()) and (scaled.has_big_m or scaled.has_tiny_need or scaled.has_small_term)
 
 
 def _is_doubtful(outcome: Outcome, scaled: Scaled, caller: Caller, settings: Settings) -> bool:

@@ -17,14 +17,17 @@ from chainwright.arrays import Floats, Ints
 from chainwright.milp.bounds import implied_upper
 from chainwright.milp.call import Caller, Settings
 from chainwright.milp.problem import Outcome, Problem
-from chainwright.milp.scaling import largest_by_row, prohibitive, usual_profit
+from chainwright.milp.sizes import largest_by_row, prohibitive, usual_profit
 from chainwright.milp.weighing import Weighed, scale, weigh
 
 # The largest flows are given this many units, which leaves the solvers more digits for the small ones.
 _SPAN = 300.0
 # Sizes this near each other need no second look.
 _NEAR = 10.0
-_LEAST, _ACCURACY = 1e-20, 1e-6
+# In declared units, the least that is told apart from nothing.
+_LEAST = 1e-20
+# Of a sum's own terms: what the solvers are trusted to.
+_ACCURACY = 1e-6
 _MOST_LEVELS, _LEAST_SQUARES_STEPS = 10, 200
 
 
@@ -35,29 +38,32 @@ class Sized(NamedTuple):
     """By column, amounts that are all worth about the same, however little of it there can be."""
     sound: bool
     """In these units the solver overlooked no gain in the LP. Otherwise none of its bounds is a proof."""
+    infeasible: bool
+    """The LP has no solution."""
 
 
 class Gauge:
     """By column, its implied upper bound, and the amount of it that is worth one unit of money."""
 
     def __init__(self, problem: Problem, *, probed: bool) -> None:
-        implied = implied_upper(problem) if np.isfinite(problem.lower).all() else problem.upper
+        implied = implied_upper(problem)
         # Round a cycle that loses, a bound falls for ever.
-        self.upper = np.where(
-            implied > 0, np.maximum(implied, np.minimum(_LEAST * problem.unit, problem.upper)), implied
-        )
+        floor = np.minimum(_LEAST * problem.unit, problem.upper)
+        self._upper = np.where(implied > 0, np.maximum(implied, floor), implied)
         # With room to spare, these bounds take no row's dual. A bound of zero would, and would not follow a probe.
-        loose = np.where(problem.integer, self.upper, 2 * np.abs(self.upper))
+        loose = np.where(problem.integer, self._upper, 2 * np.abs(self._upper))
         loose[probed & (loose == 0) & ~problem.integer] = np.inf
         self.problem = replace(problem, upper=np.minimum(problem.upper, loose))
-        self._counts = problem.integer | (~problem.amount & np.isfinite(self.upper))
+        self._counts = problem.integer | (~problem.amount & np.isfinite(self._upper))
         self._flows = np.flatnonzero(~self._counts)
-        self._open = self._opened(problem)
+        self._given = problem
+        self._open = self._opened(problem.lower, np.ceil(self._upper))
         self._per_money = _per_money(self._open)
 
-    def measure(self, caller: Caller) -> Sized:
-        """From the LP of the flows alone."""
-        flows = replace(self._open, upper=self.problem.upper[self._flows])
+    def measure(self, caller: Caller, choices: Floats | None = None) -> Sized:
+        """From the LP of the flows alone: under the counts of a solution, or else with each at its most generous."""
+        opened = self._open if choices is None else self._opened(choices, choices)
+        flows = replace(opened, upper=self.problem.upper[self._flows])
         level, weighed = self._settle(flows, self._flows, caller, {})
         return self._sized(level, flows, weighed.outcome)
 
@@ -69,14 +75,14 @@ class Gauge:
         problem = replace(self.problem, unit=self._units(level))
         footing, priced = problem.unit.copy(), np.isfinite(self._per_money)
         footing[self._flows[priced]] = level * self._per_money[priced]
-        return Sized(problem, footing, sound=not _overlooks_gain(lp, outcome))
+        return Sized(problem, footing, sound=not _overlooks_gain(lp, outcome), infeasible=outcome.infeasible)
 
     def _units(self, level: float) -> Floats:
         unit, flows = self.problem.unit.copy(), self._flows
-        most = np.where(self.upper[flows] > 0, self.upper[flows], np.inf)
+        most = np.where(self._upper[flows] > 0, self._upper[flows], np.inf)
         largest = np.minimum(level * self._per_money, most)
         far_off = np.isfinite(largest) & ((largest > _SPAN * unit[flows]) | (largest < unit[flows] / _NEAR))
-        unit[flows[far_off]] = largest[far_off] / _SPAN
+        unit[flows[far_off]] = np.minimum(level * self._per_money / _SPAN, most)[far_off]
         return unit
 
     def _settle(self, lp: Problem, columns: Ints, caller: Caller, settings: Settings) -> tuple[float, Weighed]:
@@ -93,10 +99,10 @@ class Gauge:
             level = reached or float(higher[0] if higher.size else _SPAN * level)
         return level, weighed
 
-    def _opened(self, problem: Problem) -> Problem:
-        """The flows alone, with each row as loose as its counts can make it."""
-        counts = np.flatnonzero(self._counts)
-        terms, lower, upper = problem.matrix[:, counts], problem.lower[counts], np.ceil(self.upper[counts])
+    def _opened(self, least: Floats, most: Floats) -> Problem:
+        """The flows alone, with each row as loose as counts within these bounds can make it."""
+        problem, counts = self._given, np.flatnonzero(self._counts)
+        terms, lower, upper = problem.matrix[:, counts], least[counts], most[counts]
         rising, falling = terms.maximum(0.0), terms.minimum(0.0)
         loose = replace(
             problem,
@@ -130,7 +136,7 @@ def _overlooks_gain(lp: Problem, outcome: Outcome) -> bool:
 
 def _per_money(flows: Problem) -> Floats:
     """Infinite for a column that nothing connects to a price. With no prices at all, any money will do."""
-    # A prohibitive cost in a budget says nothing of its column's size.
+    # A prohibitive cost says nothing of its column's size, in the objective or in a budget.
     matrix, barred = flows.matrix.copy(), prohibitive(flows.profit * flows.unit)
     shares_limit = (flows.row_lower < flows.row_upper) & (flows.row_lower != 0) & (flows.row_upper != 0)
     matrix.data[barred[matrix.indices] & np.repeat(shares_limit, np.diff(matrix.indptr))] = 0.0
@@ -138,7 +144,7 @@ def _per_money(flows: Problem) -> Floats:
     # A row with terms of both signs ties the sizes of its columns. Any other does so only for want of a price.
     ties = (largest_by_row(matrix, matrix.data) > 0) & (largest_by_row(matrix, -matrix.data) > 0)
     group = _groups(matrix[np.flatnonzero(ties)])
-    priced = np.flatnonzero(flows.profit)
+    priced = np.flatnonzero(flows.profit * ~barred)
     ties |= abs(matrix) @ ~np.isin(group, group[priced]) > 0
     tied = matrix[np.flatnonzero(ties)]
     relative, group = np.exp(_balanced_logs(tied)), _groups(tied)

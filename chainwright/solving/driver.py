@@ -19,6 +19,7 @@ from chainwright.solving.outliers import outliers
 from chainwright.solving.second_opinion import confirm_infeasibility, search_again
 from chainwright.solving.validation import Validated, validate
 
+# A solve that ends further than this from a proof has the odd numbers of its scenario named.
 _WIDE_GAP = 0.25
 
 
@@ -93,8 +94,9 @@ def _warn_if_unproved(checked: Validated, run: Run[Any]) -> None:
     if ledger.closed or not (ledger.rejected or ledger.distrusted or run.failures or stalled or far_off):
         return
     suspects = outliers(checked)
-    if run.failures and not ledger.best and not suspects:
-        raise run.failures[0]
+    unexplained = [failure for failure in run.failures if not (suspects and isinstance(failure, NumericalError))]
+    if unexplained and not ledger.best:
+        raise unexplained[0]
     if ledger.rejected:
         ledger.warn("plans_rejected", f"Plans that failed their audit were left out: {ledger.rejected}.")
     ledger.warnings += suspects

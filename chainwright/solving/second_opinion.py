@@ -24,6 +24,7 @@ def confirm_infeasibility(checked: Validated, run: Run[Any]) -> None:
     try:
         outcome = solve(problem, other, seconds=max(run.remaining, _LEAST_SECONDS), stop=run.stop_requested, exact=True)
     except SolveError as failure:
+        run.failures.append(failure)
         ledger.warn("solver_failed", str(failure))
     else:
         if outcome.infeasible:

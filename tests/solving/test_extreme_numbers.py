@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import pytest
 
-from chainwright import solve
+from chainwright import SolveError, solve
 from chainwright.kinds import KIND_NAMES, get_kind, site_capacity
 from chainwright.milp.problem import Outcome
 from chainwright.solving import second_opinion
@@ -120,3 +120,17 @@ def test_a_search_that_ends_on_a_rejected_plan_is_taken_up_again(monkeypatch):
     broken = exactly(TRAP).plan.model_copy(update={"production": []})
     with_algorithm(monkeypatch, lambda data, run: run.offer(broken, "wrong"))
     assert solve(TRAP).objective == close_to(90)
+
+
+def test_a_crash_is_not_blamed_on_a_huge_limit(monkeypatch):
+    with_algorithm(monkeypatch, lambda data, run: run.failures.append(SolveError("The solver crashed.")))
+    with pytest.raises(SolveError):
+        solve(load("numerics/unlimited-trains"))
+
+
+def test_a_circle_that_pays_is_unbounded_beside_a_huge_limit():
+    scenario = load("numerics/dump-market") | {
+        "sites": [{"name": "S"}, {"name": "T"}],
+        "transfers": [{"unit_cost": -1}],
+    }
+    assert solve(scenario, {"threads": 1}).status == "unbounded"

@@ -81,8 +81,9 @@ class Data:
     def allowed(self) -> Bools:
         """The expansions that a plan may make."""
         unpinned = self.expansions.exists & ~self._named_by(~self.forcing)
-        in_budget = (self.expansions["fixed_cost"] <= self._funds) & (
-            self.expansions["minimum"] <= self.affordable * (1 + 1e-9)
+        options, rounding = self.expansions, 1 + 1e-9
+        in_budget = (options["fixed_cost"] <= rounding * self._funds) & (
+            options["minimum"] <= rounding * self.affordable
         )
         return np.asarray(unpinned & in_budget & (self.processes["max_expansions"] > 0)[:, None])
 

@@ -8,7 +8,7 @@ from chainwright.arrays import Bools, Floats
 from chainwright.kinds.process_expansion.data import Data
 from chainwright.milp.expression import Expression, Operand, Variables
 from chainwright.milp.model import Model
-from chainwright.milp.scaling import WIDE
+from chainwright.milp.sizes import WIDE
 
 
 @dataclass(frozen=True, eq=False)
