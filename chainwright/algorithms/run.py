@@ -216,6 +216,10 @@ class Run(Generic[P]):
         generators = self.random.spawn(len(lanes))
         self.map(drive, range(len(lanes)))
 
+    def note_failure(self, failure: SolveError) -> None:
+        self.failures.append(failure)
+        self.ledger.warn("solver_failed", str(failure))
+
     def _interrupted(self) -> bool:
         return self.ledger.closed or self.stop_requested() or self._abandoned.is_set() or self._until()
 
@@ -229,6 +233,5 @@ class Run(Generic[P]):
                 problem, solver, seconds=seconds, stop=stop, discard=lambda: self.ledger.closed, **(defaults | settings)
             )
         except SolveError as failure:
-            self.failures.append(failure)
-            self.ledger.warn("solver_failed", str(failure))
+            self.note_failure(failure)
             return Outcome()

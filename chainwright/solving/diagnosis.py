@@ -25,9 +25,9 @@ _BASIS = (
 def diagnose(checked: Validated, run: Run[Any], deadline: float) -> tuple[list[Relaxation], Explanation | None]:
     """Changes are weighed by the usual size of their limits, and removing a pin counts as one such unit."""
     levered = Levered(checked, None)
-    elastic = _elastic(levered)
+    problem = elastic(levered)
     seconds = 0.8 * (deadline - time.monotonic())
-    outcome = solve(elastic, run.solver(), seconds=seconds, stop=run.stop_requested, gap=1e-6, exact=True)
+    outcome = solve(problem, run.solver(), seconds=seconds, stop=run.stop_requested, gap=1e-6, exact=True)
     if outcome.values is None:
         cause = "no change of minimums, limits or pins helps" if outcome.infeasible else "the time ran out"
         run.ledger.warn("no_diagnosis", f"The scenario is infeasible, but there is no diagnosis: {cause}.")
@@ -36,7 +36,7 @@ def diagnose(checked: Validated, run: Run[Any], deadline: float) -> tuple[list[R
         run.ledger.warn(
             "diagnosis_not_smallest", "The diagnosis works, but time ran out before it was proved smallest."
         )
-    values = _tidy(levered, elastic.with_choices(outcome.values), outcome.values, deadline)
+    values = _tidy(levered, problem.with_choices(outcome.values), outcome.values, deadline)
     moved = list(levered.handles(values > 0))
     changes = [_relaxation(handle, float(values[handle.column])) for handle in moved]
     if not changes:
@@ -47,11 +47,11 @@ def diagnose(checked: Validated, run: Run[Any], deadline: float) -> tuple[list[R
     sized = [each.column for each in moved if each.lever.column]
     if not sized:
         return changes, None
-    largest = max(sized, key=lambda column: values[column] / elastic.unit[column])
-    return changes, _binding_limits(checked, levered.formulation.read(values), elastic.unit[largest], deadline)
+    largest = max(sized, key=lambda column: values[column] / problem.unit[column])
+    return changes, _binding_limits(checked, levered.formulation.read(values), problem.unit[largest], deadline)
 
 
-def _elastic(levered: Levered) -> Problem:
+def elastic(levered: Levered) -> Problem:
     """The relaxable levers set free, and their weighed movement minimised."""
     problem = levered.problem
     upper, profit = problem.upper.copy(), np.zeros(problem.column_count)
@@ -114,7 +114,7 @@ def _relaxation(handle: Handle, amount: float) -> Relaxation:
 def _binding_limits(checked: Validated, plan: Any, unit: float, deadline: float) -> Explanation:
     """`unit` is that of the largest change, in which savings are told."""
     levered = Levered(checked, plan)
-    levered.problem = _elastic(levered)
+    levered.problem = elastic(levered)
     worths = levered.worths(deadline) or []
     bottlenecks = []
     for worth in sorted(worths, key=lambda worth: -np.nan_to_num(worth.slope) * worth.limit)[:MOST_BOTTLENECKS]:

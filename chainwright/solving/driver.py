@@ -81,7 +81,7 @@ def _search(checked: Validated, run: Run[Any]) -> None:
             if ledger.infeasible:
                 confirm_infeasibility(checked, run)
     except NumericalError as failure:
-        run.failures.append(failure)
+        run.note_failure(failure)
         ledger.withdraw_infeasibility()
 
 

@@ -1,39 +1,62 @@
 """What is done when an algorithm's own verdict is not enough."""
 
+import threading
+import time
 from typing import Any
 
 import numpy as np
 
 from chainwright.algorithms.run import Run
 from chainwright.faults import SolveError
+from chainwright.milp.problem import Outcome, Problem
 from chainwright.milp.solver import solve
 from chainwright.options import SolverName
+from chainwright.solving.diagnosis import elastic
 from chainwright.solving.levered import Levered
 from chainwright.solving.validation import Validated
 
 _SOURCE = "second_opinion"
 # A proof that comes at the time limit may still be confirmed.
 _LEAST_SECONDS = 1.0
+# In usual sizes of the limits. A smaller change may be a solver's tolerance.
+_LEAST_CHANGE = 1e-4
 
 
 def confirm_infeasibility(checked: Validated, run: Run[Any]) -> None:
-    """Ask the other solver for any plan of another model, the diagnosis's. Unless it agrees, the claim is withdrawn."""
-    ledger, formulation = run.ledger, Levered(checked, None).formulation
-    problem = formulation.problem.with_profit(np.zeros(formulation.problem.column_count))
-    other: SolverName = "cbc" if run.solver() == "highs" else "highs"
-    try:
-        outcome = solve(problem, other, seconds=max(run.remaining, _LEAST_SECONDS), stop=run.stop_requested, exact=True)
-    except SolveError as failure:
-        run.failures.append(failure)
-        ledger.warn("solver_failed", str(failure))
-    else:
-        if outcome.infeasible:
-            return
+    """Look for a second witness in another model, the diagnosis's. Without one, the claim is withdrawn."""
+    ledger, levered, answered = run.ledger, Levered(checked, None), threading.Event()
+    deadline = time.monotonic() + max(run.remaining, _LEAST_SECONDS)
+
+    def ask(problem: Problem, solver: SolverName, share: float, *, exact: bool) -> Outcome:
+        if answered.is_set():
+            return Outcome()
+        seconds = share * (deadline - time.monotonic())
+        try:
+            return solve(
+                problem, solver, seconds=seconds, stop=lambda: answered.is_set() or run.stop_requested(), exact=exact
+            )
+        except SolveError as failure:
+            run.note_failure(failure)
+            return Outcome()
+
+    def needs_a_change() -> bool:
+        """The diagnosis has a size even with its choices relaxed."""
+        if confirmed := ask(elastic(levered).relaxed(), "highs", 0.5, exact=False).bound < -_LEAST_CHANGE:
+            answered.set()
+        return confirmed
+
+    def other_solver_finds_none() -> bool:
+        anything = levered.problem.with_profit(np.zeros(levered.problem.column_count))
+        outcome = ask(anything, "cbc" if run.solver() == "highs" else "highs", 1.0, exact=True)
+        if outcome.finished:
+            answered.set()
         if outcome.values is not None:
-            run.offer_solution(formulation, outcome.values, _SOURCE)
-    if ledger.infeasible:
+            run.offer_solution(levered.formulation, outcome.values, _SOURCE)
+        return outcome.infeasible
+
+    if not any(run.map(lambda witness: witness(), [needs_a_change, other_solver_finds_none])) and ledger.infeasible:
         ledger.withdraw_infeasibility()
-        ledger.warn("bound_withdrawn", "One solver found that there is no plan, but the other did not confirm it.")
+        ledger.warn("bound_withdrawn", "A solver found that there is no plan, but no second witness confirmed it.")
 
 
 def search_again(checked: Validated, run: Run[Any]) -> None:

@@ -84,11 +84,13 @@ def test_a_vanishing_demand_crashes_nothing(name):
 
 @pytest.mark.rejects_plans
 def test_numbers_beyond_the_solvers_give_no_proof_and_are_named():
-    scenario = load("numerics/unlimited-trains") | {"capacities": [{"capacity": 1e-30}]}
-    result = solve(scenario, {"algorithm": "full_space", "solver": "highs", "formulation": "published"})
+    scenario = load("numerics/sale-from-nothing")
+    scenario["recipes"][0]["consumed"] = 1e15
+    scenario["periods"] = [row | {"length": 1e-300} for row in scenario["periods"]]
+    result = solve(scenario | {"supply": [{"price": 1, "maximum": 1e15}]}, {"threads": 1})
     assert result.status == "no_solution"
     first = next(warning for warning in result.warnings if warning.code == "number_out_of_range")
-    assert (first.table, first.row, first.column) == ("capacities", 1, "capacity")
+    assert (first.table, first.row, first.column) == ("periods", 1, "length")
 
 
 def test_the_largest_seed_suits_cbc():
@@ -106,7 +108,7 @@ def test_a_false_claim_of_infeasibility_is_refuted_and_the_search_goes_on(monkey
     assert "bound_withdrawn" in codes(result)
 
 
-def test_infeasibility_that_no_second_solver_confirms_is_not_reported(monkeypatch):
+def test_infeasibility_that_no_second_witness_confirms_is_not_reported(monkeypatch):
     scenario = load("small/infeasible-orders")
     assert solve(scenario).status == "infeasible"
     monkeypatch.setattr(second_opinion, "solve", lambda *_, **__: Outcome())
