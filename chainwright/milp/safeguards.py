@@ -49,14 +49,20 @@ def _solve_mip(gauge: Gauge, caller: Caller, settings: Settings) -> Outcome:
     sized = gauge.measure(measuring)
     if sized.infeasible and (caller == measuring or gauge.measure(caller).infeasible):
         return Outcome(bound=settings.get("cutoff", -math.inf), finished=True)
-    search = _Search(sized, caller, settings)
-    first = search.run()
-    if first.values is None or not first.finished or search.settled(first.bound):
+    tell, resolution = settings.get("on_bound", lambda _: None), sized.resolution
+
+    def seen(bound: float) -> float:
+        return resolution if abs(bound) < resolution else bound
+
+    search = _Search(sized, caller, settings | {"on_bound": lambda bound: tell(seen(bound))})
+    found = search.run()
+    first = replace(found, bound=seen(found.bound))
+    if not first.finished or (first.bound == found.bound and (first.values is None or search.settled(first.bound))):
         return first
     # The choices may rule out the large flows that the units were made for.
-    resized = gauge.measure(measuring, first.values)
+    resized = gauge.measure(measuring, sized.problem.lower if first.values is None else first.values)
     if np.array_equal(resized.problem.unit, sized.problem.unit):
-        return first
+        return found
     second = _Search(resized, caller, settings).run()
     best = max(first, second, key=lambda outcome: outcome.value)
     return replace(best, bound=min(first.bound, second.bound), finished=second.finished)

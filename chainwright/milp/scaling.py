@@ -19,7 +19,7 @@ _TOLERANCE = 1e-7
 # In a scaled row, a coefficient that misleads a solver's presolve.
 _TINY = 1e-7
 # All in units. A value under `_DUST` is a solver's rounding, and a limit past `_FAR` stands for none.
-_DUST, _FAR = 1e-9, 1e6
+_DUST, _FAR = 1e-7, 1e6
 # Of the largest other term. A higher cap magnifies the solvers' tolerances, and a lower one is more often worth paying.
 _CAP = 300.0
 

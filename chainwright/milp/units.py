@@ -17,7 +17,7 @@ from chainwright.arrays import Floats, Ints
 from chainwright.milp.bounds import implied_upper
 from chainwright.milp.call import Caller, Settings
 from chainwright.milp.problem import Outcome, Problem
-from chainwright.milp.sizes import largest_by_row, prohibitive, usual_profit
+from chainwright.milp.sizes import WIDE, largest_by_row, prohibitive, usual_profit
 from chainwright.milp.weighing import Weighed, scale, weigh
 
 # The largest flows are given this many units, which leaves the solvers more digits for the small ones.
@@ -40,6 +40,8 @@ class Sized(NamedTuple):
     """In these units the solver overlooked no gain in the LP. Otherwise none of its bounds is a proof."""
     infeasible: bool
     """The LP has no solution."""
+    resolution: float
+    """A sum of money below this is lost beside the LP's flows, where those dwarf some of the problem's numbers."""
 
 
 class Gauge:
@@ -75,7 +77,14 @@ class Gauge:
         problem = replace(self.problem, unit=self._units(level))
         footing, priced = problem.unit.copy(), np.isfinite(self._per_money)
         footing[self._flows[priced]] = level * self._per_money[priced]
-        return Sized(problem, footing, sound=not _overlooks_gain(lp, outcome), infeasible=outcome.infeasible)
+        resolution = level / _SPAN if level > WIDE * _SPAN * self._levels()[0] else 0.0
+        return Sized(
+            problem,
+            footing,
+            sound=not _overlooks_gain(lp, outcome),
+            infeasible=outcome.infeasible,
+            resolution=resolution,
+        )
 
     def _units(self, level: float) -> Floats:
         unit, flows = self.problem.unit.copy(), self._flows

@@ -70,3 +70,27 @@ def test_a_shortfall_far_inside_the_tolerance_is_still_infeasible(solver):
     model.require("order", made.sum() >= 1e9 + 1)
     model.pay(made)
     assert solve(model.build(), solver, seconds=60, exact=True).infeasible
+
+
+def test_an_income_too_faint_for_its_declared_unit_is_still_earned(solver):
+    model = Model()
+    made, resold = model.continuous("made", (1,), upper=10.0, unit=10.0), model.continuous("resold", (1,), unit=1e-8)
+    bought = model.continuous("bought", (1,), upper=30.0, unit=1e-8)
+    model.require("pass_on", resold.equals(bought))
+    model.earn(made * 5.0 + resold * 1.2 - bought)
+    assert solve(model.build(), solver, seconds=60).value == pytest.approx(56.0)
+
+
+@pytest.mark.parametrize("most", [1e9, 1e12, 1e15])
+def test_huge_flows_that_only_the_relaxation_allows_hide_no_small_gain(solver, most):
+    """The huge sale needs both steps, and only one may be chosen. Each also serves a small market."""
+    model = Model()
+    chosen = model.binary("chosen", (2,))
+    made, sold = model.continuous("made", (2,), unit=10.0), model.continuous("sold", (2,), upper=[20, 21], unit=10.0)
+    both = model.continuous("both", (1,), upper=most, unit=10.0)
+    model.require("one", chosen.sum() <= 1)
+    model.require("open", made <= chosen * most)
+    model.require("share", made.equals(sold + both))
+    model.earn((sold * 3.0).sum() + both * 5.0 - made.sum() - chosen.sum() * 7.0)
+    outcome = solve(model.build(), solver, seconds=60)
+    assert (outcome.value, outcome.bound) == pytest.approx((35.0, 35.0))

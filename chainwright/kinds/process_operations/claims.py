@@ -30,6 +30,11 @@ class Reading(NamedTuple):
     undecided: Bools
     """By stream and period: its gate is half open."""
 
+    @property
+    def is_modest(self) -> bool:
+        """Cuts are differences of these amounts, so huge ones would leave them wrong by a real amount."""
+        return bool(max(self.at[FLOW].max(initial=0.0), self.stock.max()) <= _LARGEST_LIMIT * self.unit)
+
 
 def read_pool(pool: Pool, levels: Floats) -> Reading:
     gated = pool.opened >= 0

@@ -31,7 +31,7 @@ def broken_cuts(pools: Pools, values: Floats, most: int, stop: Callable[[], bool
     """The `most` worst. A `small` model may be done before compiled code would have loaded."""
     levels, found = (pools.series @ values).reshape(-1, pools.periods), []
     for pool in pools.pools:
-        if not stop() and (reading := read_pool(pool, levels)).undecided.any():
+        if not stop() and (reading := read_pool(pool, levels)).undecided.any() and reading.is_modest:
             families = [spell_claims(reading, small=small)]
             families += [
                 find(reading, surplus=side) for find in (load_claims, rounding_claims) for side in (True, False)
@@ -49,7 +49,7 @@ def broken_cuts(pools: Pools, values: Floats, most: int, stop: Callable[[], bool
         rows @ levels.ravel() - excess[kept],
         _ROUNDING * (abs(rows) @ np.abs(levels.ravel()) + excess[kept]),
     )
-    return [at_most(rows @ pools.series, np.where(np.abs(sides) > rounding, sides, 0.0))]
+    return [at_most(rows @ pools.series, np.where(sides < -rounding, sides, np.maximum(sides, 0.0)))]
 
 
 def _broken(pool: Pool, reading: Reading, claims: Claims) -> _Broken | None:

@@ -45,6 +45,14 @@ def test_each_cut_is_broken_by_its_point_and_by_no_plan(name, monkeypatch):
     assert checked >= 20
 
 
+def test_no_cut_is_read_from_flows_so_huge_that_their_rounding_is_a_real_amount():
+    model, run = prepared(SCENARIOS[3])
+    point = next(fractional_points(model, run, 1))
+    huge = np.where(model.plain.amount, point + 1e15, point)
+    assert model.broken_cuts(point, run)
+    assert not model.broken_cuts(huge, run)
+
+
 def readings(scenario):
     model, run = prepared(scenario)
     point = next(fractional_points(model, run, 1))
