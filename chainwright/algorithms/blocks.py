@@ -22,7 +22,7 @@ class Block:
 
     @property
     def discrete(self) -> bool:
-        return bool((self.problem.integer & (self.problem.lower < self.problem.upper)).any())
+        return bool(self.problem.choices.any())
 
     def allows(self, values: Floats) -> bool:
         """Whether a solution of the whole problem's columns keeps this block's rows."""
@@ -55,7 +55,7 @@ class Blocks:
         graph = coo_array((inner.data, (inner.row, len(rows) + inner.col)), shape=(size, size))
         count, labels = connected_components(graph, directed=False)
         row_labels, column_labels = labels[: len(rows)], labels[len(rows) :]
-        discrete = np.unique(column_labels[problem.integer & (problem.lower < problem.upper)])
+        discrete = np.unique(column_labels[problem.choices])
         group = np.full(count, _MOST_BLOCKS)
         group[discrete] = np.arange(len(discrete)) % _MOST_BLOCKS
         self.block_of = group[column_labels]

@@ -15,7 +15,7 @@ _STEP = 1e3
 
 class Weighed(NamedTuple):
     outcome: Outcome
-    """It holds only a solution that keeps the far limits, and only a bound that the scale can vouch for."""
+    """It holds only a solution that keeps the far limits. If `blurred`, its bound is only as fine as the scale."""
     overflowed: bool = False
     """The solution needed a far limit, so the units are too small."""
     blurred: bool = False

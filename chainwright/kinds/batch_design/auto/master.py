@@ -302,9 +302,8 @@ class Master:
         designs = region.designs[new]
         outputs = appraisal.earnings.best_outputs(owners[designs], region.catalogue.hours[designs])
         # Hours that are left over only by rounding make nothing.
-        dust = (outputs < _DUST * self.data.most_made[owners[designs]]) & (
-            outputs > appraisal.earnings.least[owners[designs]]
-        )
+        plants = owners[designs]
+        dust = (outputs < _DUST * self.data.most_made[plants]) & (outputs > appraisal.earnings.least[plants])
         return working.with_columns(lanes).with_campaigns(designs, outputs * ~dust)
 
     def _trimmed(self, region: Region, solved: _Solved) -> Working:
