@@ -6,7 +6,7 @@ import numpy as np
 
 from benchmarks.solver_report import FOLDER
 from chainwright import solve
-from chainwright.algorithms.prices import PriceSearch
+from chainwright.algorithms.multipliers import MultiplierSearch
 from docs.reference.generate import table
 from tests.support.scenarios import OPTIMA, load
 
@@ -20,7 +20,7 @@ CASES = {
 }
 
 
-def subgradient_step(search: PriceSearch) -> float:
+def subgradient_step(search: MultiplierSearch) -> float:
     """Polyak's step, halved whenever the bound did not improve."""
     blocks = search._blocks
     sums = blocks.linking @ np.nan_to_num(search._solutions[-1])
@@ -28,7 +28,7 @@ def subgradient_step(search: PriceSearch) -> float:
     improved = np.array_equal(search._prices, search.best_prices)
     share = search.__dict__["share"] = search.__dict__.get("share", 1.0) / (1 if improved else 2)
     # Until there is a plan to aim at, aim 5% below the bound.
-    ledger = search._run.ledger
+    ledger = search._context.ledger
     room = search._best_bound - ledger.value if ledger.best else 0.05 * abs(search._best_bound)
     length = share * room / max(excess @ excess, 1e-12)
     search._prices, search.converged = blocks.admissible(search._prices + length * excess), False
@@ -43,7 +43,7 @@ def distance(name: str) -> str:
 def main() -> None:
     rows = []
     for name, algorithm in CASES.items():
-        with patch.object(PriceSearch, "step", subgradient_step):
+        with patch.object(MultiplierSearch, "step", subgradient_step):
             plain = distance(name)
         rows.append([f"`{name}`", algorithm, plain, distance(name)])
     parts = [

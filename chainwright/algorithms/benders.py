@@ -12,8 +12,8 @@ from typing import Generic, NamedTuple
 
 import numpy as np
 
+from chainwright.algorithms.context import Context
 from chainwright.algorithms.ledger import Iteration
-from chainwright.algorithms.run import Run
 from chainwright.arrays import Floats
 from chainwright.milp.expression import Expression, Variables
 from chainwright.milp.problem import Problem
@@ -41,16 +41,16 @@ class Projection(Generic[P]):
     estimates: Variables
     """For each subproblem, the master's column for its cost, bounded below."""
     respond: Callable[[Floats], Response]
-    repair: Callable[[Floats, Run[P]], float]
+    repair: Callable[[Floats, Context[P]], float]
     """Offers plans that follow a master solution and keep every rule, and returns the best one's profit."""
 
 
-def benders(projection: Projection[P], run: Run[P]) -> None:
+def benders(projection: Projection[P], context: Context[P]) -> None:
     """Iterate until the master promises no more than a point that has already been priced is worth."""
     master, estimates, best, cuts = projection.master, projection.estimates, -math.inf, 0
-    while run.may_iterate:
+    while context.may_iterate:
         began = time.monotonic()
-        outcome = run.solve(master)
+        outcome = context.solve(master)
         if outcome.values is None:
             return
         mastered, values = time.monotonic(), outcome.values
@@ -61,12 +61,12 @@ def benders(projection: Projection[P], run: Run[P]) -> None:
         master = master.with_rows(estimates[missed] >= (rise + (cost - rise.at(values)))[missed])
         cuts += int(missed.sum())
         iteration = Iteration(
-            value=projection.repair(values, run.within(share=_REPAIR_SHARE)),
+            value=projection.repair(values, context.within(share=_REPAIR_SHARE)),
             bound=outcome.value,
             cuts=cuts,
             master_seconds=mastered - began,
             subproblem_seconds=time.monotonic() - mastered,
         )
-        run.ledger.count_iteration(_SOURCE, iteration)
+        context.ledger.count_iteration(_SOURCE, iteration)
         if outcome.value <= best + noise:
             return

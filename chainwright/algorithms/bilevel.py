@@ -5,8 +5,8 @@ import time
 
 import numpy as np
 
+from chainwright.algorithms.context import Context
 from chainwright.algorithms.ledger import Iteration
-from chainwright.algorithms.run import Run
 from chainwright.algorithms.two_levels import Explorer, TwoLevels
 from chainwright.milp.problem import Outcome
 from chainwright.result import P
@@ -16,15 +16,15 @@ _MASTER_SHARE = 0.35
 _LOOSEST_MASTER_GAP = 0.01
 
 
-def bilevel(levels: TwoLevels[P], run: Run[P]) -> None:
+def bilevel(levels: TwoLevels[P], context: Context[P]) -> None:
     """Left to run, it proves the optimum: each iteration cuts off choices, and there are finitely many."""
-    explorer = Explorer(levels, run, _SOURCE)
-    root = run.within(share=_MASTER_SHARE).solve(levels.master.relaxed())
+    explorer = Explorer(levels, context, _SOURCE)
+    root = context.within(share=_MASTER_SHARE).solve(levels.master.relaxed())
     explorer.bound_rest(root.bound)
     if root.values is not None:
         explorer.draft(root.values)
-    revisited, failures = False, len(run.failures)
-    while run.may_iterate and len(run.failures) <= failures + 1:
+    revisited, failures = False, len(context.failures)
+    while context.may_iterate and len(context.failures) <= failures + 1:
         began = time.monotonic()
         # An unfinished subproblem that holds the bound up takes turns with the master.
         if explorer.loosest() > -math.inf and (
@@ -36,7 +36,7 @@ def bilevel(levels: TwoLevels[P], run: Run[P]) -> None:
             return
         else:
             revisited = False
-            proposal = _solve_master(levels, explorer, run).values
+            proposal = _solve_master(levels, explorer, context).values
             proposal = root.values if proposal is None else proposal
             mastered, value = time.monotonic(), -math.inf
             if proposal is not None and not explorer.exhausted and explorer.is_new(proposal):
@@ -48,15 +48,15 @@ def bilevel(levels: TwoLevels[P], run: Run[P]) -> None:
             master_seconds=mastered - began,
             subproblem_seconds=time.monotonic() - mastered,
         )
-        run.ledger.count_iteration(_SOURCE, iteration)
+        context.ledger.count_iteration(_SOURCE, iteration)
 
 
-def _solve_master(levels: TwoLevels[P], explorer: Explorer[P], run: Run[P]) -> Outcome:
-    ledger, master = run.ledger, levels.master.with_rows(*explorer.cuts)
-    part = run.within(max(_MASTER_SHARE * run.remaining, min(1.0, run.remaining / 2)))
+def _solve_master(levels: TwoLevels[P], explorer: Explorer[P], context: Context[P]) -> Outcome:
+    ledger, master = context.ledger, levels.master.with_rows(*explorer.cuts)
+    part = context.within(max(_MASTER_SHARE * context.remaining, min(1.0, context.remaining / 2)))
     start = levels.master_start(ledger.best.plan) if levels.master_start and ledger.best and not explorer.cuts else None
     # While the overall gap is wide, a nearly optimal master is as useful as an optimal one.
-    gap = max(run.options.gap / 2, min(ledger.gap / 10, _LOOSEST_MASTER_GAP))
+    gap = max(context.options.gap / 2, min(ledger.gap / 10, _LOOSEST_MASTER_GAP))
     outcome = part.solve(master, gap=gap, cutoff=ledger.value, start=start, on_bound=explorer.bound_rest)
     explorer.bound_rest(outcome.bound)
     return part.solve(master.with_profit(np.zeros(master.column_count))) if outcome.unbounded else outcome

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from chainwright.algorithms.run import Run
+from chainwright.algorithms.context import Context
 from chainwright.arrays import Floats, Ints
 from chainwright.milp.problem import Outcome, Problem
 
@@ -70,22 +70,22 @@ class Blocks:
             prices, np.where(np.isfinite(self.lower), -np.inf, 0), np.where(np.isfinite(self.upper), np.inf, 0)
         )
 
-    def evaluate(self, prices: Floats, run: Run[Any], *, gap: float, start: Floats | None) -> Evaluation:
-        """Solve every block at these admissible prices, sharing out the run's time and cores."""
+    def evaluate(self, prices: Floats, context: Context[Any], *, gap: float, start: Floats | None) -> Evaluation:
+        """Solve every block at these admissible prices, sharing out the context's time and cores."""
         profit = self.problem.profit - prices @ self.linking
         sides = np.where(prices > 0, self.upper, np.where(prices < 0, self.lower, 0.0))
         waiting = sum(part.discrete for part in self.parts)
 
         def solve(part: Block) -> Outcome:
             nonlocal waiting
-            share = 1 / math.ceil(max(waiting, 1) / run.threads) if part.discrete else 1.0
+            share = 1 / math.ceil(max(waiting, 1) / context.threads) if part.discrete else 1.0
             waiting -= part.discrete
             priced = part.problem.with_profit(profit[part.columns])
             own_start = start[part.columns] if start is not None and part.allows(start) else None
-            return run.within(share=share).solve(priced, gap=gap, start=own_start)
+            return context.within(share=share).solve(priced, gap=gap, start=own_start)
 
         parts = sorted(self.parts, key=lambda part: (part.discrete, len(part.columns)))
-        outcomes = run.map(solve, parts)
+        outcomes = context.map(solve, parts)
         values = np.full(self.problem.column_count, np.nan)
         for part, outcome in zip(parts, outcomes, strict=True):
             if outcome.values is not None:

@@ -1,4 +1,4 @@
-"""Best-first branch and cut on rough relaxations, which cost a small part of what a solver's exact ones do."""
+"""Best-first branch and cut on first-order LPs, which cost a small part of what a solver's exact ones do."""
 
 import heapq
 import itertools
@@ -11,15 +11,15 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 
 from chainwright.algorithms.branching import Pseudocosts, score
+from chainwright.algorithms.context import Context
 from chainwright.algorithms.diving import dive
 from chainwright.algorithms.relaxation import Node, Relaxation, Separate
-from chainwright.algorithms.run import Run
 from chainwright.arrays import Floats, Ints
 from chainwright.milp.expression import Constraint
 from chainwright.milp.first_order.layout import WIDTH
 from chainwright.milp.problem import Problem
 
-_MOST_TRIALS = 16
+_MOST_CANDIDATES = 16
 # A node that steps alone might close gets this many more turns before it is split or left to a solver.
 _MOST_TURNS = 3
 _NODES_PER_RECUT = 4
@@ -31,9 +31,9 @@ _WAIT_SECONDS = 0.02
 class Effort(NamedTuple):
     """What a tree spends on each node."""
 
-    trial_steps: int
+    strong_branching_steps: int
     node_steps: int
-    columns_per_trial: int
+    columns_per_candidate: int
     """The `first_nodes`, on which all others hang, try one in so many fractional columns. Later ones try ever fewer."""
     first_nodes: int
 
@@ -43,8 +43,8 @@ CAREFUL = Effort(250, 500, 24, 1000)
 """For a gap not much wider than the error of a brisk node's bound."""
 
 
-class Goal(Protocol):
-    """What a tree proves a bound for."""
+class Callbacks(Protocol):
+    """How a tree learns its cutoff, and reports its bounds and solutions."""
 
     def floor(self) -> float:
         """Solutions worth no more than this need no search."""
@@ -52,15 +52,15 @@ class Goal(Protocol):
     def prove(self, bound: float) -> None:
         """Told that no solution is worth more."""
 
-    def suggest(self, values: Floats, run: Run[Any]) -> None:
-        """Shown a rough solution whose integer columns are nearly whole."""
+    def suggest(self, values: Floats, context: Context[Any]) -> None:
+        """Shown a first-order solution whose integer columns are nearly whole."""
 
-    def solve_exactly(self, problem: Problem, run: Run[Any]) -> tuple[float, bool]:
+    def solve_exactly(self, problem: Problem, context: Context[Any]) -> tuple[float, bool]:
         """A solver's bound on a part of the problem, and whether it finished."""
 
 
 class Tree:
-    """Several threads may `grow` it at once, and may stop and resume. It starts from the relaxation's root.
+    """Several threads may `explore` it at once, and may stop and resume. It starts from the relaxation's root.
 
     `importance` guesses, for each column, how far making it whole will move the bound.
     """
@@ -68,7 +68,7 @@ class Tree:
     def __init__(
         self,
         relaxation: Relaxation,
-        goal: Goal,
+        callbacks: Callbacks,
         *,
         importance: Callable[[Floats], Floats],
         separate: Separate | None = None,
@@ -76,7 +76,7 @@ class Tree:
         effort: Effort = BRISK,
     ) -> None:
         self._most_bytes, self._effort = memory_share * _MOST_BYTES, effort
-        self._relaxation, self._goal, self._separate = relaxation, goal, separate
+        self._relaxation, self._callbacks, self._separate = relaxation, callbacks, separate
         self._costs = Pseudocosts(relaxation.integer, importance)
         self._open: list[tuple[float, int, Node]] = [(-relaxation.root.bound, 0, relaxation.root)]
         self._busy: set[Node] = set()
@@ -101,29 +101,29 @@ class Tree:
             nodes = [
                 node
                 for node in (*self._busy, *(each[2] for each in heapq.nsmallest(_LEADERS, self._open)))
-                if node.rough
+                if node.solution
             ]
         nodes = nodes or [self._relaxation.root]
         return [nodes[position] for position in np.resize(random.permutation(len(nodes)), count)]
 
-    def dive(self, run: Run[Any]) -> list[Floats]:
+    def dive(self, context: Context[Any]) -> list[Floats]:
         """Nearly whole solutions from below the open nodes, the likeliest to be good first."""
-        starts = sorted(self.promising(WIDTH, run.random), key=self._costs.promise, reverse=True)[: WIDTH // 2]
-        return [node.values for node in dive(self._relaxation, self._costs, starts, run)]
+        starts = sorted(self.promising(WIDTH, context.random), key=self._costs.promise, reverse=True)[: WIDTH // 2]
+        return [node.values for node in dive(self._relaxation, self._costs, starts, context)]
 
-    def grow(self, run: Run[Any], seconds: float = math.inf) -> None:
+    def explore(self, context: Context[Any], seconds: float = math.inf) -> None:
         """After `seconds` it takes no more nodes, but finishes those in hand."""
-        failures, taking = len(run.failures), run.within(seconds)
-        while len(run.failures) == failures and (nodes := self._take(taking)):
+        failures, taking = len(context.failures), context.within(seconds)
+        while len(context.failures) == failures and (nodes := self._take(taking)):
             successors = nodes
             try:
-                successors = self._advance(nodes, run)
+                successors = self._advance(nodes, context)
             finally:
                 self._put_back(nodes, successors)
 
-    def _take(self, run: Run[Any]) -> list[Node]:
+    def _take(self, context: Context[Any]) -> list[Node]:
         with self._changed:
-            while not run.over and not self.exhausted:
+            while not context.over and not self.exhausted:
                 count = min(WIDTH // 2, len(self._open) if self._busy else math.ceil(0.75 * len(self._open)))
                 if nodes := [heapq.heappop(self._open)[2] for _ in range(count)]:
                     self._busy.update(nodes)
@@ -132,7 +132,7 @@ class Tree:
         return []
 
     def _put_back(self, nodes: list[Node], successors: list[Node]) -> None:
-        floor, root = self._goal.floor(), self._relaxation.root
+        floor, root = self._callbacks.floor(), self._relaxation.root
         size = 4 * sum(self._relaxation.problem.matrix.shape) + 24 * len(root.lower)
         with self._changed:
             self._busy.difference_update(nodes)
@@ -143,57 +143,57 @@ class Tree:
                 crowded = len(self._open) * size > self._most_bytes and self._open and node.bound < -self._open[0][0]
                 kept = Node(node.lower, node.upper, node.bound) if crowded else node
                 heapq.heappush(self._open, (-kept.bound, next(self._order), kept))
-            self._goal.prove(self.bound)
+            self._callbacks.prove(self.bound)
             self._changed.notify_all()
 
-    def _advance(self, nodes: list[Node], run: Run[Any]) -> list[Node]:
+    def _advance(self, nodes: list[Node], context: Context[Any]) -> list[Node]:
         """What replaces these nodes: their children, or themselves with better bounds."""
-        floor, root = self._goal.floor(), self._relaxation.root
+        floor, root = self._callbacks.floor(), self._relaxation.root
         done, waiting, splitting = [], [], []
         for node in nodes:
             if node.bound <= floor:
                 done.append(node)
-            elif node.rough is None:
-                waiting.append(replace(node, rough=root.rough, rows=root.rows))
+            elif node.solution is None:
+                waiting.append(replace(node, solution=root.solution, rows=root.rows))
             elif node.estimate <= floor and node.turns < _MOST_TURNS:
                 waiting.append(replace(node, turns=node.turns + 1))
             elif (positions := self._costs.ranked(node)).size:
                 splitting.append((self._fixed_by_duals(node, floor), positions))
             elif node.turns < _MOST_TURNS:
-                self._goal.suggest(node.values, run)
+                self._callbacks.suggest(node.values, context)
                 waiting.append(replace(node, turns=node.turns + 1))
             else:
-                bound, finished = self._goal.solve_exactly(self._relaxation.restricted(node), run)
+                bound, finished = self._callbacks.solve_exactly(self._relaxation.restricted(node), context)
                 done.append(replace(node, bound=min(node.bound, bound), settled=finished))
-        children = self._split(splitting, floor, run)
+        children = self._split(splitting, floor, context)
         if splitting:
             self._cut(splitting[0][0])
         done += [child for child in children if child.bound <= floor]
         waiting += [child for child in children if child.bound > floor]
-        return done + self._relaxation.solve(waiting, self._effort.node_steps, run)
+        return done + self._relaxation.solve(waiting, self._effort.node_steps, context)
 
     def _fixed_by_duals(self, node: Node, floor: float) -> Node:
         """With each whole column held where it is, if one unit's move would take the bound below the floor."""
-        assert node.rough is not None
-        reduced, values = node.rough.reduced_profit, node.values[self._relaxation.integer]
-        best, moved = np.where(reduced > 0, node.upper, node.lower), node.rough.bound - np.abs(reduced)
+        assert node.solution is not None
+        reduced, values = node.solution.reduced_profit, node.values[self._relaxation.integer]
+        best, moved = np.where(reduced > 0, node.upper, node.lower), node.solution.bound - np.abs(reduced)
         held = np.flatnonzero((moved <= floor) & (values == best) & (node.lower < node.upper))
         with self._changed:
             self._set_aside = max(self._set_aside, moved[held].max(initial=-math.inf))
         return node.held(held, lower=best[held], upper=best[held])
 
-    def _split(self, nodes: list[tuple[Node, Ints]], floor: float, run: Run[Any]) -> list[Node]:
+    def _split(self, nodes: list[tuple[Node, Ints]], floor: float, context: Context[Any]) -> list[Node]:
         """Try the first few columns of each node side by side, and keep its best split."""
         with self._changed:
             self._splits += len(nodes)
             youth = min(1.0, self._effort.first_nodes / (self._splits + 1))
-        wanted = max((len(positions) for _, positions in nodes), default=0) / self._effort.columns_per_trial
-        # Lanes that would idle cost nothing.
+        wanted = max((len(positions) for _, positions in nodes), default=0) / self._effort.columns_per_candidate
+        # Slots that would idle cost nothing.
         fitting = WIDTH // 2 / max(1, len(nodes))
-        trials = int(fitting * max(1, round(youth * min(wanted, _MOST_TRIALS) / fitting)))
-        nodes = [(node, positions[:trials]) for node, positions in nodes]
+        candidates = int(fitting * max(1, round(youth * min(wanted, _MOST_CANDIDATES) / fitting)))
+        nodes = [(node, positions[:candidates]) for node, positions in nodes]
         sides = [side for node, positions in nodes for each in positions for side in self._costs.split(node, each)]
-        solved, children = iter(self._relaxation.solve(sides, self._effort.trial_steps, run)), []
+        solved, children = iter(self._relaxation.solve(sides, self._effort.strong_branching_steps, context)), []
         for node, positions in nodes:
             pairs = [(next(solved), next(solved)) for _ in positions]
             most = max(node.bound - floor, 0.0) if floor > -math.inf else abs(node.bound)

@@ -1,4 +1,4 @@
-"""Which integer column to split a node on."""
+"""Pseudocost branching (Bénichou et al., 1971): which integer column to split a node on."""
 
 import threading
 from collections.abc import Callable
@@ -8,7 +8,7 @@ import numpy as np
 from chainwright.algorithms.relaxation import Node
 from chainwright.arrays import Floats, Ints
 
-# A rough solution's value this near a whole number may well be that number.
+# A first-order solution's value this near a whole number may well be that number.
 FRACTIONAL = 0.02
 # How many unit moves of experience the caller's guess of a column's importance counts for.
 _TRUST_IN_GUESS = 0.3

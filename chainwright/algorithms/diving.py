@@ -1,12 +1,12 @@
-"""Whole solutions from rough relaxations, several at once. They are plans, never bounds."""
+"""Diving: whole solutions from first-order LPs, several at once. They are plans, never bounds."""
 
 from typing import Any
 
 import numpy as np
 
 from chainwright.algorithms.branching import Pseudocosts
+from chainwright.algorithms.context import Context
 from chainwright.algorithms.relaxation import Node, Relaxation
-from chainwright.algorithms.run import Run
 from chainwright.arrays import Floats
 from chainwright.milp.first_order.layout import WIDTH
 
@@ -17,24 +17,24 @@ _CAREFUL_DEPTH, _ROUNDED_PER_DEPTH = 8, 0.01
 _SETTLED, _SETTLED_DEPTH = 0.02, 20
 
 
-def dive(relaxation: Relaxation, costs: Pseudocosts, nodes: list[Node], run: Run[Any]) -> list[Node]:
+def dive(relaxation: Relaxation, costs: Pseudocosts, nodes: list[Node], context: Context[Any]) -> list[Node]:
     """Split each node, follow the better side, and repeat. Returns where each has come to, best first."""
     ended: list[Node] = []
     depth = 0
-    while nodes and not run.over:
+    while nodes and not context.over:
         depth += 1
         sides: list[Node] = []
         splits: list[tuple[Node, int]] = []
         for node in nodes:
             if (ranked := costs.ranked(node)).size:
-                position = int(ranked[min(run.random.geometric(0.7), len(ranked)) - 1])
+                position = int(ranked[min(context.random.geometric(0.7), len(ranked)) - 1])
                 splits.append((node, position))
                 sides += costs.split(_rounded(relaxation, node, depth, position), position)
             else:
                 ended.append(node)
-        solved = relaxation.solve(sides, _STEPS, run)
+        solved = relaxation.solve(sides, _STEPS, context)
         pairs = list(zip(solved[::2], solved[1::2], strict=True))
-        if depth <= _CAREFUL_DEPTH and not run.over:
+        if depth <= _CAREFUL_DEPTH and not context.over:
             for (node, position), pair in zip(splits, pairs, strict=True):
                 losses = np.array([[node.estimate - side.estimate for side in pair]])
                 # A side with no solution says only that its loss is large.
@@ -43,10 +43,10 @@ def dive(relaxation: Relaxation, costs: Pseudocosts, nodes: list[Node], run: Run
     return sorted(ended + nodes, key=costs.promise, reverse=True)
 
 
-def dive_from_root(relaxation: Relaxation, importance: Floats, run: Run[Any]) -> list[Floats]:
+def dive_from_root(relaxation: Relaxation, importance: Floats, context: Context[Any]) -> list[Floats]:
     """Nearly whole solutions, the likeliest to be good first. `importance` is by column."""
     costs = Pseudocosts(relaxation.integer, lambda _: importance)
-    return [node.values for node in dive(relaxation, costs, [relaxation.root] * (WIDTH // 2), run)]
+    return [node.values for node in dive(relaxation, costs, [relaxation.root] * (WIDTH // 2), context)]
 
 
 def _rounded(relaxation: Relaxation, node: Node, depth: int, spared: int) -> Node:

@@ -1,21 +1,21 @@
 """Hand the whole model to the solver."""
 
+from chainwright.algorithms.context import Context
 from chainwright.algorithms.formulation import Formulation
-from chainwright.algorithms.run import Run
 from chainwright.result import P
 
 _SOURCE = "full_space"
 _MANY_COLUMNS = 5000
 
 
-def full_space(formulation: Formulation[P], run: Run[P]) -> None:
+def full_space(formulation: Formulation[P], context: Context[P]) -> None:
     def relax() -> None:
-        relaxed = run.within(share=0.4).solve(formulation.problem.relaxed(), method="dual")
-        run.ledger.prove(relaxed.bound, "relaxation")
+        relaxed = context.within(share=0.4).solve(formulation.problem.relaxed(), method="dual")
+        context.ledger.prove(relaxed.bound, "relaxation")
 
     def search() -> None:
-        run.search(formulation, _SOURCE, proves=True, start=run.start_for(formulation), threads=run.threads)
+        context.search(formulation, _SOURCE, proves=True, start=context.start_for(formulation), threads=context.threads)
 
     # On a large model CBC can spend all its time in its first heuristics, before it reports any bound.
-    silent = run.solver() == "cbc" and formulation.problem.column_count > _MANY_COLUMNS
-    run.map(lambda step: step(), [relax, search] if silent else [search])
+    silent = context.solver() == "cbc" and formulation.problem.column_count > _MANY_COLUMNS
+    context.map(lambda step: step(), [relax, search] if silent else [search])

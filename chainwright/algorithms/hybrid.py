@@ -3,26 +3,26 @@
 import math
 import time
 
+from chainwright.algorithms.context import Context
 from chainwright.algorithms.lagrangean import Links
 from chainwright.algorithms.ledger import Iteration
-from chainwright.algorithms.prices import PriceSearch
-from chainwright.algorithms.run import Run
+from chainwright.algorithms.multipliers import MultiplierSearch
 from chainwright.algorithms.two_levels import Explorer, TwoLevels
 from chainwright.result import P
 
 _SOURCE = "hybrid"
 
 
-def hybrid(levels: TwoLevels[P], links: Links, run: Run[P]) -> None:
+def hybrid(levels: TwoLevels[P], links: Links, context: Context[P]) -> None:
     """`links` are rows of the master. Ends when the prices settle and the blocks propose nothing new."""
-    explorer = Explorer(levels, run, _SOURCE)
-    search = PriceSearch(levels.master, links.rows, run)
+    explorer = Explorer(levels, context, _SOURCE)
+    search = MultiplierSearch(levels.master, links.rows, context)
     explorer.bound_rest(search.root_bound)
-    run.ledger.transfer_prices = links.transfer_prices(search.best_prices)
+    context.ledger.transfer_prices = links.transfer_prices(search.best_prices)
     if search.blend is not None:
         explorer.draft(search.blend)
     settled = False
-    while run.may_iterate:
+    while context.may_iterate:
         began = time.monotonic()
         value, bound, step = -math.inf, explorer.left, None
         if settled or explorer.exhausted:
@@ -32,7 +32,7 @@ def hybrid(levels: TwoLevels[P], links: Links, run: Run[P]) -> None:
         else:
             found = search.evaluate()
             explorer.bound_rest(bound := found.bound)
-            run.ledger.transfer_prices = links.transfer_prices(search.best_prices)
+            context.ledger.transfer_prices = links.transfer_prices(search.best_prices)
             step = search.step()
             mastered, cuts = time.monotonic(), len(explorer.cuts)
             proposals = [found.values, search.blend] if search.converged else [found.values]
@@ -50,4 +50,4 @@ def hybrid(levels: TwoLevels[P], links: Links, run: Run[P]) -> None:
             master_seconds=mastered - began,
             subproblem_seconds=time.monotonic() - mastered,
         )
-        run.ledger.count_iteration(_SOURCE, iteration)
+        context.ledger.count_iteration(_SOURCE, iteration)

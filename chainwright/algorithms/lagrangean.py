@@ -7,9 +7,9 @@ from typing import Generic
 
 import numpy as np
 
+from chainwright.algorithms.context import Context
 from chainwright.algorithms.ledger import Iteration
-from chainwright.algorithms.prices import PriceSearch
-from chainwright.algorithms.run import Run
+from chainwright.algorithms.multipliers import MultiplierSearch
 from chainwright.arrays import Floats, Ints
 from chainwright.milp.problem import Problem
 from chainwright.result import P, TransferPrice
@@ -41,27 +41,27 @@ class Split(Generic[P]):
     problem: Problem
     """The whole model, or a relaxation of it."""
     links: Links
-    repair: Callable[[Floats, Run[P]], float]
+    repair: Callable[[Floats, Context[P]], float]
     """Offers plans near a solution that may break the links or be fractional, and returns the best one's profit."""
 
 
-def lagrangean(split: Split[P], run: Run[P]) -> None:
+def lagrangean(split: Split[P], context: Context[P]) -> None:
     """Ends when the prices settle, which can leave a duality gap."""
-    ledger = run.ledger
-    search = PriceSearch(split.problem, split.links.rows, run)
+    ledger = context.ledger
+    search = MultiplierSearch(split.problem, split.links.rows, context)
     ledger.prove(search.root_bound, _SOURCE)
     repaired: dict[bytes, float] = {}
 
     def repair(values: Floats, share: float) -> float:
         choices = (np.round(values[split.problem.integer], 2) + 0.0).tobytes()
         if choices not in repaired:
-            repaired[choices] = split.repair(values, run.within(share=share))
+            repaired[choices] = split.repair(values, context.within(share=share))
         return repaired[choices]
 
     ledger.transfer_prices = split.links.transfer_prices(search.best_prices)
     if search.blend is not None:
         repair(search.blend, _REPAIR_SHARE)
-    while run.may_iterate and not search.converged:
+    while context.may_iterate and not search.converged:
         began = time.monotonic()
         found = search.evaluate()
         ledger.prove(found.bound, _SOURCE)

@@ -15,9 +15,9 @@ from typing import Any
 import numpy as np
 
 from chainwright.algorithms.branch_and_cut import BRISK, CAREFUL, Tree
-from chainwright.algorithms.goals import LowBound
+from chainwright.algorithms.context import Context
 from chainwright.algorithms.relaxation import Relaxation
-from chainwright.algorithms.run import Run
+from chainwright.algorithms.tree_callbacks import BoundCallbacks
 from chainwright.arrays import Floats, Ints
 
 _ROOT_STEPS = 250
@@ -25,22 +25,22 @@ _TURN_SECONDS = 1.0
 
 
 class Parts:
-    """Several threads may `grow` them at once. `importance` is by column, as for a `Tree`."""
+    """Several threads may `explore` them at once. `importance` is by column, as for a `Tree`."""
 
     def __init__(self, relaxation: Relaxation, column_part: Ints, row_part: Ints, importance: Floats) -> None:
         self._problem = problem = relaxation.problem
         self._column_part, self._row_part, self._importance = column_part, row_part, importance
         self._values, duals = relaxation.root.values, relaxation.duals(relaxation.root)
         self._reduced = problem.profit - duals @ problem.matrix
-        self._rents = duals * np.where(duals > 0, problem.row_upper, np.where(duals < 0, problem.row_lower, 0.0))
+        self._side_values = duals * np.where(duals > 0, problem.row_upper, np.where(duals < 0, problem.row_lower, 0.0))
         self._best = np.maximum(self._reduced * problem.lower, self._reduced * problem.upper)
         # An equation has no slack, and so no loss.
         self._duals = duals * (problem.row_lower < problem.row_upper)
-        self.first_bound = problem.offset + math.fsum(self._rents) + math.fsum(self._best)
+        self.first_bound = problem.offset + math.fsum(self._side_values) + math.fsum(self._best)
         self.count = int(max(column_part.max(), row_part.max())) + 1
         self._trees: dict[int, Tree] = {}
         self._gains = [0.0] * self.count
-        self._turns, self._planting = itertools.count(), threading.Lock()
+        self._turns, self._starting = itertools.count(), threading.Lock()
 
     @property
     def bound(self) -> float:
@@ -50,21 +50,21 @@ class Parts:
         """As of the last turns. A tree asks this while it holds its own lock, so the others are not asked."""
         return self.first_bound + math.fsum(self._gains) - self._gains[part]
 
-    def grow(self, run: Run[Any], prove: Callable[[float], None]) -> None:
+    def explore(self, context: Context[Any], prove: Callable[[float], None]) -> None:
         """Give each part one turn."""
         for _ in range(self.count):
-            if run.over:
+            if context.over:
                 return
-            with self._planting:
+            with self._starting:
                 part = next(self._turns) % self.count
-                if part not in self._trees and (tree := self._plant(part, run)):
+                if part not in self._trees and (tree := self._new_tree(part, context)):
                     self._trees[part] = tree
             if part in self._trees:
-                self._trees[part].grow(run, _TURN_SECONDS)
+                self._trees[part].explore(context, _TURN_SECONDS)
                 self._gains[part] = min(self._trees[part].bound, 0.0)
                 prove(self.bound)
 
-    def _plant(self, part: int, run: Run[Any]) -> Tree | None:
+    def _new_tree(self, part: int, context: Context[Any]) -> Tree | None:
         """A tree that maximises the negative of the part's loss, or None if it has no choices."""
         problem, own, rows = self._problem, self._column_part == part, np.flatnonzero(self._row_part == part)
         if not rows.size or not (problem.integer & own).any():
@@ -72,10 +72,10 @@ class Parts:
         matrix, duals = problem.matrix[rows], self._duals[rows]
         columns = np.union1d(np.flatnonzero(own), matrix.indices)
         priced = problem.with_profit(duals @ matrix + self._reduced * own).relaxed(np.flatnonzero(~own))
-        most = math.fsum(self._rents[rows[duals != 0]]) + math.fsum(self._best[own])
+        most = math.fsum(self._side_values[rows[duals != 0]]) + math.fsum(self._best[own])
         relaxation = Relaxation(replace(priced.part(rows, columns), offset=-most))
-        relaxation.start_from(self._values[columns], duals).advance_root(_ROOT_STEPS, run)
+        relaxation.start_from(self._values[columns], duals).advance_root(_ROOT_STEPS, context)
         importance = self._importance[columns]
-        goal = LowBound(relaxation.problem, lambda: run.ledger.good_enough - self._bound_without(part))
+        callbacks = BoundCallbacks(relaxation.problem, lambda: context.ledger.good_enough - self._bound_without(part))
         effort = CAREFUL if self.count == 1 else BRISK
-        return Tree(relaxation, goal, importance=lambda _: importance, memory_share=1 / self.count, effort=effort)
+        return Tree(relaxation, callbacks, importance=lambda _: importance, memory_share=1 / self.count, effort=effort)

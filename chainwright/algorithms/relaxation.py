@@ -8,11 +8,11 @@ from typing import Any, Self
 
 import numpy as np
 
-from chainwright.algorithms.run import Run
+from chainwright.algorithms.context import Context
 from chainwright.arrays import Floats, Ints
 from chainwright.milp.expression import Constraint
 from chainwright.milp.first_order.boxes import boxed
-from chainwright.milp.first_order.solver import FirstOrder, Rough, Start
+from chainwright.milp.first_order.solver import Approximation, FirstOrder, Start
 from chainwright.milp.problem import Problem
 
 Separate = Callable[[Floats], Sequence[Constraint]]
@@ -34,7 +34,7 @@ class Node:
     lower: Floats
     upper: Floats
     bound: float = math.inf
-    rough: Rough | None = None
+    solution: Approximation | None = None
     """Its relaxation's solution, or an ancestor's."""
     rows: Ints | None = None
     """The serial numbers of the rows that the solution's duals belong to."""
@@ -45,12 +45,12 @@ class Node:
 
     @property
     def values(self) -> Floats:
-        assert self.rough is not None
-        return self.rough.values.astype(float)
+        assert self.solution is not None
+        return self.solution.values.astype(float)
 
     @property
     def estimate(self) -> float:
-        return min(self.bound, self.rough.estimate) if self.rough else self.bound
+        return min(self.bound, self.solution.estimate) if self.solution else self.bound
 
     def held(self, positions: Ints | int, *, lower: Floats | float = -np.inf, upper: Floats | float = np.inf) -> Self:
         """With tighter bounds on the integer columns at these positions among them."""
@@ -95,24 +95,24 @@ class Relaxation:
         problem = self.problem
         whole = np.concatenate([values, problem.lower[len(values) :]], dtype=np.float32)
         priced = np.pad(duals, (0, problem.row_count - len(duals))).astype(np.float32)
-        rough = Rough(math.inf, math.inf, whole, priced, np.zeros(len(self.integer)))
-        self.root = replace(self.root, rough=rough, rows=self._current[1])
+        solution = Approximation(math.inf, math.inf, whole, priced, np.zeros(len(self.integer)))
+        self.root = replace(self.root, solution=solution, rows=self._current[1])
         return self
 
-    def advance_root(self, steps: int, run: Run[Any]) -> Node:
-        self.root = self.solve([self.root], steps, run)[0]
+    def advance_root(self, steps: int, context: Context[Any]) -> Node:
+        self.root = self.solve([self.root], steps, context)[0]
         return self.root
 
-    def solve(self, nodes: Sequence[Node], steps: int, run: Run[Any]) -> list[Node]:
+    def solve(self, nodes: Sequence[Node], steps: int, context: Context[Any]) -> list[Node]:
         """The same nodes, this many steps further on."""
         solver, rows = self._current
-        found = solver.solve([self._start(node, rows) for node in nodes], steps, lambda: run.over)
+        found = solver.solve([self._start(node, rows) for node in nodes], steps, lambda: context.over)
         with self._lock:
             if found and rows is self._current[1]:
-                self._priced |= np.any([rough.duals != 0 for rough in found], axis=0)
+                self._priced |= np.any([solution.duals != 0 for solution in found], axis=0)
         return [
-            replace(node, bound=min(node.bound, rough.bound), rough=rough, rows=rows)
-            for node, rough in zip(nodes, found, strict=True)
+            replace(node, bound=min(node.bound, solution.bound), solution=solution, rows=rows)
+            for node, solution in zip(nodes, found, strict=True)
         ]
 
     def recut(self, cuts: Sequence[Constraint]) -> None:
@@ -125,20 +125,20 @@ class Relaxation:
             rows = np.concatenate([rows[kept], np.arange(first, self._serial)])
             self._current, self._priced = (FirstOrder(problem), rows), np.zeros(len(rows), bool)
 
-    def cut_rounds(self, separate: Separate, run: Run[Any]) -> Iterator[Node]:
+    def cut_rounds(self, separate: Separate, context: Context[Any]) -> Iterator[Node]:
         """Solve the root and cut it, until time is up or the caller has had enough. Yields it after each round."""
-        while not run.over:
-            yield self.advance_root(_ROUND_STEPS if self.root.rough else FIRST_STEPS, run)
-            if not run.over:
+        while not context.over:
+            yield self.advance_root(_ROUND_STEPS if self.root.solution else FIRST_STEPS, context)
+            if not context.over:
                 self.recut(separate(self.root.values))
 
     def _start(self, node: Node, rows: Ints) -> Start:
         duals = np.zeros(len(rows), dtype=np.float32)
-        if node.rough is None or node.rows is None:
+        if node.solution is None or node.rows is None:
             return Start(node.lower, node.upper, self.problem.lower.astype(np.float32), duals)
         if node.rows is rows:
-            return Start(node.lower, node.upper, node.rough.values, node.rough.duals)
+            return Start(node.lower, node.upper, node.solution.values, node.solution.duals)
         fixed = self._fixed_rows
         _, now, then = np.intersect1d(rows[fixed:], node.rows[fixed:], assume_unique=True, return_indices=True)
-        duals[:fixed], duals[fixed + now] = node.rough.duals[:fixed], node.rough.duals[fixed + then]
-        return Start(node.lower, node.upper, node.rough.values, duals)
+        duals[:fixed], duals[fixed + now] = node.solution.duals[:fixed], node.solution.duals[fixed + then]
+        return Start(node.lower, node.upper, node.solution.values, duals)

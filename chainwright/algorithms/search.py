@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from chainwright.algorithms.context import Context
 from chainwright.algorithms.formulation import Formulation
-from chainwright.algorithms.run import Run
 from chainwright.arrays import Floats, Ints
 from chainwright.milp.messages import Parameters
 from chainwright.options import SolverName
@@ -30,7 +30,7 @@ class _Record:
 def fix_and_optimise(
     formulation: Formulation[P],
     neighbourhoods: Mapping[str, Neighbourhood],
-    run: Run[P],
+    context: Context[P],
     *,
     size: float = 0.1,
     seconds: float = 2.0,
@@ -44,19 +44,19 @@ def fix_and_optimise(
     """
     records = {name: _Record(size) for name in neighbourhoods}
     failures = 0
-    while not run.over and failures < patience and (start := run.start_for(formulation)) is not None:
+    while not context.over and failures < patience and (start := context.start_for(formulation)) is not None:
         rates = np.array([record.gain / (record.seconds + 1e-9) for record in records.values()])
         weights = rates + (rates.mean() / 2 or 1.0)
-        name = list(records)[run.random.choice(len(records), p=weights / weights.sum())]
-        record, before, began = records[name], run.ledger.value, time.monotonic()
-        part = formulation.problem.with_choices(start, free=neighbourhoods[name](start, record.size, run.random))
-        outcome, value = run.within(seconds).search(
+        name = list(records)[context.random.choice(len(records), p=weights / weights.sum())]
+        record, before, began = records[name], context.ledger.value, time.monotonic()
+        part = formulation.problem.with_choices(start, free=neighbourhoods[name](start, record.size, context.random))
+        outcome, value = context.within(seconds).search(
             formulation.restricted(part),
             name,
             start=start,
             parameters=parameters or {},
-            gap=max(run.options.gap / 10, min(run.ledger.gap / 200, 1e-4)),
-            seed=int(run.random.integers(2**30)),
+            gap=max(context.options.gap / 10, min(context.ledger.gap / 200, 1e-4)),
+            seed=int(context.random.integers(2**30)),
         )
         gained = value > before + 1e-9 * abs(before)
         record.gain = 0.8 * record.gain + (value - before if gained else 0.0)

@@ -8,8 +8,8 @@ from typing import Generic
 
 import numpy as np
 
+from chainwright.algorithms.context import Context
 from chainwright.algorithms.formulation import Formulation
-from chainwright.algorithms.run import Run
 from chainwright.arrays import Bools, Floats, Ints
 from chainwright.milp.expression import Constraint, Variables
 from chainwright.milp.problem import Problem
@@ -31,7 +31,7 @@ class TwoLevels(Generic[P]):
     """The detailed model. It must hold every plan that maps to these choices."""
     may_drop: bool
     """The subproblem also holds every plan that maps to a subset of the choices, so one cut removes them all."""
-    draft: Callable[[Floats, Run[P]], float] | None = None
+    draft: Callable[[Floats, Context[P]], float] | None = None
     """Offers quick plans from a master solution, and returns the best one's profit.
 
     The solution may be fractional, or may break the rows that a hybrid prices.
@@ -56,11 +56,11 @@ class _Region:
 class Explorer(Generic[P]):
     """Solves subproblems and cuts them off the master, without ever losing what they might still hold."""
 
-    def __init__(self, levels: TwoLevels[P], run: Run[P], source: str) -> None:
+    def __init__(self, levels: TwoLevels[P], context: Context[P], source: str) -> None:
         self.cuts: list[Constraint] = []
         self.left = math.inf
         """Bounds the plans that no cut has removed, or is only an estimate once a heuristic cut is in."""
-        self._levels, self._run, self._source = levels, run, source
+        self._levels, self._context, self._source = levels, context, source
         self._regions: list[_Region] = []
         self._proved_left = math.inf
         self._safe = True
@@ -69,7 +69,7 @@ class Explorer(Generic[P]):
     @property
     def exhausted(self) -> bool:
         """The master has nothing more to offer."""
-        return self.left <= self._run.ledger.good_enough
+        return self.left <= self._context.ledger.good_enough
 
     def bound_rest(self, bound: float) -> None:
         """Take a bound on the master with the cuts so far."""
@@ -85,7 +85,7 @@ class Explorer(Generic[P]):
 
     def draft(self, values: Floats) -> float:
         draft = self._levels.draft
-        return draft(values, self._run.within(share=_FIRST_VISIT_SHARE)) if draft else -math.inf
+        return draft(values, self._context.within(share=_FIRST_VISIT_SHARE)) if draft else -math.inf
 
     def explore(self, values: Floats) -> float:
         """Solve the subproblem of a master solution and cut it off. Returns the profit of its best plan."""
@@ -97,7 +97,7 @@ class Explorer(Generic[P]):
         choices = Variables(levels.choices)
         added, dropped = (choices * ~region.chosen).sum(), ((1 - choices) * region.chosen).sum()
         self.cuts.append((added if levels.may_drop else added + dropped) >= 1)
-        if self._run.options.heuristic_cuts and levels.heuristic_cuts:
+        if self._context.options.heuristic_cuts and levels.heuristic_cuts:
             unsafe = levels.heuristic_cuts(values, detail)
             self.cuts.extend(unsafe)
             self._safe &= not unsafe
@@ -115,28 +115,28 @@ class Explorer(Generic[P]):
 
     def _unsettled(self) -> list[_Region]:
         return [
-            region for region in self._regions if not region.settled and region.bound > self._run.ledger.good_enough
+            region for region in self._regions if not region.settled and region.bound > self._context.ledger.good_enough
         ]
 
     def _visit(self, region: _Region, share: float) -> tuple[float, Floats | None]:
-        run, began = self._run, time.monotonic()
-        failures = len(run.failures)
+        context, began = self._context, time.monotonic()
+        failures = len(context.failures)
         formulation = self._levels.subproblem(region.chosen)
         # A cutoff saves time but hides the subproblem's own value from the trace, so quick ones go without.
-        cutoff = run.ledger.value if self._slow else -math.inf
-        part = run.within(max(share * run.remaining, min(1.0, run.remaining)))
+        cutoff = context.ledger.value if self._slow else -math.inf
+        part = context.within(max(share * context.remaining, min(1.0, context.remaining)))
         outcome, value = part.search(formulation, self._source, cutoff=cutoff, start=self._start(formulation))
-        self._slow |= time.monotonic() - began > 0.01 * run.options.time_limit
-        run.ledger.unbounded |= outcome.unbounded
+        self._slow |= time.monotonic() - began > 0.01 * context.options.time_limit
+        context.ledger.unbounded |= outcome.unbounded
         region.bound = min(region.bound, outcome.bound)
-        region.settled = outcome.finished or len(run.failures) > failures
+        region.settled = outcome.finished or len(context.failures) > failures
         return value, outcome.values
 
     def _start(self, formulation: Formulation[P]) -> Floats | None:
         """The best plan, if the subproblem's bounds allow its choices."""
-        start, problem = self._run.start_for(formulation), formulation.problem
+        start, problem = self._context.start_for(formulation), formulation.problem
         fits = start is not None and not (problem.integer & ((start < problem.lower) | (start > problem.upper))).any()
         return start if fits else None
 
     def _prove(self) -> None:
-        self._run.ledger.prove(max([self._proved_left, *(region.bound for region in self._regions)]), self._source)
+        self._context.ledger.prove(max([self._proved_left, *(region.bound for region in self._regions)]), self._source)

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from importlib.resources import files
 from typing import Any, Generic, TypeVar
 
+from chainwright.algorithms.context import Context
 from chainwright.algorithms.formulation import Formulation
 from chainwright.algorithms.ledger import Verdict
-from chainwright.algorithms.run import Run
 from chainwright.faults import Fault
-from chainwright.kinds.levers import Levers
+from chainwright.kinds.elastic import ElasticLimits
 from chainwright.options import Algorithm, FormulationName
 from chainwright.result import P, Result, Sense, UnmetDemand
 from chainwright.tables import Scenario, Tables
@@ -45,14 +45,14 @@ class Kind(Generic[D, P]):
     count_columns: Callable[[D, FormulationName], int]
     """About how many variables a formulation has, found without building it or any array of its size."""
 
-    formulate: Callable[[D, FormulationName, Run[P]], Formulation[P]]
-    """The whole model. The run is there for formulations that solve LPs to tighten themselves."""
-    algorithms: Mapping[Algorithm, Callable[[D, Run[P]], None]]
-    """Each gives its plans and bounds to the run's ledger."""
+    formulate: Callable[[D, FormulationName, Context[P]], Formulation[P]]
+    """The whole model. The context is there for formulations that solve LPs to tighten themselves."""
+    algorithms: Mapping[Algorithm, Callable[[D, Context[P]], None]]
+    """Each gives its plans and bounds to the context's ledger."""
     audit: Callable[[D, P], Verdict]
 
-    levered: Callable[[D, Levers, P | None], Formulation[P]]
-    """The model that explains: see `Levers`."""
+    elastic_model: Callable[[D, ElasticLimits, P | None], Formulation[P]]
+    """The model that explains: see `ElasticLimits`."""
     unmet_demand: Callable[[D, P], list[UnmetDemand]]
 
     generate: Callable[..., dict[str, Any]]

@@ -7,8 +7,8 @@ from typing import Any
 
 from pydantic import BaseModel, ValidationError
 
+from chainwright.algorithms.context import Context
 from chainwright.algorithms.ledger import Ledger
-from chainwright.algorithms.run import Run
 from chainwright.faults import Fault, InvalidInputError
 from chainwright.milp.pool import warm_up
 from chainwright.milp.problem import NumericalError
@@ -53,48 +53,48 @@ def solve(
         target_gap=chosen.gap,
         clock=clock,
         on_point=on_progress,
-        on_plan=(lambda: on_plan(_result(checked, run, clock()))) if on_plan else None,
+        on_plan=(lambda: on_plan(_result(checked, context, clock()))) if on_plan else None,
     )
-    run = Run(chosen, ledger, deadline=began + chosen.time_limit, stop=stop or (lambda: False))
-    warm_up(run.solver())
+    context = Context(chosen, ledger, deadline=began + chosen.time_limit, stop=stop or (lambda: False))
+    warm_up(context.solver())
     if warm_start is not None:
-        _start_from(warm_start, checked, run)
-    _search(checked, run)
-    _warn_if_unproved(checked, run)
-    stopped_by = run.stopped_by
+        _start_from(warm_start, checked, context)
+    _search(checked, context)
+    _warn_if_unproved(checked, context)
+    stopped_by = context.stopped_by
     ledger.finish()
     diagnosis, explanation = (
-        explain(checked, run, seconds=_time_to_explain(run, clock())) if chosen.explain else ([], None)
+        explain(checked, context, seconds=_time_to_explain(context, clock())) if chosen.explain else ([], None)
     )
     ending = {"stopped_by": stopped_by, "diagnosis": diagnosis, "explanation": explanation}
-    return _result(checked, run, clock()).model_copy(update=ending)
+    return _result(checked, context, clock()).model_copy(update=ending)
 
 
-def _search(checked: Validated, run: Run[Any]) -> None:
-    ledger = run.ledger
+def _search(checked: Validated, context: Context[Any]) -> None:
+    ledger = context.ledger
     try:
-        checked.kind.algorithms[checked.options.algorithm](checked.data, run)
+        checked.kind.algorithms[checked.options.algorithm](checked.data, context)
         if ledger.infeasible:
-            confirm_infeasibility(checked, run)
-        if (ledger.rejected or ledger.distrusted) and run.may_iterate:
-            search_again(checked, run)
+            confirm_infeasibility(checked, context)
+        if (ledger.rejected or ledger.distrusted) and context.may_iterate:
+            search_again(checked, context)
             if ledger.infeasible:
-                confirm_infeasibility(checked, run)
+                confirm_infeasibility(checked, context)
     except NumericalError as failure:
-        run.note_failure(failure)
+        context.note_failure(failure)
         ledger.withdraw_infeasibility()
 
 
-def _warn_if_unproved(checked: Validated, run: Run[Any]) -> None:
+def _warn_if_unproved(checked: Validated, context: Context[Any]) -> None:
     """Name the numbers that may be to blame. A failure that they do not explain, and that left no plan, is raised."""
-    ledger = run.ledger
+    ledger = context.ledger
     # A decomposition may stall, and a hard scenario may use up its time, with nothing wrong.
-    stalled = run.stopped_by == "stall" and checked.options.algorithm in ("auto", "full_space")
-    far_off = run.stopped_by in ("stall", "time_limit") and ledger.gap > _WIDE_GAP
-    if ledger.closed or not (ledger.rejected or ledger.distrusted or run.failures or stalled or far_off):
+    stalled = context.stopped_by == "stall" and checked.options.algorithm in ("auto", "full_space")
+    far_off = context.stopped_by in ("stall", "time_limit") and ledger.gap > _WIDE_GAP
+    if ledger.closed or not (ledger.rejected or ledger.distrusted or context.failures or stalled or far_off):
         return
     suspects = outliers(checked)
-    unexplained = [failure for failure in run.failures if not (suspects and isinstance(failure, NumericalError))]
+    unexplained = [failure for failure in context.failures if not (suspects and isinstance(failure, NumericalError))]
     if unexplained and not ledger.best:
         raise unexplained[0]
     if ledger.rejected:
@@ -102,13 +102,13 @@ def _warn_if_unproved(checked: Validated, run: Run[Any]) -> None:
     ledger.warnings += suspects
 
 
-def _time_to_explain(run: Run[Any], elapsed: float) -> float:
+def _time_to_explain(context: Context[Any], elapsed: float) -> float:
     """An explanation may run a little past the time limit, so that the search need not leave it room."""
-    left = 1.03 * run.options.time_limit + 1.0 - elapsed
-    return min(left, 1.0) if run.stop_requested() else left
+    left = 1.03 * context.options.time_limit + 1.0 - elapsed
+    return min(left, 1.0) if context.stop_requested() else left
 
 
-def _start_from(earlier: Mapping[str, Any] | BaseModel, checked: Validated, run: Run[Any]) -> None:
+def _start_from(earlier: Mapping[str, Any] | BaseModel, checked: Validated, context: Context[Any]) -> None:
     """Offer the plan as it is; if it does not fit, keep its discrete choices and solve the flows again."""
     kind = checked.kind
     try:
@@ -116,14 +116,14 @@ def _start_from(earlier: Mapping[str, Any] | BaseModel, checked: Validated, run:
     except ValidationError:
         message = f"The warm start is not a plan of the kind {kind.name}."
         raise InvalidInputError([Fault(code="invalid_warm_start", message=message, column="warm_start")]) from None
-    if run.ledger.offer(plan, "warm_start").passed:
+    if context.ledger.offer(plan, "warm_start").passed:
         return
-    part = run.within(share=0.25)
+    part = context.within(share=0.25)
     # With the choices fixed, a tighter model is no quicker: it gets little time to tighten itself.
     formulation = kind.formulate(checked.data, checked.options.formulation, part.within(2.0, share=0.5))
     part.search(formulation.restricted(formulation.problem.with_choices(formulation.choices(plan))), "warm_start")
-    if not run.ledger.best:
-        run.ledger.warn("warm_start_unused", "The warm start's decisions gave no plan for this scenario.")
+    if not context.ledger.best:
+        context.ledger.warn("warm_start_unused", "The warm start's decisions gave no plan for this scenario.")
 
 
 def _status(ledger: Ledger[Any]) -> Status:
@@ -134,8 +134,8 @@ def _status(ledger: Ledger[Any]) -> Status:
     return "infeasible" if ledger.infeasible else "no_solution"
 
 
-def _result(checked: Validated, run: Run[Any], seconds: float) -> Result[Any]:
-    ledger, best = run.ledger, run.ledger.best
+def _result(checked: Validated, context: Context[Any], seconds: float) -> Result[Any]:
+    ledger, best = context.ledger, context.ledger.best
     objective, bound = ledger.shown(ledger.value), ledger.shown(ledger.bound)
     items = best.verdict.items if best else {}
     audit = None
@@ -157,7 +157,7 @@ def _result(checked: Validated, run: Run[Any], seconds: float) -> Result[Any]:
         explanation=None,
         transfer_prices=ledger.transfer_prices,
         algorithm=checked.options.algorithm,
-        solver="+".join(sorted(run.solvers_used)) or run.solver(),
+        solver="+".join(sorted(context.solvers_used)) or context.solver(),
         formulation=checked.options.formulation,
         seconds=round(seconds, 4),
         warnings=[*checked.warnings, *ledger.warnings],

@@ -4,11 +4,11 @@ import math
 import time
 from typing import Any
 
-from chainwright.algorithms.run import Run
+from chainwright.algorithms.context import Context
 from chainwright.faults import SolveError
 from chainwright.result import Bottleneck, Explanation, Relaxation
 from chainwright.solving.diagnosis import diagnose
-from chainwright.solving.levered import MOST_BOTTLENECKS, Levered, number
+from chainwright.solving.elastic_model import MOST_BOTTLENECKS, ElasticModel, number
 from chainwright.solving.validation import Validated
 
 _MOST_SECONDS = 2.0
@@ -18,14 +18,16 @@ _BASIS = (
 )
 
 
-def explain(checked: Validated, run: Run[Any], *, seconds: float) -> tuple[list[Relaxation], Explanation | None]:
+def explain(
+    checked: Validated, context: Context[Any], *, seconds: float
+) -> tuple[list[Relaxation], Explanation | None]:
     """The diagnosis and explanation of a finished search. Trouble here costs a warning, never the result."""
-    ledger = run.ledger
+    ledger = context.ledger
     try:
         if ledger.infeasible:
-            return diagnose(checked, run, time.monotonic() + seconds)
+            return diagnose(checked, context, time.monotonic() + seconds)
         if ledger.best and not ledger.unbounded:
-            budget = min(seconds, max(_MOST_SECONDS, 0.02 * run.options.time_limit))
+            budget = min(seconds, max(_MOST_SECONDS, 0.02 * context.options.time_limit))
             return [], _explain_plan(checked, ledger.best.plan, time.monotonic() + budget)
     except SolveError as failure:
         ledger.warn("no_explanation", str(failure))
@@ -34,21 +36,21 @@ def explain(checked: Validated, run: Run[Any], *, seconds: float) -> tuple[list[
 
 def _explain_plan(checked: Validated, plan: Any, deadline: float) -> Explanation:
     unmet = checked.kind.unmet_demand(checked.data, plan)
-    worths = Levered(checked, plan).worths(deadline) if time.monotonic() < deadline else None
+    worths = ElasticModel(checked, plan).worths(deadline) if time.monotonic() < deadline else None
     if worths is None:
         return Explanation(basis=_BASIS, bottlenecks=[], marginal_values=None, unmet_demand=unmet)
     # A market that would take more is no bottleneck of the plant. The rest rank by the worth of a 1% easing.
     binding = [
         worth
         for worth in worths
-        if worth.slope * worth.limit > 0 and not (worth.lever.table.name == "demand" and worth.lever.direction > 0)
+        if worth.slope * worth.limit > 0 and not (worth.elastic.table.name == "demand" and worth.elastic.direction > 0)
     ]
     binding.sort(key=lambda worth: -worth.slope * worth.limit)
     bottlenecks = [
         Bottleneck(
             **worth.marginal_value().model_dump(),
             message=f"{worth.phrase} ({number(worth.limit)}): each unit "
-            f"{'more' if worth.lever.direction > 0 else 'less'} is worth {number(worth.slope)}.",
+            f"{'more' if worth.elastic.direction > 0 else 'less'} is worth {number(worth.slope)}.",
         )
         for worth in binding[:MOST_BOTTLENECKS]
     ]

@@ -6,9 +6,9 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from chainwright.algorithms.context import Context
 from chainwright.algorithms.formulation import Formulation
 from chainwright.algorithms.ledger import Ledger
-from chainwright.algorithms.run import Run
 from chainwright.milp.mps import mps_lines
 from chainwright.solving.validation import Validated
 
@@ -20,8 +20,8 @@ def formulate(checked: Validated) -> Formulation[Any]:
     """The formulation that the options name, outside any solve."""
     kind = checked.kind
     ledger: Ledger[Any] = Ledger(partial(kind.audit, checked.data), sense=kind.sense, target_gap=0, clock=lambda: 0)
-    run = Run(checked.options, ledger, deadline=math.inf).within(_TIGHTENING_SECONDS)
-    return kind.formulate(checked.data, checked.options.formulation, run)
+    context = Context(checked.options, ledger, deadline=math.inf).within(_TIGHTENING_SECONDS)
+    return kind.formulate(checked.data, checked.options.formulation, context)
 
 
 def model_lines(checked: Validated, *, minimize: bool = False) -> Iterator[str]:

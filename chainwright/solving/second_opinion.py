@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from chainwright.algorithms.run import Run
+from chainwright.algorithms.context import Context
 from chainwright.faults import SolveError
 from chainwright.milp.problem import Outcome, Problem
 from chainwright.milp.solver import solve
 from chainwright.options import SolverName
-from chainwright.solving.diagnosis import elastic
-from chainwright.solving.levered import Levered
+from chainwright.solving.diagnosis import least_change
+from chainwright.solving.elastic_model import ElasticModel
 from chainwright.solving.validation import Validated
 
 _SOURCE = "second_opinion"
@@ -22,10 +22,10 @@ _LEAST_SECONDS = 1.0
 _LEAST_CHANGE = 1e-4
 
 
-def confirm_infeasibility(checked: Validated, run: Run[Any]) -> None:
+def confirm_infeasibility(checked: Validated, context: Context[Any]) -> None:
     """Look for a second witness in another model, the diagnosis's. Without one, the claim is withdrawn."""
-    ledger, levered, answered = run.ledger, Levered(checked, None), threading.Event()
-    deadline = time.monotonic() + max(run.remaining, _LEAST_SECONDS)
+    ledger, model, answered = context.ledger, ElasticModel(checked, None), threading.Event()
+    deadline = time.monotonic() + max(context.remaining, _LEAST_SECONDS)
 
     def ask(problem: Problem, solver: SolverName, share: float, *, exact: bool) -> Outcome:
         if answered.is_set():
@@ -33,33 +33,37 @@ def confirm_infeasibility(checked: Validated, run: Run[Any]) -> None:
         seconds = share * (deadline - time.monotonic())
         try:
             return solve(
-                problem, solver, seconds=seconds, stop=lambda: answered.is_set() or run.stop_requested(), exact=exact
+                problem,
+                solver,
+                seconds=seconds,
+                stop=lambda: answered.is_set() or context.stop_requested(),
+                exact=exact,
             )
         except SolveError as failure:
-            run.note_failure(failure)
+            context.note_failure(failure)
             return Outcome()
 
     def needs_a_change() -> bool:
         """The diagnosis has a size even with its choices relaxed."""
-        if confirmed := ask(elastic(levered).relaxed(), "highs", 0.5, exact=False).bound < -_LEAST_CHANGE:
+        if confirmed := ask(least_change(model).relaxed(), "highs", 0.5, exact=False).bound < -_LEAST_CHANGE:
             answered.set()
         return confirmed
 
     def other_solver_finds_none() -> bool:
-        anything = levered.problem.with_profit(np.zeros(levered.problem.column_count))
-        outcome = ask(anything, "cbc" if run.solver() == "highs" else "highs", 1.0, exact=True)
+        anything = model.problem.with_profit(np.zeros(model.problem.column_count))
+        outcome = ask(anything, "cbc" if context.solver() == "highs" else "highs", 1.0, exact=True)
         if outcome.finished:
             answered.set()
         if outcome.values is not None:
-            run.offer_solution(levered.formulation, outcome.values, _SOURCE)
+            context.offer_solution(model.formulation, outcome.values, _SOURCE)
         return outcome.infeasible
 
-    if not any(run.map(lambda witness: witness(), [needs_a_change, other_solver_finds_none])) and ledger.infeasible:
+    if not any(context.map(lambda witness: witness(), [needs_a_change, other_solver_finds_none])) and ledger.infeasible:
         ledger.withdraw_infeasibility()
         ledger.warn("bound_withdrawn", "A solver found that there is no plan, but no second witness confirmed it.")
 
 
-def search_again(checked: Validated, run: Run[Any]) -> None:
+def search_again(checked: Validated, context: Context[Any]) -> None:
     """The whole model under every safeguard, for a search that ended early on a wrong plan or bound."""
-    formulation = checked.kind.formulate(checked.data, checked.options.formulation, run)
-    run.search(formulation, _SOURCE, proves=True, start=run.start_for(formulation), exact=True)
+    formulation = checked.kind.formulate(checked.data, checked.options.formulation, context)
+    context.search(formulation, _SOURCE, proves=True, start=context.start_for(formulation), exact=True)

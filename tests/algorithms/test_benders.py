@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 from chainwright.algorithms.benders import Projection, Response, benders
+from chainwright.algorithms.context import Context
 from chainwright.algorithms.ledger import Ledger, Verdict
-from chainwright.algorithms.run import Run
 from chainwright.milp.model import Model
 from chainwright.options import Options
 
@@ -27,15 +27,15 @@ def decompose(cost, slope, *, least=0.0, **options):
         return Verdict({"sales": prices @ plan.amounts, "costs": -cost(plan.amounts).sum()}, 0.0, (), ())
 
     ledger = Ledger(audit, sense="maximize", target_gap=0.0, clock=time.monotonic)
-    run = Run(Options(algorithm="benders", **options), ledger, deadline=time.monotonic() + 300)
+    context = Context(Options(algorithm="benders", **options), ledger, deadline=time.monotonic() + 300)
     projection = Projection(
         master=model.build(),
         estimates=estimates,
         respond=lambda values: Response(cost(output.at(values)), output * slope(output.at(values))),
         repair=lambda values, part: part.offer(Output(output.at(values)), "benders"),
     )
-    benders(projection, run)
-    return run
+    benders(projection, context)
+    return context
 
 
 @pytest.mark.parametrize("solver", ["cbc", "highs"])
@@ -48,16 +48,16 @@ def test_it_converges_on_convex_costs(solver):
 
 
 def test_a_master_that_overstates_a_fixed_cost_proves_nothing():
-    run = decompose(lambda amounts: 50.0 * (amounts > 0), np.zeros_like)
-    assert run.ledger.trace[-1].iteration_bound == pytest.approx(0)  # Making only the second output would earn 10.
-    assert run.ledger.bound == np.inf
-    assert run.stopped_by == "stall"
+    context = decompose(lambda amounts: 50.0 * (amounts > 0), np.zeros_like)
+    assert context.ledger.trace[-1].iteration_bound == pytest.approx(0)  # Making only the second output would earn 10.
+    assert context.ledger.bound == np.inf
+    assert context.stopped_by == "stall"
 
 
 def test_it_keeps_to_the_iteration_limit_and_traces_each_iteration():
-    run = decompose(np.square, lambda amounts: 2 * amounts, max_iterations=2)
-    assert [(point.iteration, point.cuts) for point in run.ledger.trace if point.cuts] == [(1, 2), (2, 4)]
-    assert run.stopped_by == "iteration_limit"
+    context = decompose(np.square, lambda amounts: 2 * amounts, max_iterations=2)
+    assert [(point.iteration, point.cuts) for point in context.ledger.trace if point.cuts] == [(1, 2), (2, 4)]
+    assert context.stopped_by == "iteration_limit"
 
 
 def test_an_infeasible_master_ends_it():

@@ -39,23 +39,23 @@ def test_the_bound_holds_after_any_number_of_steps_from_any_duals(steps):
     problem, random = boxed(depots(0)), np.random.default_rng(steps)
     duals = [*random.normal(0, 3, (4, problem.row_count)), np.nan, np.inf]
     starts = [start(problem, duals=each) for each in duals]
-    for rough in FirstOrder(problem).solve(starts, steps, bool):
-        assert exact(problem, starts[0]) <= rough.bound < np.inf
-        assert ((problem.lower <= rough.values + 1e-5) & (rough.values <= problem.upper + 1e-5)).all()
+    for solution in FirstOrder(problem).solve(starts, steps, bool):
+        assert exact(problem, starts[0]) <= solution.bound < np.inf
+        assert ((problem.lower <= solution.values + 1e-5) & (solution.values <= problem.upper + 1e-5)).all()
 
 
 @pytest.mark.parametrize(("count", "quantity", "money"), [(1, 1, 1), (19, 1, 1), (3, 1e6, 1e-4), (3, 1e-5, 1e7)])
-def test_every_lane_reaches_its_own_optimum_in_any_units(count, quantity, money):
+def test_every_slot_reaches_its_own_optimum_in_any_units(count, quantity, money):
     problem, random = boxed(depots(1, quantity=quantity, money=money)), np.random.default_rng(count)
     starts = [
         start(problem, lower=np.eye(5)[one], upper=1 - np.eye(5)[one - 1]) for one in random.integers(5, size=count)
     ]
-    for own, rough in zip(starts, FirstOrder(problem).solve(starts, 4000, bool), strict=True):
-        assert (rough.bound, rough.estimate) == pytest.approx((exact(problem, own),) * 2, rel=1e-3)
-        assert rough.bound >= exact(problem, own) * (1 - 1e-9)
+    for own, solution in zip(starts, FirstOrder(problem).solve(starts, 4000, bool), strict=True):
+        assert (solution.bound, solution.estimate) == pytest.approx((exact(problem, own),) * 2, rel=1e-3)
+        assert solution.bound >= exact(problem, own) * (1 - 1e-9)
 
 
-def test_the_bound_of_an_infeasible_lane_falls_without_harming_the_others():
+def test_the_bound_of_an_infeasible_slot_falls_without_harming_the_others():
     problem = boxed(depots(2))
     starts = [start(problem, upper=0.0), *[start(problem)] * 2]
     shut, free, _ = FirstOrder(problem).solve(starts, 2000, bool)
@@ -65,8 +65,8 @@ def test_the_bound_of_an_infeasible_lane_falls_without_harming_the_others():
 
 def test_a_stop_leaves_a_true_bound():
     problem = boxed(depots(3))
-    (rough,) = FirstOrder(problem).solve([start(problem)], 10**4, lambda: True)
-    assert rough.bound == 1000
+    (solution,) = FirstOrder(problem).solve([start(problem)], 10**4, lambda: True)
+    assert solution.bound == 1000
 
 
 def test_boxes_follow_from_the_rows_and_are_refused_where_they_stay_huge():

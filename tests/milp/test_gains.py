@@ -3,9 +3,9 @@ import math
 import numpy as np
 import pytest
 
-from chainwright.milp.gains import simplex
-from chainwright.milp.gains.network import FLOW, network_of
 from chainwright.milp.model import Model
+from chainwright.milp.network_simplex import simplex
+from chainwright.milp.network_simplex.network import FLOW, network_of
 from chainwright.milp.solver import solve
 
 

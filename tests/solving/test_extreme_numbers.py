@@ -102,7 +102,7 @@ def with_algorithm(monkeypatch, algorithm):
 
 
 def test_a_false_claim_of_infeasibility_is_refuted_and_the_search_goes_on(monkeypatch):
-    with_algorithm(monkeypatch, lambda data, run: run.ledger.prove(-math.inf, "wrong"))
+    with_algorithm(monkeypatch, lambda data, context: context.ledger.prove(-math.inf, "wrong"))
     result = solve(TRAP)
     assert (result.status, result.objective) == ("optimal", close_to(90))
     assert "bound_withdrawn" in codes(result)
@@ -120,12 +120,12 @@ def test_infeasibility_that_no_second_witness_confirms_is_not_reported(monkeypat
 @pytest.mark.rejects_plans
 def test_a_search_that_ends_on_a_rejected_plan_is_taken_up_again(monkeypatch):
     broken = exactly(TRAP).plan.model_copy(update={"production": []})
-    with_algorithm(monkeypatch, lambda data, run: run.offer(broken, "wrong"))
+    with_algorithm(monkeypatch, lambda data, context: context.offer(broken, "wrong"))
     assert solve(TRAP).objective == close_to(90)
 
 
 def test_a_crash_is_not_blamed_on_a_huge_limit(monkeypatch):
-    with_algorithm(monkeypatch, lambda data, run: run.failures.append(SolveError("The solver crashed.")))
+    with_algorithm(monkeypatch, lambda data, context: context.failures.append(SolveError("The solver crashed.")))
     with pytest.raises(SolveError):
         solve(load("numerics/unlimited-trains"))
 

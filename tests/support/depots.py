@@ -5,10 +5,10 @@ import time
 import numpy as np
 
 from chainwright import Options
+from chainwright.algorithms.context import Context
 from chainwright.algorithms.formulation import Formulation
 from chainwright.algorithms.lagrangean import Links, Split
 from chainwright.algorithms.ledger import Ledger
-from chainwright.algorithms.run import Run
 from chainwright.algorithms.two_levels import TwoLevels
 from chainwright.kinds.auditing import Auditor
 from chainwright.milp.model import Model
@@ -57,13 +57,13 @@ class Depots:
         auditor.pay("costs", self.rent * plan.opened + 12 * trucks)
         return auditor.verdict()
 
-    def run(self, stop=lambda: False, **options):
+    def context(self, stop=lambda: False, **options):
         chosen, began = Options(**{"gap": 0.0, "solver": "highs"} | options), time.monotonic()
         ledger = Ledger(self.audit, sense="maximize", target_gap=chosen.gap, clock=lambda: time.monotonic() - began)
-        return Run(chosen, ledger, deadline=began + chosen.time_limit, stop=stop)
+        return Context(chosen, ledger, deadline=began + chosen.time_limit, stop=stop)
 
     def optimum(self):
-        return self.run().solve(self.whole.problem).value
+        return self.context().solve(self.whole.problem).value
 
     def _within(self, chosen, may_drop=True):
         problem = self.whole.problem.bounded(self.opened.columns, lower=0 if may_drop else chosen, upper=chosen)
@@ -79,7 +79,7 @@ class Depots:
         )
 
     def split(self):
-        def repair(values, run):
-            return run.search(self._within(self.opened.at(values) > 0.01), "repair")[1]
+        def repair(values, context):
+            return context.search(self._within(self.opened.at(values) > 0.01), "repair")[1]
 
         return Split(problem=self.whole.problem, links=self.links, repair=repair)

@@ -5,7 +5,7 @@ from chainwright.kinds.batch_design.auto import solve_auto
 from chainwright.kinds.batch_design.checks import errors, warnings
 from chainwright.kinds.batch_design.data import BatchData
 from chainwright.kinds.batch_design.decomposition import solve_bilevel, solve_full_space, solve_hybrid, solve_lagrangean
-from chainwright.kinds.batch_design.explain import levered, unmet_demand
+from chainwright.kinds.batch_design.explain import elastic_model, unmet_demand
 from chainwright.kinds.batch_design.generate import generate
 from chainwright.kinds.batch_design.network import count_columns, formulate
 from chainwright.kinds.batch_design.plan import BatchDesignPlan, BatchDesignResult
@@ -39,7 +39,7 @@ KIND: Kind[BatchData, BatchDesignPlan] = Kind(
         "hybrid": solve_hybrid,
     },
     audit=audit,
-    levered=levered,
+    elastic_model=elastic_model,
     unmet_demand=unmet_demand,
     generate=generate,
 )

@@ -5,11 +5,11 @@ from collections.abc import Callable
 import numpy as np
 
 from chainwright.algorithms.bilevel import bilevel
+from chainwright.algorithms.context import Context
 from chainwright.algorithms.formulation import Formulation
 from chainwright.algorithms.full_space import full_space
 from chainwright.algorithms.hybrid import hybrid
 from chainwright.algorithms.lagrangean import Links, Split, lagrangean
-from chainwright.algorithms.run import Run
 from chainwright.algorithms.two_levels import TwoLevels
 from chainwright.arrays import Bools, Floats, Ints
 from chainwright.kinds.batch_design import flows
@@ -29,35 +29,37 @@ from chainwright.milp.model import Model
 _PLAY = 1e-5
 
 
-def solve_full_space(data: BatchData, run: Run[BatchDesignPlan]) -> None:
+def solve_full_space(data: BatchData, context: Context[BatchDesignPlan]) -> None:
     """The published model is the baseline, so it gets no help."""
-    if run.options.formulation == "tight":
-        head_start(data, run)
-    if not run.over:
-        full_space(build_network(data, catalogue_for(data, run.options.formulation, run)).formulation(), run)
+    if context.options.formulation == "tight":
+        head_start(data, context)
+    if not context.over:
+        full_space(
+            build_network(data, catalogue_for(data, context.options.formulation, context)).formulation(), context
+        )
 
 
-def solve_bilevel(data: BatchData, run: Run[BatchDesignPlan]) -> None:
+def solve_bilevel(data: BatchData, context: Context[BatchDesignPlan]) -> None:
     """(LBP) opens plants and warehouses with sizes relaxed, and (UBP) designs them."""
-    head_start(data, run)
-    network = build_network(data, catalogue_for(data, run.options.formulation, run))
+    head_start(data, context)
+    network = build_network(data, catalogue_for(data, context.options.formulation, context))
     openings = np.append(network.plants.opens.columns, network.warehouses.opens.columns)
-    bilevel(_two_levels(network, openings, network, openings), run)
+    bilevel(_two_levels(network, openings, network, openings), context)
 
 
-def solve_lagrangean(data: BatchData, run: Run[BatchDesignPlan]) -> None:
+def solve_lagrangean(data: BatchData, context: Context[BatchDesignPlan]) -> None:
     """The plants (P1) sell to the warehouses (P2) at transfer prices."""
-    head_start(data, run)
-    network, links = _split_network(data, catalogue_for(data, run.options.formulation, run))
-    lagrangean(Split(problem=network.model.build(), links=links, repair=_drafter(network)), run)
+    head_start(data, context)
+    network, links = _split_network(data, catalogue_for(data, context.options.formulation, context))
+    lagrangean(Split(problem=network.model.build(), links=links, repair=_drafter(network)), context)
 
 
-def solve_hybrid(data: BatchData, run: Run[BatchDesignPlan]) -> None:
+def solve_hybrid(data: BatchData, context: Context[BatchDesignPlan]) -> None:
     """(P1) with sizes relaxed opens the plants, and the whole model does the rest."""
-    head_start(data, run)
-    catalogue = catalogue_for(data, run.options.formulation, run)
+    head_start(data, context)
+    catalogue = catalogue_for(data, context.options.formulation, context)
     (master, links), detail = _split_network(data, catalogue), build_network(data, catalogue)
-    hybrid(_two_levels(master, master.plants.opens.columns, detail, detail.plants.opens.columns), links, run)
+    hybrid(_two_levels(master, master.plants.opens.columns, detail, detail.plants.opens.columns), links, context)
 
 
 def _two_levels(master: Network, choices: Ints, detail: Network, openings: Ints) -> TwoLevels[BatchDesignPlan]:
@@ -77,8 +79,8 @@ def _two_levels(master: Network, choices: Ints, detail: Network, openings: Ints)
     )
 
 
-def _drafter(network: Network) -> Callable[[Floats, Run[BatchDesignPlan]], float]:
-    return lambda values, run: plan_near(network.data, network.plants.makes.at(values), run)
+def _drafter(network: Network) -> Callable[[Floats, Context[BatchDesignPlan]], float]:
+    return lambda values, context: plan_near(network.data, network.plants.makes.at(values), context)
 
 
 def _split_network(data: BatchData, catalogue: Catalogue | None) -> tuple[Network, Links]:

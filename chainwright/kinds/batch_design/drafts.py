@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from chainwright.algorithms.run import Run
+from chainwright.algorithms.context import Context
 from chainwright.arrays import Floats
 from chainwright.kinds.batch_design.data import BatchData
 from chainwright.kinds.batch_design.designs import Designs, largest_designs
@@ -16,24 +16,27 @@ _OUTPUT_SCALES = (0.8, 1.0, 1.3)
 _GAP, _NODES = 0.003, 100
 
 
-def head_start(data: BatchData, run: Run[BatchDesignPlan]) -> None:
+def head_start(data: BatchData, context: Context[BatchDesignPlan]) -> None:
     """A bound from the cheapest routes, and a plan near the flows that the largest plants would have."""
-    run.ledger.prove(-cheapest_routes(data), _SOURCE)
-    if not run.ledger.best:
-        part, network = run.within(share=0.25), build_network(data, Catalogue(largest_designs(data), data.buildable))
+    context.ledger.prove(-cheapest_routes(data), _SOURCE)
+    if not context.ledger.best:
+        part, network = (
+            context.within(share=0.25),
+            build_network(data, Catalogue(largest_designs(data), data.buildable)),
+        )
         if (values := part.solve(network.model.build().relaxed()).values) is not None:
             plan_near(data, network.plants.makes.at(values), part)
 
 
-def any_plan(data: BatchData, run: Run[BatchDesignPlan]) -> None:
+def any_plan(data: BatchData, context: Context[BatchDesignPlan]) -> None:
     """Find a plan among the fastest designs, or prove that there is none: no other design can make more."""
     fastest = fastest_catalogue(data)
-    outcome, _ = run.search(build_network(data, fastest).formulation(), _SOURCE, gap=1.0)
+    outcome, _ = context.search(build_network(data, fastest).formulation(), _SOURCE, gap=1.0)
     if outcome.infeasible:
-        run.ledger.prove(outcome.bound, _SOURCE)
+        context.ledger.prove(outcome.bound, _SOURCE)
 
 
-def plan_near(data: BatchData, made: Floats, run: Run[BatchDesignPlan]) -> float:
+def plan_near(data: BatchData, made: Floats, context: Context[BatchDesignPlan]) -> float:
     """Solve the network with a few designs for each plant: those that suit about this output, and its largest."""
     busy = np.flatnonzero((made > 1e-6 * data.quantity_unit).any(axis=1))
     largest = largest_designs(data)
@@ -43,14 +46,14 @@ def plan_near(data: BatchData, made: Floats, run: Run[BatchDesignPlan]) -> float
     margin = 100 * (largest.cost.max(initial=0.0) or 1.0) / (load * data.quantity_unit)
     outputs = [np.minimum(scale * made, data.most_made) for scale in _OUTPUT_SCALES]
     aims = [Earnings.of(margin * data.makes, Premiums.none(), 0 * made, each, data.limits.horizon) for each in outputs]
-    part = run.within(share=0.5)
+    part = context.within(share=0.5)
     for plant in busy.tolist():
         pricer = Pricer(data, plant)
         for earnings in aims:
             designs, _ = pricer.promising(earnings, over=lambda: part.over)
             lists.append(designs[np.argsort(designs.cost - earnings.best(designs.plant, designs.hours))[:1]])
     network = build_network(data, Catalogue(Designs.joined(data, lists).distinct(), data.buildable))
-    return run.search(network.formulation(), _SOURCE, gap=_GAP, nodes=_NODES)[1]
+    return context.search(network.formulation(), _SOURCE, gap=_GAP, nodes=_NODES)[1]
 
 
 def cheapest_routes(data: BatchData) -> float:

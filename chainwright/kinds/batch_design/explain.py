@@ -11,21 +11,23 @@ from chainwright.kinds.batch_design.data import BatchData, Limits
 from chainwright.kinds.batch_design.network import Catalogue, Network, add_plants, fastest_catalogue
 from chainwright.kinds.batch_design.plan import BatchDesignPlan
 from chainwright.kinds.batch_design.writing import Decisions
-from chainwright.kinds.levers import Levers
+from chainwright.kinds.elastic import ElasticLimits
 from chainwright.result import UnmetDemand
 
 
-def levered(data: BatchData, levers: Levers, plan: BatchDesignPlan | None) -> Formulation[BatchDesignPlan]:
+def elastic_model(
+    data: BatchData, elastics: ElasticLimits, plan: BatchDesignPlan | None
+) -> Formulation[BatchDesignPlan]:
     """The model of the same scenario without limits, and then each limit as a row of its own."""
-    model, limits = levers.model, data.limits
+    model, limits = elastics.model, data.limits
     catalogue = Catalogue(Decisions.of(data, plan).designs, data.buildable) if plan else fastest_catalogue(data)
     free = replace(data, limits=_unlimited(limits))
     plants, equipment = add_plants(model, free, catalogue)
-    demand = levers.minimum(data.demand, "quantity", "demand for {product} at {customer}", unit=data.quantity_unit)
+    demand = elastics.minimum(data.demand, "quantity", "demand for {product} at {customer}", unit=data.quantity_unit)
     warehouses = flows.add_warehouse_side(model, free, plants.ships, demand)
     network = Network(data, model, plants, equipment, warehouses)
-    _hold_limits(network, levers)
-    waived = levers.waived(data.pins) if plan is None else 0.0
+    _hold_limits(network, elastics)
+    waived = elastics.waived(data.pins) if plan is None else 0.0
     flows.hold_pins(model, data, plants.opens, "plant", waived)
     flows.hold_pins(model, data, warehouses.opens, "warehouse", waived)
     formulation = network.formulation()
@@ -44,13 +46,15 @@ def _unlimited(limits: Limits) -> Limits:
     )
 
 
-def _hold_limits(network: Network, levers: Levers) -> None:
+def _hold_limits(network: Network, elastics: ElasticLimits) -> None:
     data, model, plants, unit = network.data, network.model, network.plants, network.data.quantity_unit
-    horizon = levers.maximum(data.plants, "horizon", "the horizon of {name}", unit=typical(data.limits.horizon))
-    capacity = levers.maximum(data.warehouses, "capacity", "the capacity of {name}", unit=unit.max(initial=1.0))
-    supply = levers.maximum(data.supply, "maximum", "the supply of {material} from {supplier}", unit=data.material_unit)
-    most = levers.maximum(data.production, "maximum", "maximum production of {product} at {plant}", unit=unit)
-    least = levers.minimum(data.production, "minimum", "minimum production of {product} at {plant}", unit=unit)
+    horizon = elastics.maximum(data.plants, "horizon", "the horizon of {name}", unit=typical(data.limits.horizon))
+    capacity = elastics.maximum(data.warehouses, "capacity", "the capacity of {name}", unit=unit.max(initial=1.0))
+    supply = elastics.maximum(
+        data.supply, "maximum", "the supply of {material} from {supplier}", unit=data.material_unit
+    )
+    most = elastics.maximum(data.production, "maximum", "maximum production of {product} at {plant}", unit=unit)
+    least = elastics.minimum(data.production, "minimum", "minimum production of {product} at {plant}", unit=unit)
     for part in network.equipment:
         model.require("horizon", part.hours <= horizon)
     model.require("capacity", network.warehouses.delivers.sum((1, 2)) <= capacity)

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from chainwright.algorithms.context import Context
 from chainwright.algorithms.formulation import Formulation
-from chainwright.algorithms.run import Run
 from chainwright.arrays import Bools, Floats
 from chainwright.kinds.batch_design import flows
 from chainwright.kinds.batch_design.data import BatchData
@@ -66,11 +66,11 @@ class Catalogue:
     listed: Bools
 
 
-def catalogue_for(data: BatchData, name: FormulationName, run: Run[BatchDesignPlan]) -> Catalogue | None:
+def catalogue_for(data: BatchData, name: FormulationName, context: Context[BatchDesignPlan]) -> Catalogue | None:
     """What leaves out no plan that matters; None stands for the published model."""
     if name == "published":
         return None
-    part = run.within(share=0.3)
+    part = context.within(share=0.3)
     return whole_catalogue(data, lambda: part.over)
 
 
@@ -115,8 +115,10 @@ def build_network(data: BatchData, catalogue: Catalogue | None) -> Network:
     )
 
 
-def formulate(data: BatchData, name: FormulationName, run: Run[BatchDesignPlan]) -> Formulation[BatchDesignPlan]:
-    return build_network(data, catalogue_for(data, name, run)).formulation()
+def formulate(
+    data: BatchData, name: FormulationName, context: Context[BatchDesignPlan]
+) -> Formulation[BatchDesignPlan]:
+    return build_network(data, catalogue_for(data, name, context)).formulation()
 
 
 def count_columns(data: BatchData, name: FormulationName) -> int:

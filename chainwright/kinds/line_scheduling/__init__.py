@@ -29,7 +29,7 @@ KIND = Kind(
         "hybrid": decomposition.solve_hybrid,
     },
     audit=audit,
-    levered=explain.levered,
+    elastic_model=explain.elastic_model,
     unmet_demand=explain.unmet_demand,
     generate=generate,
 )

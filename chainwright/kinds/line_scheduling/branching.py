@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from chainwright.algorithms.run import Run
+from chainwright.algorithms.context import Context
 from chainwright.arrays import Floats
 from chainwright.kinds.line_scheduling.cuts import tighten
 from chainwright.kinds.line_scheduling.data import LineData
@@ -29,45 +29,45 @@ class Branching:
     a subtour slips through. The likely ones are cut off beforehand, and the others before the next search.
     """
 
-    def __init__(self, data: LineData, run: Run[LineSchedulingPlan]) -> None:
+    def __init__(self, data: LineData, context: Context[LineSchedulingPlan]) -> None:
         self._paths = paths = path_model(data, ordered=False)
-        root = tighten(paths, run.within(share=0.4))
-        run.ledger.prove(root.bound, _SOURCE)
+        root = tighten(paths, context.within(share=0.4))
+        context.ledger.prove(root.bound, _SOURCE)
         order = np.concatenate([paths.first.columns, paths.last.columns, paths.follows.columns])
         self._relaxation = paths.model.build().relaxed(order)
         if root.values is not None and root.reduced_profit is not None:
-            self._forbid(likely_subtours(paths, root.values, root.reduced_profit, run.within(share=0.1)))
+            self._forbid(likely_subtours(paths, root.values, root.reduced_profit, context.within(share=0.1)))
         order_runs(paths)
         self._whole = paths.formulation()
         self._searches_left = _MOST_RELAXED_SEARCHES
 
-    def search(self, run: Run[LineSchedulingPlan]) -> None:
-        while self._searches_left and not run.over and self._choose_runs(run):
+    def search(self, context: Context[LineSchedulingPlan]) -> None:
+        while self._searches_left and not context.over and self._choose_runs(context):
             self._searches_left -= 1
-        if not run.over:
-            run.search(self._whole, _SOURCE, proves=True, start=run.start_for(self._whole))
+        if not context.over:
+            context.search(self._whole, _SOURCE, proves=True, start=context.start_for(self._whole))
 
-    def _choose_runs(self, run: Run[LineSchedulingPlan]) -> bool:
+    def _choose_runs(self, context: Context[LineSchedulingPlan]) -> bool:
         """Returns whether the search ended, and the relaxation has been tightened for another."""
         slipped: list[Subtour] = []
 
         def order(values: Floats) -> None:
-            if self._relaxation.value(values) > run.ledger.value:
-                slipped.extend(subtours_in(self._paths, values, run))
-                self._order(values, run)
+            if self._relaxation.value(values) > context.ledger.value:
+                slipped.extend(subtours_in(self._paths, values, context))
+                self._order(values, context)
 
         def choices(plan: LineSchedulingPlan) -> Floats:
             return self._whole.choices(plan)[: self._relaxation.column_count]
 
-        outcome = run.within(share=1.0 if run.ledger.best else 0.9).solve(
+        outcome = context.within(share=1.0 if context.ledger.best else 0.9).solve(
             self._relaxation,
-            start=choices(run.ledger.best.plan) if run.ledger.best else None,
-            hint=run.hints(self._relaxation, choices),
+            start=choices(context.ledger.best.plan) if context.ledger.best else None,
+            hint=context.hints(self._relaxation, choices),
             on_solution=order,
-            on_bound=lambda bound: run.ledger.prove(bound, _SOURCE),
+            on_bound=lambda bound: context.ledger.prove(bound, _SOURCE),
             parameters={"highs": _BRANCH_ONLY},
         )
-        run.ledger.prove(outcome.bound, _SOURCE)
+        context.ledger.prove(outcome.bound, _SOURCE)
         if outcome.values is not None:
             order(outcome.values)
         # What pays in one period is likely to pay in the others.
@@ -81,7 +81,7 @@ class Branching:
         if subtours:
             self._relaxation = self._relaxation.with_rows(forbidding(self._paths, subtours))
 
-    def _order(self, values: Floats, run: Run[LineSchedulingPlan]) -> None:
+    def _order(self, values: Floats, context: Context[LineSchedulingPlan]) -> None:
         runs, whole = self._paths.runs.columns, self._whole
         fixed = whole.restricted(whole.problem.fixed(runs, np.round(values[runs])))
-        run.within(share=0.3).search(fixed, _SOURCE, parameters={"highs": _BRANCH_ONLY})
+        context.within(share=0.3).search(fixed, _SOURCE, parameters={"highs": _BRANCH_ONLY})

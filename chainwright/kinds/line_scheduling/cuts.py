@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from chainwright.algorithms.run import Run
+from chainwright.algorithms.context import Context
 from chainwright.arrays import Floats
 from chainwright.kinds.line_scheduling.backlog import cut_backlog, trace_backlog
 from chainwright.kinds.line_scheduling.data import sum_onward
@@ -16,15 +16,15 @@ _MOST_ROUNDS = 40
 _LONGEST_WINDOW = 6
 
 
-def tighten(paths: Paths, run: Run[Any]) -> Outcome:
+def tighten(paths: Paths, context: Context[Any]) -> Outcome:
     """Solve the LP and add the rows that it breaks, until there are none or the time is up. Returns the last LP."""
     solved, backlog = Outcome(), trace_backlog(paths)
     for _ in range(_MOST_ROUNDS):
-        outcome = run.solve(paths.model.build().relaxed(), basis=solved.basis)
+        outcome = context.solve(paths.model.build().relaxed(), basis=solved.basis)
         if not outcome.finished or outcome.values is None:
             return outcome if outcome.finished else solved
         solved, rows = outcome, paths.model.row_count
-        cut_subtours(paths, outcome.values, run)
+        cut_subtours(paths, outcome.values, context)
         cut_lot_sizes(paths, outcome.values)
         cut_backlog(paths, backlog, outcome.values)
         if paths.model.row_count == rows:

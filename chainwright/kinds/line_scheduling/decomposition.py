@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from chainwright.algorithms.bilevel import bilevel
+from chainwright.algorithms.context import Context
 from chainwright.algorithms.formulation import Formulation
 from chainwright.algorithms.hybrid import hybrid
 from chainwright.algorithms.lagrangean import Links
-from chainwright.algorithms.run import Run
 from chainwright.algorithms.two_levels import TwoLevels
 from chainwright.arrays import Bools, Floats
 from chainwright.kinds.line_scheduling.cuts import tighten
@@ -28,18 +28,18 @@ from chainwright.milp.model import Model
 _CUT_SHARE = 0.1
 
 
-def solve_bilevel(data: LineData, run: Run[LineSchedulingPlan]) -> None:
-    head_start(data, run)
+def solve_bilevel(data: LineData, context: Context[LineSchedulingPlan]) -> None:
+    head_start(data, context)
     model = Model()
-    bilevel(_levels(model, add_flows(model, data, data.can_run), run, cut=not is_large(data)), run)
+    bilevel(_levels(model, add_flows(model, data, data.can_run), context, cut=not is_large(data)), context)
 
 
-def solve_hybrid(data: LineData, run: Run[LineSchedulingPlan]) -> None:
-    head_start(data, run)
+def solve_hybrid(data: LineData, context: Context[LineSchedulingPlan]) -> None:
+    head_start(data, context)
     model, limits = Model(), Allowances.of(data)
     flows = add_sites(model, data, data.can_run, limits)
     links = trade_with_markets(model, flows, limits)
-    hybrid(_levels(model, flows, run, cut=False), links, run)
+    hybrid(_levels(model, flows, context, cut=False), links, context)
 
 
 def trade_with_markets(model: Model, flows: Flows, limits: Allowances) -> Links:
@@ -52,9 +52,11 @@ def trade_with_markets(model: Model, flows: Flows, limits: Allowances) -> Links:
     return Links(rows[lanes], [data.lanes.keys_of(cell) for cell in np.argwhere(lanes).tolist()])
 
 
-def _levels(model: Model, flows: Flows, run: Run[LineSchedulingPlan], *, cut: bool) -> TwoLevels[LineSchedulingPlan]:
+def _levels(
+    model: Model, flows: Flows, context: Context[LineSchedulingPlan], *, cut: bool
+) -> TwoLevels[LineSchedulingPlan]:
     data, limits = flows.data, Allowances.of(flows.data)
-    published = run.options.formulation == "published"
+    published = context.options.formulation == "published"
     if published:
         runs = add_cycles(model, flows, limits)
     else:
@@ -62,7 +64,7 @@ def _levels(model: Model, flows: Flows, run: Run[LineSchedulingPlan], *, cut: bo
         runs = paths.runs
     hold_pins(model, data, runs)
     if cut and not published:
-        tighten(paths, run.within(share=_CUT_SHARE))
+        tighten(paths, context.within(share=_CUT_SHARE))
     upper = _UpperLevel(model, data, runs, published)
     return TwoLevels(
         master=model.build(),
@@ -90,10 +92,10 @@ class _UpperLevel:
             return slot_model(self.data, runs)
         return path_model(self.data, Choices.among(self.data, runs)).formulation()
 
-    def draft(self, values: Floats, run: Run[LineSchedulingPlan]) -> float:
+    def draft(self, values: Floats, context: Context[LineSchedulingPlan]) -> float:
         used = self.runs.at(values) > 0.01
         # A site's block may have had no time to choose anything.
-        return quick_plan(self.data, self.data.allowed & (used | ~used.any(axis=1, keepdims=True)), run, "draft")
+        return quick_plan(self.data, self.data.allowed & (used | ~used.any(axis=1, keepdims=True)), context, "draft")
 
     def start(self, plan: LineSchedulingPlan) -> Floats:
         values = self.model.blank()

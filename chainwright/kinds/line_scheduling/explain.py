@@ -5,7 +5,7 @@ import numpy as np
 from chainwright.algorithms.formulation import Formulation
 from chainwright.arrays import Floats
 from chainwright.kinds.auditing import Auditor
-from chainwright.kinds.levers import Levers
+from chainwright.kinds.elastic import ElasticLimits
 from chainwright.kinds.line_scheduling.checks import reachable_demand
 from chainwright.kinds.line_scheduling.data import LineData
 from chainwright.kinds.line_scheduling.flows import Allowances, add_flows
@@ -20,31 +20,33 @@ from chainwright.result import UnmetDemand
 _FULL = 1 - 1e-6
 
 
-def levered(data: LineData, levers: Levers, plan: LineSchedulingPlan | None) -> Formulation[LineSchedulingPlan]:
-    model, limits = levers.model, _levers(data, levers, diagnosing=plan is None)
+def elastic_model(
+    data: LineData, elastics: ElasticLimits, plan: LineSchedulingPlan | None
+) -> Formulation[LineSchedulingPlan]:
+    model, limits = elastics.model, _elastic_limits(data, elastics, diagnosing=plan is None)
     if plan is not None:
         schedule = Schedule.of(data, plan)
         return follow_schedule(model, add_flows(model, data, schedule.runs, limits), schedule, limits)
     paths = add_paths(model, add_flows(model, data, data.can_run, limits), Choices.among(data, data.can_run), limits)
-    hold_pins(model, data, paths.runs, levers.waived(data.pins))
+    hold_pins(model, data, paths.runs, elastics.waived(data.pins))
     order_runs(paths)
     return paths.formulation()
 
 
-def _levers(data: LineData, levers: Levers, *, diagnosing: bool) -> Allowances:
+def _elastic_limits(data: LineData, elastics: ElasticLimits, *, diagnosing: bool) -> Allowances:
     """Lowering firm orders, least runs and initial stock, and dropping pins, can make any scenario feasible."""
     unit, order = data.quantity_unit, "demand for {product} at {market} in {period}"
     stock = "initial stock of {product} at {site}"
     return Allowances(
-        length=levers.maximum(data.periods, "length", "the lines' hours in {name}", unit=data.hour_unit),
-        min_run=levers.minimum(data.rates, "min_run", "minimum run of {product} on {line}", unit=data.hour_unit),
-        initial_stock=levers.minimum(data.initial_stock, "quantity", stock, unit=unit.T, where=diagnosing),
-        storage=levers.maximum(data.storage, "capacity", "storage for {product} at {site} in {period}", unit=unit),
-        lanes=levers.maximum(
+        length=elastics.maximum(data.periods, "length", "the lines' hours in {name}", unit=data.hour_unit),
+        min_run=elastics.minimum(data.rates, "min_run", "minimum run of {product} on {line}", unit=data.hour_unit),
+        initial_stock=elastics.minimum(data.initial_stock, "quantity", stock, unit=unit.T, where=diagnosing),
+        storage=elastics.maximum(data.storage, "capacity", "storage for {product} at {site} in {period}", unit=unit),
+        lanes=elastics.maximum(
             data.lanes, "capacity", "lane for {product} from {site} to {market} in {period}", unit=unit
         ),
-        minimum=levers.minimum(data.demand, "minimum", f"minimum {order}", unit=unit),
-        maximum=levers.maximum(data.demand, "maximum", f"maximum {order}", unit=unit),
+        minimum=elastics.minimum(data.demand, "minimum", f"minimum {order}", unit=unit),
+        maximum=elastics.maximum(data.demand, "maximum", f"maximum {order}", unit=unit),
     )
 
 

@@ -16,7 +16,7 @@ from chainwright.milp.model import Model
 
 @dataclass(frozen=True)
 class Allowances:
-    """The user's limits: plain numbers, or levers in the model that explains."""
+    """The user's limits: plain numbers, or elastic limits in the model that explains."""
 
     length: Operand
     min_run: Operand

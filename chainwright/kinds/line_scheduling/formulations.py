@@ -1,8 +1,8 @@
 """The two models of the whole scenario, and their sizes."""
 
+from chainwright.algorithms.context import Context
 from chainwright.algorithms.formulation import Formulation
 from chainwright.algorithms.full_space import full_space
-from chainwright.algorithms.run import Run
 from chainwright.kinds.line_scheduling.cuts import tighten
 from chainwright.kinds.line_scheduling.data import LineData
 from chainwright.kinds.line_scheduling.plan import LineSchedulingPlan
@@ -34,24 +34,26 @@ def is_large(data: LineData) -> bool:
     return has_choices(data) and count_columns(data, "tight") > _LARGE
 
 
-def formulate(data: LineData, name: FormulationName, run: Run[LineSchedulingPlan]) -> Formulation[LineSchedulingPlan]:
+def formulate(
+    data: LineData, name: FormulationName, context: Context[LineSchedulingPlan]
+) -> Formulation[LineSchedulingPlan]:
     if name == "published":
         return slot_model(data, data.can_run)
     paths = path_model(data, ordered=False)
     if not is_large(data):
-        tighten(paths, run.within(_CUT_SECONDS, share=_CUT_SHARE))
+        tighten(paths, context.within(_CUT_SECONDS, share=_CUT_SHARE))
     order_runs(paths)
     return paths.formulation()
 
 
-def head_start(data: LineData, run: Run[LineSchedulingPlan]) -> None:
+def head_start(data: LineData, context: Context[LineSchedulingPlan]) -> None:
     """A solver may not even finish a large model's LP in the time, so a first plan and bound come from the prices."""
     if is_large(data):
-        quick_plan(data, data.allowed, run.within(share=_HEAD_START_SHARE), "head_start", proves=True)
+        quick_plan(data, data.allowed, context.within(share=_HEAD_START_SHARE), "head_start", proves=True)
 
 
-def solve_whole(data: LineData, run: Run[LineSchedulingPlan]) -> None:
+def solve_whole(data: LineData, context: Context[LineSchedulingPlan]) -> None:
     """The published model gets no help: it is the baseline."""
-    if run.options.formulation == "tight":
-        head_start(data, run)
-    full_space(formulate(data, run.options.formulation, run), run)
+    if context.options.formulation == "tight":
+        head_start(data, context)
+    full_space(formulate(data, context.options.formulation, context), context)

@@ -2,8 +2,8 @@
 
 import math
 
+from chainwright.algorithms.context import Context
 from chainwright.algorithms.formulation import Formulation
-from chainwright.algorithms.run import Run
 from chainwright.kinds.line_scheduling.flows import Allowances, Flows, add_flows, hold_min_run, limit_line_hours
 from chainwright.kinds.line_scheduling.plan import LineSchedulingPlan
 from chainwright.kinds.line_scheduling.schedule import Schedule
@@ -16,14 +16,14 @@ def fixed_schedule(schedule: Schedule) -> tuple[Flows, Formulation[LineSchedulin
     return flows, follow_schedule(model, flows, schedule, limits)
 
 
-def offer_schedule(schedule: Schedule | None, run: Run[LineSchedulingPlan], source: str) -> float:
+def offer_schedule(schedule: Schedule | None, context: Context[LineSchedulingPlan], source: str) -> float:
     """Returns the profit of the schedule's best plan, or minus infinity if it has none."""
-    if schedule is None or not schedule.is_allowed or run.over:
+    if schedule is None or not schedule.is_allowed or context.over:
         return -math.inf
     _, formulation = fixed_schedule(schedule)
-    outcome = run.solve(formulation.problem)
-    if outcome.values is not None and outcome.value > run.ledger.value:
-        return run.offer_solution(formulation, outcome.values, source)
+    outcome = context.solve(formulation.problem)
+    if outcome.values is not None and outcome.value > context.ledger.value:
+        return context.offer_solution(formulation, outcome.values, source)
     return outcome.value
 
 

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
-from chainwright.algorithms.run import Run
+from chainwright.algorithms.context import Context
 from chainwright.arrays import Bools, Floats
 from chainwright.kinds.line_scheduling.tight import Paths
 from chainwright.milp.expression import Constraint
@@ -35,30 +35,30 @@ def forbidding(paths: Paths, subtours: list[Subtour]) -> Constraint:
     return rows
 
 
-def cut_subtours(paths: Paths, values: Floats, run: Run[Any]) -> None:
-    if found := subtours_in(paths, values, run):
+def cut_subtours(paths: Paths, values: Floats, context: Context[Any]) -> None:
+    if found := subtours_in(paths, values, context):
         paths.model.require("cut_subtours", forbidding(paths, found))
 
 
-def subtours_in(paths: Paths, values: Floats, run: Run[Any]) -> list[Subtour]:
+def subtours_in(paths: Paths, values: Floats, context: Context[Any]) -> list[Subtour]:
     """Those whose rows the values break."""
     runs, first, follows = paths.runs.at(values), paths.first.at(values), paths.follows.at(values)
     return [
         Subtour(line, period, product, inside)
         for line, period in np.argwhere((runs - first > VIOLATION).sum(axis=1) > 1).tolist()
-        if not run.over
+        if not context.over
         for product, inside in _unreached(runs[line, :, period], first[line, :, period], follows[line, :, :, period])
     ]
 
 
-def likely_subtours(paths: Paths, values: Floats, reduced_profit: Floats, run: Run[Any]) -> list[Subtour]:
+def likely_subtours(paths: Paths, values: Floats, reduced_profit: Floats, context: Context[Any]) -> list[Subtour]:
     """The short cycles that an LP's solution could take on at the least loss."""
     runs = paths.runs.at(values)
     loss = np.where(paths.follows.index >= 0, np.maximum(-paths.follows.at(reduced_profit), 0.0), np.inf)
     return [
         Subtour(line, period, int(np.where(inside, runs[line, :, period], -1.0).argmax()), inside)
         for line, period in np.argwhere(runs.sum(axis=1) > 2).tolist()
-        if not run.over
+        if not context.over
         for inside in _cheapest_cycles(loss[line, :, :, period])
     ]
 

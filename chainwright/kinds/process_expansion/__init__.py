@@ -33,7 +33,7 @@ KIND: Kind[Data, ProcessExpansionPlan] = Kind(
         "benders": flows_then_lots,
     },
     audit=audit,
-    levered=explain.levered,
+    elastic_model=explain.elastic_model,
     unmet_demand=explain.unmet_demand,
     generate=generate,
 )

@@ -8,8 +8,8 @@ import time
 import numpy as np
 
 from chainwright.algorithms.branch_and_cut import Tree
+from chainwright.algorithms.context import Context
 from chainwright.algorithms.full_space import full_space
-from chainwright.algorithms.run import Run
 from chainwright.algorithms.search import fix_and_optimise
 from chainwright.arrays import Floats
 from chainwright.kinds.process_expansion import published, tight
@@ -27,7 +27,7 @@ from chainwright.kinds.process_expansion.routes import Routes
 from chainwright.milp.messages import NO_HEURISTICS, Parameters
 from chainwright.options import SolverName
 
-ExpansionRun = Run[ProcessExpansionPlan]
+ExpansionContext = Context[ProcessExpansionPlan]
 
 # With no more expansions to choose from than this, a solver's own search is done before ours has begun.
 _FEW_CHOICES, _MANY_CHOICES = 96, 1500
@@ -46,12 +46,12 @@ _SMALL_MIP: dict[SolverName, Parameters] = {
 }
 
 
-def auto(data: Data, run: ExpansionRun) -> None:
+def auto(data: Data, context: ExpansionContext) -> None:
     """`published` asks for the paper's model, so it gets that in full space."""
-    if run.options.formulation == "published" or data.allowed.sum() <= _FEW_CHOICES:
-        full_space(formulate(data, run.options.formulation, run), run)
+    if context.options.formulation == "published" or data.allowed.sum() <= _FEW_CHOICES:
+        full_space(formulate(data, context.options.formulation, context), context)
     else:
-        Search(Reach.of(data).within_profit(run).with_least(run)).solve(run)
+        Search(Reach.of(data).within_profit(context).with_least(context)).solve(context)
 
 
 class Search:
@@ -68,42 +68,44 @@ class Search:
         self._planted = threading.Event()
         self._planting = threading.Lock()
 
-    def solve(self, run: ExpansionRun) -> None:
-        run.together(lambda lane: self._lead(lane, alone=run.threads == 1), *[self._prove] * (run.threads - 1))
+    def solve(self, context: ExpansionContext) -> None:
+        context.together(
+            lambda lane: self._lead(lane, alone=context.threads == 1), *[self._prove] * (context.threads - 1)
+        )
 
-    def _lead(self, run: ExpansionRun, *, alone: bool) -> None:
-        self._first_plans(run)
-        if not run.ledger.best:
-            run.within(until=lambda: run.ledger.best is not None).search(self._plain, "full_space", proves=True)
+    def _lead(self, context: ExpansionContext, *, alone: bool) -> None:
+        self._first_plans(context)
+        if not context.ledger.best:
+            context.within(until=lambda: context.ledger.best is not None).search(self._plain, "full_space", proves=True)
         # A dive will do better than this search, which would only hold up a tree that is nearly planted.
-        self._planted.wait(0.0 if alone else min(_PLANTING_SECONDS, run.remaining / 2))
-        self._improve(run.within(share=0.2, until=self._planted.is_set), _PATIENCE // 2 if alone else math.inf)
-        self._plant(run)
+        self._planted.wait(0.0 if alone else min(_PLANTING_SECONDS, context.remaining / 2))
+        self._improve(context.within(share=0.2, until=self._planted.is_set), _PATIENCE // 2 if alone else math.inf)
+        self._plant(context)
         if self._tree is None:
-            self._improve(run.within(share=0.3), _PATIENCE)
-            full_space(tight.formulate(self._reach.with_most(run)), run)
+            self._improve(context.within(share=0.3), _PATIENCE)
+            full_space(tight.formulate(self._reach.with_most(context)), context)
             return
         for attempt in itertools.count():
-            began, gap = time.monotonic(), run.ledger.gap
-            self._attempt(self._tree, run.within(share=0.6))
+            began, gap = time.monotonic(), context.ledger.gap
+            self._attempt(self._tree, context.within(share=0.6))
             # Each attempt is less likely to gain than the last, and a narrow gap leaves little to gain.
-            narrow = run.ledger.gap < _NARROW
-            self._tree.grow(run, (time.monotonic() - began) * (3 if narrow else alone + attempt / 6))
-            if self._sizes_bind or (narrow and run.ledger.gap > _STALLED * gap):
+            narrow = context.ledger.gap < _NARROW
+            self._tree.explore(context, (time.monotonic() - began) * (3 if narrow else alone + attempt / 6))
+            if self._sizes_bind or (narrow and context.ledger.gap > _STALLED * gap):
                 # A solver's general cuts reach what ours do not, such as the gap that size limits cause.
-                turn = run.within(share=0.6)
+                turn = context.within(share=0.6)
                 full_space(tight.formulate(self._reach.with_most(turn)), turn)
-            if run.over or run.failures or self._tree.exhausted:
+            if context.over or context.failures or self._tree.exhausted:
                 return
 
-    def _prove(self, run: ExpansionRun) -> None:
-        self._plant(run)
+    def _prove(self, context: ExpansionContext) -> None:
+        self._plant(context)
         if self._tree:
-            self._tree.grow(run)
+            self._tree.explore(context)
 
-    def _plant(self, run: ExpansionRun) -> None:
+    def _plant(self, context: ExpansionContext) -> None:
         with self._planting:
-            if not self._planted.is_set() and (proof := Proof.start(self._routed, self._plain, run)):
+            if not self._planted.is_set() and (proof := Proof.start(self._routed, self._plain, context)):
                 self._note(proof.first_values)
                 self._tree = proof.tree
             self._planted.set()
@@ -114,24 +116,24 @@ class Search:
         lumpy = routed.outgrown(relaxed) | (used & (routed.data.expansions["minimum"] > 0)).any(axis=1)
         self._sizes_bind = self._reach.data.allowed.sum() <= _MANY_CHOICES and lumpy.sum() > used.any(axis=1).sum() / 3
 
-    def _first_plans(self, run: ExpansionRun) -> None:
+    def _first_plans(self, context: ExpansionContext) -> None:
         plain = self._plain
-        stand_still(plain, run)
-        run.search(plain.making(build_greedily(plain.data, self._routes)), "greedy")
-        relaxed = run.solve(plain.problem.relaxed())
-        run.ledger.prove(relaxed.bound, "relaxation")
+        stand_still(plain, context)
+        context.search(plain.making(build_greedily(plain.data, self._routes)), "greedy")
+        relaxed = context.solve(plain.problem.relaxed())
+        context.ledger.prove(relaxed.bound, "relaxation")
         if relaxed.values is not None:
             self._first_guide = size_lots(plain.data, plain.flows.production.at(relaxed.values)).made.astype(float)
 
-    def _attempt(self, tree: Tree, run: ExpansionRun) -> None:
+    def _attempt(self, tree: Tree, context: ExpansionContext) -> None:
         """Dive to new plans and improve the best of them, apart from the best so far, which would hide it."""
-        apart, plain, before = run.apart(), self._plain, run.ledger.value
-        dives = [self._routed.investments.expands.at(values) for values in tree.dive(run.within(share=0.6))]
+        apart, plain, before = context.apart(), self._plain, context.ledger.value
+        dives = [self._routed.investments.expands.at(values) for values in tree.dive(context.within(share=0.6))]
         for expands in dives:
             apart.search(plain.making(expands > 0.5), "dive")
         if dives and not apart.ledger.best:
             choose_among(plain, dives[0] > 0.05, apart.within(share=0.3), "dive")
-        hopeful = run.ledger.value > before and run.ledger.gap > _NARROW
+        hopeful = context.ledger.value > before and context.ledger.gap > _NARROW
         self._improve(apart, _PATIENCE if hopeful else _PATIENCE // 4)
 
     def _guide(self, random: np.random.Generator) -> Floats:
@@ -140,9 +142,9 @@ class Search:
             return self._first_guide
         return self._routed.investments.expands.at(self._tree.promising(1, random)[0].values)
 
-    def _improve(self, run: ExpansionRun, patience: float) -> None:
+    def _improve(self, context: ExpansionContext, patience: float) -> None:
         choices = int(self._reach.data.allowed.sum())
         size, seconds = min(0.13, 100 / choices), _MOVE_SECONDS * max(1, choices / 1000)
         fix_and_optimise(
-            self._plain, self._moves, run, size=size, seconds=seconds, patience=patience, parameters=_SMALL_MIP
+            self._plain, self._moves, context, size=size, seconds=seconds, patience=patience, parameters=_SMALL_MIP
         )

@@ -4,7 +4,7 @@ import numpy as np
 
 from chainwright.algorithms.benders import Projection, Response, benders
 from chainwright.algorithms.bilevel import bilevel
-from chainwright.algorithms.run import Run
+from chainwright.algorithms.context import Context
 from chainwright.algorithms.two_levels import TwoLevels
 from chainwright.arrays import Bools, Floats
 from chainwright.kinds.process_expansion.data import Data
@@ -20,10 +20,10 @@ from chainwright.milp.model import Model
 _BOUND_SHARE = 0.3
 
 
-def select_then_time(data: Data, run: Run[ProcessExpansionPlan]) -> None:
+def select_then_time(data: Data, context: Context[ProcessExpansionPlan]) -> None:
     """The master selects processes, with their timing relaxed; the subproblem times the selected ones."""
-    detail = formulate(data, run.options.formulation, run)
-    stand_still(detail, run)
+    detail = formulate(data, context.options.formulation, context)
+    stand_still(detail, context)
     model, expands = detail.model, detail.investments.expands
     expandable = data.allowed.any(axis=1)
     selected = model.binary("selected", expandable)
@@ -40,14 +40,14 @@ def select_then_time(data: Data, run: Run[ProcessExpansionPlan]) -> None:
         may_drop=True,
         draft=lambda values, part: repair(detail, detail.flows.production.at(values), part, "bilevel"),
     )
-    bilevel(levels, run)
+    bilevel(levels, context)
 
 
-def flows_then_lots(data: Data, run: Run[ProcessExpansionPlan]) -> None:
+def flows_then_lots(data: Data, context: Context[ProcessExpansionPlan]) -> None:
     """Benders on (R1): the master sets the flows, and each process's lot-sizing problem prices them."""
-    detail = formulate(data, run.options.formulation, run)
-    stand_still(detail, run)
-    run.ledger.prove(run.within(share=_BOUND_SHARE).solve(detail.problem.relaxed()).bound, "relaxation")
+    detail = formulate(data, context.options.formulation, context)
+    stand_still(detail, context)
+    context.ledger.prove(context.within(share=_BOUND_SHARE).solve(detail.problem.relaxed()).bound, "relaxation")
     model = Model()
     most = np.where(data.allowed.cumsum(axis=1) > 0, np.inf, data.initial_capacity * data.length)
     production = add_flows(model, data, most=np.minimum(most, data.most_production)).production
@@ -62,7 +62,7 @@ def flows_then_lots(data: Data, run: Run[ProcessExpansionPlan]) -> None:
         respond=lambda values: _price_production(data, production, values),
         repair=lambda values, part: repair(detail, production.at(values), part, "benders"),
     )
-    benders(projection, run)
+    benders(projection, context)
 
 
 def _price_production(data: Data, production: Variables, values: Floats) -> Response:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from chainwright.algorithms.run import Run
+from chainwright.algorithms.context import Context
 from chainwright.arrays import Bools, Floats
 from chainwright.kinds.process_expansion.data import Data
 from chainwright.kinds.process_expansion.lot_sizing import size_lots
@@ -15,24 +15,26 @@ _NODES = 30
 _GAP = 0.002
 
 
-def choose_among(model: ExpansionModel, candidates: Bools, run: Run[ProcessExpansionPlan], source: str) -> float:
+def choose_among(
+    model: ExpansionModel, candidates: Bools, context: Context[ProcessExpansionPlan], source: str
+) -> float:
     """Offer a good plan that makes only these expansions, or those that pins ask for. Returns its profit."""
     barred = model.investments.expands.index[model.data.allowed & ~candidates & ~model.data.forced]
-    gap = min(_GAP, max(run.options.gap, run.ledger.gap / 10))
-    return run.search(model.restricted(model.problem.fixed(barred, 0.0)), source, nodes=_NODES, gap=gap)[1]
+    gap = min(_GAP, max(context.options.gap, context.ledger.gap / 10))
+    return context.search(model.restricted(model.problem.fixed(barred, 0.0)), source, nodes=_NODES, gap=gap)[1]
 
 
-def stand_still(model: ExpansionModel, run: Run[ProcessExpansionPlan]) -> None:
+def stand_still(model: ExpansionModel, context: Context[ProcessExpansionPlan]) -> None:
     """Offer the plan that expands nothing, if there is none yet and the minimums allow it."""
-    if not run.ledger.best:
-        choose_among(model, np.zeros_like(model.data.allowed), run, "no_expansion")
+    if not context.ledger.best:
+        choose_among(model, np.zeros_like(model.data.allowed), context, "no_expansion")
 
 
-def repair(model: ExpansionModel, production: Floats, run: Run[ProcessExpansionPlan], source: str) -> float:
+def repair(model: ExpansionModel, production: Floats, context: Context[ProcessExpansionPlan], source: str) -> float:
     """Start from the cheapest lots for this production, and let the solver bend them to the rules that they ignore."""
-    value = choose_among(model, _candidates(model.data, production), run, source)
-    if value == -math.inf and not run.ledger.best:
-        value = run.within(until=lambda: run.ledger.best is not None).search(model, source, proves=True)[1]
+    value = choose_among(model, _candidates(model.data, production), context, source)
+    if value == -math.inf and not context.ledger.best:
+        value = context.within(until=lambda: context.ledger.best is not None).search(model, source, proves=True)[1]
     return value
 
 

@@ -1,11 +1,11 @@
-"""The model with the user's limits as levers, and why demand goes unserved."""
+"""The model with the user's limits as elastic limits, and why demand goes unserved."""
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from chainwright.arrays import Bools, Floats
 from chainwright.kinds.auditing import Auditor
-from chainwright.kinds.levers import Levers
+from chainwright.kinds.elastic import ElasticLimits
 from chainwright.kinds.plan_rows import unmet_rows
 from chainwright.kinds.process_expansion.data import Data
 from chainwright.kinds.process_expansion.flows import Flows, add_flows
@@ -28,31 +28,31 @@ from chainwright.result import UnmetDemand
 _BREAK_EVEN = 1e-6
 
 
-def levered(data: Data, levers: Levers, plan: ProcessExpansionPlan | None) -> ExpansionModel:
+def elastic_model(data: Data, elastics: ElasticLimits, plan: ProcessExpansionPlan | None) -> ExpansionModel:
     """With every minimum lowered and every pin waived, doing nothing is a plan: so those are what a diagnosis moves."""
-    model = levers.model
+    model = elastics.model
     flows = add_flows(model, data, limited=False)
-    _limit_trades(data, levers, flows)
-    investments = _choose(data, levers) if plan is None else _keep(data, levers, expansions_of(data, plan))
-    limit_investment(model, investments, levers.maximum(data.periods, "budget", "budget of {name}", unit=data.money))
-    initial = levers.maximum(data.processes, "initial_capacity", "initial capacity of {name}", unit=data.size[:, 0])
+    _limit_trades(data, elastics, flows)
+    investments = _choose(data, elastics) if plan is None else _keep(data, elastics, expansions_of(data, plan))
+    limit_investment(model, investments, elastics.maximum(data.periods, "budget", "budget of {name}", unit=data.money))
+    initial = elastics.maximum(data.processes, "initial_capacity", "initial capacity of {name}", unit=data.size[:, 0])
     limit_production(model, data, flows, accumulate_capacity(model, data, investments, initial))
     return as_formulation(model, data, flows, investments)
 
 
-def _limit_trades(data: Data, levers: Levers, flows: Flows) -> None:
+def _limit_trades(data: Data, elastics: ElasticLimits, flows: Flows) -> None:
     for terms, trades, words in ((data.supply, flows.purchases, "supply of"), (data.demand, flows.sales, "demand for")):
         phrase = words + " {chemical} at {market} in {period}"
-        maximum = levers.maximum(terms, "maximum", f"maximum {phrase}", unit=data.quantity)
-        minimum = levers.minimum(terms, "minimum", f"minimum {phrase}", unit=data.quantity)
-        levers.model.require("limit_trades", trades <= maximum, terms.exists)
-        levers.model.require("limit_trades", trades >= minimum, terms["minimum"] > 0)
+        maximum = elastics.maximum(terms, "maximum", f"maximum {phrase}", unit=data.quantity)
+        minimum = elastics.minimum(terms, "minimum", f"minimum {phrase}", unit=data.quantity)
+        elastics.model.require("limit_trades", trades <= maximum, terms.exists)
+        elastics.model.require("limit_trades", trades >= minimum, terms["minimum"] > 0)
 
 
-def _choose(data: Data, levers: Levers) -> Investments:
-    model, options = levers.model, data.expansions
+def _choose(data: Data, elastics: ElasticLimits) -> Investments:
+    model, options = elastics.model, data.expansions
     investments = price_investments(model, data, options.exists)
-    expands, waived = investments.expands, levers.waived(data.pins)
+    expands, waived = investments.expands, elastics.waived(data.pins)
     bound_sizes(model, investments, expands * options["minimum"], expands * Reach.of(data).largest_size)
     limit_expansion_count(model, data, investments)
     force_expansions(model, data, investments, waived)
@@ -61,11 +61,11 @@ def _choose(data: Data, levers: Levers) -> Investments:
     return investments
 
 
-def _keep(data: Data, levers: Levers, made: Bools) -> Investments:
-    model, options, phrase = levers.model, data.expansions, "expansion of {process} in {period}"
+def _keep(data: Data, elastics: ElasticLimits, made: Bools) -> Investments:
+    model, options, phrase = elastics.model, data.expansions, "expansion of {process} in {period}"
     investments = price_investments(model, data, made, fixed=True)
-    largest = levers.maximum(options, "maximum", f"largest {phrase}", unit=data.size, where=made)
-    smallest = levers.minimum(options, "minimum", f"smallest {phrase}", unit=data.size, where=made, relaxable=False)
+    largest = elastics.maximum(options, "maximum", f"largest {phrase}", unit=data.size, where=made)
+    smallest = elastics.minimum(options, "minimum", f"smallest {phrase}", unit=data.size, where=made, relaxable=False)
     bound_sizes(model, investments, smallest * made, largest * made)
     return investments
 

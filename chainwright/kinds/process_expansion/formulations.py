@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from chainwright.algorithms.run import Run
+from chainwright.algorithms.context import Context
 from chainwright.kinds.process_expansion import published, tight
 from chainwright.kinds.process_expansion.data import Data
 from chainwright.kinds.process_expansion.plan import ProcessExpansionPlan
@@ -14,10 +14,10 @@ from chainwright.options import FormulationName
 _LOOSEST = 100.0
 
 
-def formulate(data: Data, name: FormulationName, run: Run[ProcessExpansionPlan]) -> ExpansionModel:
-    reach = Reach.of(data).within_profit(run)
+def formulate(data: Data, name: FormulationName, context: Context[ProcessExpansionPlan]) -> ExpansionModel:
+    reach = Reach.of(data).within_profit(context)
     if name == "tight":
-        return tight.formulate(reach.with_least(run).with_most(run))
+        return tight.formulate(reach.with_least(context).with_most(context))
     loosest = _LOOSEST * np.maximum(reach.largest_size, data.size)
     return published.formulate(data, np.minimum(data.expansions["maximum"], loosest))
 

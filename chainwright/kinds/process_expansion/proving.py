@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from typing import Self
 
 from chainwright.algorithms.branch_and_cut import Tree
-from chainwright.algorithms.goals import BestPlan
+from chainwright.algorithms.context import Context
 from chainwright.algorithms.relaxation import FIRST_STEPS, Relaxation, has_slowed
-from chainwright.algorithms.run import Run
+from chainwright.algorithms.tree_callbacks import PlanCallbacks
 from chainwright.arrays import Floats
 from chainwright.kinds.process_expansion.layers import add_layers, choose_levels
 from chainwright.kinds.process_expansion.plan import ProcessExpansionPlan
@@ -27,13 +27,13 @@ class Proof:
     """Roughly, the optimum of the relaxation before it had layers."""
 
     @classmethod
-    def start(cls, routed: Routed, plain: ExpansionModel, run: Run[ProcessExpansionPlan]) -> Self | None:
+    def start(cls, routed: Routed, plain: ExpansionModel, context: Context[ProcessExpansionPlan]) -> Self | None:
         """None if time runs out, or if some flow has no limit of a workable size."""
         unlayered = Relaxation.of(routed.formulation().problem)
-        if unlayered is None or run.over:
+        if unlayered is None or context.over:
             return None
-        first = unlayered.advance_root(FIRST_STEPS, run)
-        run.ledger.prove(first.bound, "routes")
+        first = unlayered.advance_root(FIRST_STEPS, context)
+        context.ledger.prove(first.bound, "routes")
         levels = choose_levels(routed.data, routed.fleets, first.values, _LAYER_STEP)
         layers = add_layers(routed.model, routed.data, levels, routed.fleets)
         layered = routed.formulation()
@@ -46,11 +46,11 @@ class Proof:
 
         relaxation.start_from(first.values, unlayered.duals(first))
         estimates = [first.estimate]
-        for root in relaxation.cut_rounds(separate, run.within(share=_ROOT_SHARE)):
-            run.ledger.prove(root.bound, "layers")
+        for root in relaxation.cut_rounds(separate, context.within(share=_ROOT_SHARE)):
+            context.ledger.prove(root.bound, "layers")
             estimates.append(root.estimate)
             slow = has_slowed(estimates, _LEAST_GAIN, rounds=2)
             if len(estimates) > (_LEAST_ROUNDS if slow else _MOST_ROUNDS):
                 break
-        goal = BestPlan(run.ledger, layered, plain)
+        goal = PlanCallbacks(context.ledger, layered, plain)
         return cls(Tree(relaxation, goal, importance=routed.importance, separate=separate), first.values)

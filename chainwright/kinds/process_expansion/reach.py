@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from chainwright.algorithms.run import Run
+from chainwright.algorithms.context import Context
 from chainwright.arrays import Floats, Ints
 from chainwright.kinds.process_expansion import published
 from chainwright.kinds.process_expansion.data import Data
@@ -58,25 +58,25 @@ class Reach:
         useful = np.maximum((self.most / data.length).max(axis=1, keepdims=True) - data.initial_capacity, 0.0)
         return np.asarray(np.minimum(sizes.cumsum(axis=1), useful + (sizes * forced).cumsum(axis=1)))
 
-    def with_most(self, run: Run[ProcessExpansionPlan]) -> Self:
+    def with_most(self, context: Context[ProcessExpansionPlan]) -> Self:
         """(5.5): each process's largest production under the balances and the markets."""
-        return replace(self, most=np.maximum(self._pushed(1.0, self.most, run), self.least))
+        return replace(self, most=np.maximum(self._pushed(1.0, self.most, context), self.least))
 
-    def with_least(self, run: Run[ProcessExpansionPlan]) -> Self:
+    def with_least(self, context: Context[ProcessExpansionPlan]) -> Self:
         """The same LPs, pushed down: what the minimums of supply and demand force each process to make."""
         if not (self.data.demand["minimum"].any() or self.data.supply["minimum"].any()):
             return self
-        return replace(self, least=self._pushed(-1.0, self.least, run))
+        return replace(self, least=self._pushed(-1.0, self.least, context))
 
-    def within_profit(self, run: Run[ProcessExpansionPlan]) -> Self:
+    def within_profit(self, context: Context[ProcessExpansionPlan]) -> Self:
         """Where nothing but money limits a process, cap it at the size past which a known plan is always better."""
-        data, part = self.data, run.within(share=2 * _TIME_SHARE)
+        data, part = self.data, context.within(share=2 * _TIME_SHARE)
         huge = np.flatnonzero((self.largest_size * data.allowed > data.huge_size).any(axis=1))
         if not huge.size:
             return self
         modest = published.formulate(data, np.minimum(self.largest_size, data.huge_size))
         part.within(share=0.5).search(modest, "modest_sizes", nodes=1)
-        if not run.ledger.best:
+        if not context.ledger.best:
             return self
         model, most = Model(), self.most.copy()
         flows, size = (
@@ -88,15 +88,15 @@ class Reach:
         model.pay(size * (data.expansions["unit_cost"] * data.start_discount))
         problem = model.build()
         profit = (Variables(np.arange(problem.column_count)) * problem.profit).sum()
-        problem = problem.with_rows(profit >= run.ledger.value - data.money)
+        problem = problem.with_rows(profit >= context.ledger.value - data.money)
         for process in huge.tolist():
             added = part.solve(_maximising(problem, size[process].columns, 1.0)).bound
             most[process] = np.minimum(most[process], (data.initial_capacity[process] + max(added, 0.0)) * data.length)
         return replace(self, most=most)
 
-    def _pushed(self, direction: float, known: Floats, run: Run[ProcessExpansionPlan]) -> Floats:
+    def _pushed(self, direction: float, known: Floats, context: Context[ProcessExpansionPlan]) -> Floats:
         """Periods do not interact here, so one LP serves them all. Where time runs out, the known limits stay."""
-        model, limits, part = Model(), known.copy(), run.within(share=_TIME_SHARE)
+        model, limits, part = Model(), known.copy(), context.within(share=_TIME_SHARE)
         production = add_flows(model, self.data, most=self.most).production
         problem = model.build()
 

@@ -26,7 +26,7 @@ KIND = Kind(
     formulate=models.formulate,
     algorithms={"auto": solve_auto, "full_space": models.solve_whole, "bilevel": solve_bilevel},
     audit=audit,
-    levered=explain.levered,
+    elastic_model=explain.elastic_model,
     unmet_demand=explain.unmet_demand,
     generate=generate,
 )

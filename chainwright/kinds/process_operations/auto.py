@@ -5,8 +5,8 @@ import time
 from collections.abc import Callable
 from typing import NamedTuple
 
+from chainwright.algorithms.context import Context
 from chainwright.algorithms.relaxation import has_slowed
-from chainwright.algorithms.run import Run
 from chainwright.kinds.process_operations import tight
 from chainwright.kinds.process_operations.data import Data
 from chainwright.kinds.process_operations.diving import dive
@@ -18,7 +18,7 @@ from chainwright.kinds.process_operations.root import Root, boxed_root, cut_roun
 from chainwright.kinds.process_operations.windows import Windows
 from chainwright.milp.messages import NO_HEURISTICS
 
-Lane = Run[ProcessOperationsPlan]
+Lane = Context[ProcessOperationsPlan]
 _SOURCE = "branching"
 # On a small model the solver has this long to itself.
 _HEAD_START_SECONDS = 1.5
@@ -43,11 +43,11 @@ class _Turns(NamedTuple):
 _SHORT_TURNS, _LONG_TURNS = _Turns(1.5, 0.02, 8.0), _Turns(10.0, 0.005, 10.0)
 
 
-def solve_auto(data: Data, run: Lane) -> None:
-    if run.options.formulation == "published":
-        solve_whole(data, run)
+def solve_auto(data: Data, context: Lane) -> None:
+    if context.options.formulation == "published":
+        solve_whole(data, context)
     else:
-        _Auto(tight.build(data)).solve(run)
+        _Auto(tight.build(data)).solve(context)
 
 
 class _Auto:
@@ -63,50 +63,50 @@ class _Auto:
         """Further cuts will change the relaxation little."""
         self._dived = self._ended = False
 
-    def solve(self, run: Lane) -> None:
-        run.ledger.prove(bound_by_income(self._model.network), "income")
-        if run.threads == 1 and not self._small:
-            self._draft(run.within(share=_CUT_SHARE))
-        helpers = [self._draft_and_improve, *[self._improve] * run.threads][: run.threads - 1]
-        run.within(until=lambda: self._ended).together(lambda lane: self._prove(lane, alone=not helpers), *helpers)
+    def solve(self, context: Lane) -> None:
+        context.ledger.prove(bound_by_income(self._model.network), "income")
+        if context.threads == 1 and not self._small:
+            self._draft(context.within(share=_CUT_SHARE))
+        helpers = [self._draft_and_improve, *[self._improve] * context.threads][: context.threads - 1]
+        context.within(until=lambda: self._ended).together(lambda lane: self._prove(lane, alone=not helpers), *helpers)
 
-    def _draft(self, run: Lane) -> None:
-        if drafted := draft(self._model, run):
-            self._improver.offer(drafted.values, "rounding", run)
+    def _draft(self, context: Lane) -> None:
+        if drafted := draft(self._model, context):
+            self._improver.offer(drafted.values, "rounding", context)
             if self._root is None and self._model.plain.column_count > _HUGE_COLUMNS:
-                run.ledger.prove(bound_by_blocks(self._model, drafted.duals, run), "blocks")
+                context.ledger.prove(bound_by_blocks(self._model, drafted.duals, context), "blocks")
 
-    def _draft_and_improve(self, run: Lane) -> None:
-        self._give_head_start(run)
-        self._draft(run)
+    def _draft_and_improve(self, context: Lane) -> None:
+        self._give_head_start(context)
+        self._draft(context)
         # A dive will do better than this search, which would only hold up cuts that are nearly done.
-        _wait(run.within(_CUT_SECONDS * self._middling, share=0.4, until=lambda: self._ripe))
-        self._improver.improve(run.within(until=lambda: self._ripe))
-        self._dive(run)
-        self._improve(run)
+        _wait(context.within(_CUT_SECONDS * self._middling, share=0.4, until=lambda: self._ripe))
+        self._improver.improve(context.within(until=lambda: self._ripe))
+        self._dive(context)
+        self._improve(context)
 
-    def _dive(self, run: Lane) -> None:
+    def _dive(self, context: Lane) -> None:
         plain = self._model.plain
-        if self._root and not run.over and plain.column_count <= _HUGE_COLUMNS:
+        if self._root and not context.over and plain.column_count <= _HUGE_COLUMNS:
             root = boxed_root(self._model, self._root)
-            found = dive(self._model, root, plain.lower, plain.lower < plain.upper, run.within(share=_DIVE_SHARE))
-            self._improver.offer(found, "dive", run)
+            found = dive(self._model, root, plain.lower, plain.lower < plain.upper, context.within(share=_DIVE_SHARE))
+            self._improver.offer(found, "dive", context)
         self._dived = True
 
-    def _improve(self, run: Lane) -> None:
-        self._give_head_start(run)
-        self._take_turns(run)
+    def _improve(self, context: Lane) -> None:
+        self._give_head_start(context)
+        self._take_turns(context)
 
-    def _take_turns(self, run: Lane) -> None:
+    def _take_turns(self, context: Lane) -> None:
         """While the plan is stuck, every other turn goes to the bound, and each of those is longer than the last."""
         turns = _LONG_TURNS if self._model.large else _SHORT_TURNS
         for_bound = turns.for_bound
-        while not run.over:
-            before = run.ledger.value
-            self._improver.improve(run, _stalled(run, turns.patience, turns.least_gain))
-            if not run.over and (windows := self._open_windows()):
-                for_bound = turns.for_bound if run.ledger.value > before else 2 * for_bound
-                windows.grow(run.within(for_bound))
+        while not context.over:
+            before = context.ledger.value
+            self._improver.improve(context, _stalled(context, turns.patience, turns.least_gain))
+            if not context.over and (windows := self._open_windows()):
+                for_bound = turns.for_bound if context.ledger.value > before else 2 * for_bound
+                windows.grow(context.within(for_bound))
             time.sleep(_POLL_SECONDS)
 
     def _open_windows(self) -> Windows | None:
@@ -117,45 +117,45 @@ class _Auto:
                 self._windows = Windows(self._model, relaxation)
         return self._windows
 
-    def _give_head_start(self, run: Lane) -> None:
-        _wait(run.within(self._small * (_HEAD_START_SECONDS + run.remaining - run.options.time_limit)))
+    def _give_head_start(self, context: Lane) -> None:
+        _wait(context.within(self._small * (_HEAD_START_SECONDS + context.remaining - context.options.time_limit)))
 
-    def _prove(self, run: Lane, *, alone: bool) -> None:
+    def _prove(self, context: Lane, *, alone: bool) -> None:
         values = []
-        for root in cut_rounds(self._model, run.within(share=_CUT_SHARE)):
+        for root in cut_rounds(self._model, context.within(share=_CUT_SHARE)):
             self._root = root
             values.append(root.value)
             self._ripe |= has_slowed(values, _RIPE_GAIN)
             self._improver.follow(root)
         self._ripe = True
         if alone and not self._small:
-            self._dive(run)
+            self._dive(context)
         self._last_root = self._root
-        suits_solver = self._small or (self._middling and run.options.gap < _FINEST_ROUGH_GAP)
+        suits_solver = self._small or (self._middling and context.options.gap < _FINEST_ROUGH_GAP)
         if not suits_solver and (windows := self._open_windows()):
             # Without a plan by then, the solver is the best hope of one, or of a proof that there is none.
-            part = run.within(until=lambda: windows.spent or (self._dived and not run.ledger.best))
+            part = context.within(until=lambda: windows.spent or (self._dived and not context.ledger.best))
             (self._take_turns if alone else windows.grow)(part)
-        elif not self._small and (alone or run.solver() == "cbc"):
+        elif not self._small and (alone or context.solver() == "cbc"):
             # The solver prunes by its start, and will hear of no better plan.
-            self._improver.improve(run.within(share=0.4), _stalled(run, _BRIEF_SECONDS, 0.1))
-        self._branch(run)
+            self._improver.improve(context.within(share=0.4), _stalled(context, _BRIEF_SECONDS, 0.1))
+        self._branch(context)
         self._ended = True
 
-    def _branch(self, run: Lane) -> None:
-        start = self._improver.best(run)
+    def _branch(self, context: Lane) -> None:
+        start = self._improver.best(context)
         parameters = _BRANCHING if self._small or start is not None else {}
-        run.search(self._improver.formulation, _SOURCE, proves=True, start=start, parameters={"highs": parameters})
+        context.search(self._improver.formulation, _SOURCE, proves=True, start=start, parameters={"highs": parameters})
 
 
-def _wait(run: Lane) -> None:
-    while not run.over:
+def _wait(context: Lane) -> None:
+    while not context.over:
         time.sleep(_POLL_SECONDS)
 
 
-def _stalled(run: Lane, seconds: float, share: float) -> Callable[[], bool]:
+def _stalled(context: Lane, seconds: float, share: float) -> Callable[[], bool]:
     """Becomes true once `seconds` pass in which the plan gains less than this `share` of the gap."""
-    ledger = run.ledger
+    ledger = context.ledger
     since, value = time.monotonic(), ledger.value
 
     def stalled() -> bool:

@@ -5,8 +5,8 @@ from functools import partial
 import numpy as np
 
 from chainwright.algorithms.bilevel import bilevel
+from chainwright.algorithms.context import Context
 from chainwright.algorithms.formulation import Formulation
-from chainwright.algorithms.run import Run
 from chainwright.algorithms.two_levels import TwoLevels
 from chainwright.arrays import Bools, Floats
 from chainwright.kinds.process_operations import published
@@ -23,27 +23,27 @@ from chainwright.milp.expression import Constraint, Variables
 _MOST_TERMS = 2_000_000
 
 
-def solve_bilevel(data: Data, run: Run[ProcessOperationsPlan]) -> None:
+def solve_bilevel(data: Data, context: Context[ProcessOperationsPlan]) -> None:
     """In the master a process may share a period between schemes (20).
 
     Under `published` the master ignores changeovers (19) and the subproblem takes its deliveries as given (22). Under
     `tight` the master keeps the changeover flow and the spell inequalities, and the subproblem may drop deliveries.
     """
-    may_drop = run.options.formulation == "tight"
+    may_drop = context.options.formulation == "tight"
     if may_drop:
-        network = prepare_tight(data, run)
+        network = prepare_tight(data, context)
         master = network.model.build()
     else:
         network = published.build_without_changeovers(data)
         master = network.model.build()
         published.detect_changeovers(network)
-    run.ledger.prove(bound_by_income(network), "income")
+    context.ledger.prove(bound_by_income(network), "income")
     whole, deliveries = as_formulation(network), network.arrives.columns
 
     def subproblem(chosen: Bools) -> Formulation[ProcessOperationsPlan]:
         return whole.restricted(whole.problem.bounded(deliveries, lower=0.0 if may_drop else chosen, upper=chosen))
 
-    def round_master(values: Floats, part: Run[ProcessOperationsPlan]) -> float:
+    def round_master(values: Floats, part: Context[ProcessOperationsPlan]) -> float:
         rounded = whole.problem.with_choices(round_choices(network, values))
         return part.search(whole.restricted(rounded.relaxed()), "rounding")[1]
 
@@ -56,7 +56,7 @@ def solve_bilevel(data: Data, run: Run[ProcessOperationsPlan]) -> None:
         master_start=lambda plan: whole.choices(plan)[: master.column_count],
         heuristic_cuts=partial(_paper_cuts, network),
     )
-    bilevel(levels, run)
+    bilevel(levels, context)
 
 
 def _paper_cuts(network: Network, values: Floats, detail: Floats | None) -> list[Constraint]:

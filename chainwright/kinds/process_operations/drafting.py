@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from chainwright.algorithms.run import Run
+from chainwright.algorithms.context import Context
 from chainwright.arrays import Bools, Floats, Ints
 from chainwright.kinds.process_operations.network import Network
 from chainwright.kinds.process_operations.plan import ProcessOperationsPlan
@@ -39,7 +39,7 @@ def bound_by_income(network: Network) -> float:
     return math.fsum(float(price[price > 0] @ most[price > 0]) for price, most in incomes)
 
 
-def draft(tight: Tight, run: Run[ProcessOperationsPlan]) -> Draft | None:
+def draft(tight: Tight, context: Context[ProcessOperationsPlan]) -> Draft | None:
     """Round the LP of each block, which looks a little ahead. Gives up if a block is left with no plan."""
     problem, period = tight.plain, tight.period
     values, duals = np.zeros(problem.column_count), np.zeros(problem.row_count)
@@ -54,9 +54,9 @@ def draft(tight: Tight, run: Run[ProcessOperationsPlan]) -> Draft | None:
             integer=problem.integer & (period < end),
         )
         narrow = block.fixed(dear[~outside[dear]], 0.0)
-        found = _round(tight.network, narrow, run)
+        found = _round(tight.network, narrow, context)
         if found is None:
-            solved = run.within(_REPAIR_SECONDS, share=0.3).solve(block, gap=_REPAIR_GAP).values
+            solved = context.within(_REPAIR_SECONDS, share=0.3).solve(block, gap=_REPAIR_GAP).values
             if solved is None:
                 return None
             found = Draft(solved, duals[rows])
@@ -80,15 +80,15 @@ def _dear_lanes(network: Network) -> Ints:
     return network.moved.index[dear]
 
 
-def _round(network: Network, block: Problem, run: Run[ProcessOperationsPlan]) -> Draft | None:
-    relaxed = run.solve(block.relaxed())
+def _round(network: Network, block: Problem, context: Context[ProcessOperationsPlan]) -> Draft | None:
+    relaxed = context.solve(block.relaxed())
     if relaxed.values is None or relaxed.duals is None:
         return None
-    values = run.solve(block.with_choices(round_choices(network, relaxed.values)).relaxed()).values
+    values = context.solve(block.with_choices(round_choices(network, relaxed.values)).relaxed()).values
     return None if values is None else Draft(values, relaxed.duals)
 
 
-def bound_by_blocks(tight: Tight, duals: Floats, run: Run[ProcessOperationsPlan]) -> float:
+def bound_by_blocks(tight: Tight, duals: Floats, context: Context[ProcessOperationsPlan]) -> float:
     """A Lagrangean bound, which holds for any duals: each block buys the state that it starts from at their prices.
 
     A block has its own copy of the earlier columns in its rows. What it pays for a copy, the column's block earns.
@@ -100,7 +100,7 @@ def bound_by_blocks(tight: Tight, duals: Floats, run: Run[ProcessOperationsPlan]
         matrix, own = problem.matrix[rows], (period >= first) & (period < end)
         prices = np.where(own, 0.0, duals[rows] @ matrix)
         priced = problem.with_profit(np.where(own, problem.profit - passed_on, prices))
-        block = run.solve(priced.part(rows, np.union1d(np.flatnonzero(own), matrix.indices)))
+        block = context.solve(priced.part(rows, np.union1d(np.flatnonzero(own), matrix.indices)))
         if not math.isfinite(block.bound):
             return block.bound
         bound, passed_on = bound + block.bound, passed_on + prices

@@ -1,4 +1,4 @@
-"""The model whose limits are levers, and the reasons for unmet demand."""
+"""The model whose limits are elastic limits, and the reasons for unmet demand."""
 
 from collections.abc import Sequence
 
@@ -7,7 +7,7 @@ import numpy as np
 from chainwright.algorithms.formulation import Formulation
 from chainwright.arrays import Bools, Floats, typical
 from chainwright.kinds.auditing import Auditor
-from chainwright.kinds.levers import Levers
+from chainwright.kinds.elastic import ElasticLimits
 from chainwright.kinds.plan_rows import unmet_rows
 from chainwright.kinds.process_operations.data import Data
 from chainwright.kinds.process_operations.network import Network, Terms, add_network, limit_output
@@ -22,46 +22,48 @@ _HEADROOM = 2.0
 _FULL = 1 - 1e-6
 
 
-def levered(data: Data, levers: Levers, plan: ProcessOperationsPlan | None) -> Formulation[ProcessOperationsPlan]:
+def elastic_model(
+    data: Data, elastics: ElasticLimits, plan: ProcessOperationsPlan | None
+) -> Formulation[ProcessOperationsPlan]:
     """With no orders, no forced purchases, no opening stock and no pins, doing nothing is a plan: those can relax."""
-    unit, model = data.unit, levers.model
+    unit, model = data.unit, elastics.model
     trade = "{chemical} at {market} in {period}"
     terms = Terms(
-        levers.minimum(data.initial_stock, "quantity", "initial stock of {chemical} at {site}", unit=unit[:, 0])
+        elastics.minimum(data.initial_stock, "quantity", "initial stock of {chemical} at {site}", unit=unit[:, 0])
         if plan is None
         else data.initial_stock["quantity"],
-        levers.minimum(data.supply, "minimum", f"minimum purchase of {trade}", unit=unit),
-        levers.maximum(data.supply, "maximum", f"supply of {trade}", unit=unit),
-        levers.minimum(data.demand, "minimum", f"minimum demand for {trade}", unit=unit),
-        levers.maximum(data.demand, "maximum", f"maximum demand for {trade}", unit=unit),
-        levers.waived(data.pins),
+        elastics.minimum(data.supply, "minimum", f"minimum purchase of {trade}", unit=unit),
+        elastics.maximum(data.supply, "maximum", f"supply of {trade}", unit=unit),
+        elastics.minimum(data.demand, "minimum", f"minimum demand for {trade}", unit=unit),
+        elastics.maximum(data.demand, "maximum", f"maximum demand for {trade}", unit=unit),
+        elastics.waived(data.pins),
     )
     network = add_network(model, data, terms, capped=False)
     link_periods(network)
-    room = levers.maximum(data.storage, "capacity", "storage for {chemical} at {site} in {period}", unit=unit)
+    room = elastics.maximum(data.storage, "capacity", "storage for {chemical} at {site} in {period}", unit=unit)
     model.require("storage_capacity", network.stock <= room)
     phrase = "transfer capacity for {chemical} from {from_site} to {to_site} in {period}"
-    model.require("transfer_capacity", network.moved <= levers.maximum(data.transfers, "capacity", phrase, unit=unit))
-    _lever_processes(network, levers, _HEADROOM * (network.most.output + data.output_unit))
-    _lever_deliveries(network, levers, _HEADROOM * (network.most.purchase + unit))
+    model.require("transfer_capacity", network.moved <= elastics.maximum(data.transfers, "capacity", phrase, unit=unit))
+    _lever_processes(network, elastics, _HEADROOM * (network.most.output + data.output_unit))
+    _lever_deliveries(network, elastics, _HEADROOM * (network.most.purchase + unit))
     formulation = as_formulation(network)
     return formulation.restricted(formulation.problem.with_choices(formulation.choices(plan))) if plan else formulation
 
 
-def _lever_processes(network: Network, levers: Levers, most: Floats) -> None:
+def _lever_processes(network: Network, elastics: ElasticLimits, most: Floats) -> None:
     data = network.data
     process, relative = data.setups.process, data.process_schemes["relative_rate"][data.setups]
     unit = data.output_unit[np.searchsorted(process, np.arange(len(data.processes))), 0]
-    capacity = levers.maximum(data.processes, "capacity", "capacity of {name}", unit=unit)
+    capacity = elastics.maximum(data.processes, "capacity", "capacity of {name}", unit=unit)
     limit_output(network, most * (relative > 0))
     used = (network.output / relative).group(0, process, len(data.processes))
     network.model.require("process_capacity", used <= capacity[:, None])
 
 
-def _lever_deliveries(network: Network, levers: Levers, most: Floats) -> None:
+def _lever_deliveries(network: Network, elastics: ElasticLimits, most: Floats) -> None:
     data, model = network.data, network.model
     phrase = "capacity of the delivery by {mode} from {market} to {site} in {period}"
-    capacity = levers.maximum(data.deliveries, "capacity", phrase, unit=typical(data.unit))
+    capacity = elastics.maximum(data.deliveries, "capacity", phrase, unit=typical(data.unit))
     carries = data.deliveries.exists[:, :, :, None] & data.can_buy
     load = model.continuous("load", carries, unit=data.unit)
     model.require("delivery_capacity", load <= capacity[:, :, :, None], carries)

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from chainwright.algorithms.run import Run
+from chainwright.algorithms.context import Context
 from chainwright.arrays import Bools, Floats
 from chainwright.kinds.process_operations.diving import dive
 from chainwright.kinds.process_operations.neighbourhoods import MARGIN, Neighbourhoods, Shape, starting_shapes
@@ -55,26 +55,26 @@ class Improver:
         self.formulation = self.formulation.restricted(root.problem.with_only(np.flatnonzero(light)))
         self._neighbourhoods.guide = root.values
 
-    def offer(self, values: Floats | None, source: str, run: Run[ProcessOperationsPlan]) -> None:
-        if values is not None and run.offer_solution(self.formulation, values, source) > -math.inf:
+    def offer(self, values: Floats | None, source: str, context: Context[ProcessOperationsPlan]) -> None:
+        if values is not None and context.offer_solution(self.formulation, values, source) > -math.inf:
             self._adopt(values)
 
-    def best(self, run: Run[ProcessOperationsPlan]) -> Floats | None:
+    def best(self, context: Context[ProcessOperationsPlan]) -> Floats | None:
         """The best solution, once it has caught up with a plan that came from elsewhere."""
         with self._lock:
-            behind = self._values is None or run.ledger.value > self.value + 1e-7 * abs(run.ledger.value)
-        if behind and (choices := run.start_for(self.formulation)) is not None:
-            self._adopt(run.solve(self._tight.plain.with_choices(choices)).values)
+            behind = self._values is None or context.ledger.value > self.value + 1e-7 * abs(context.ledger.value)
+        if behind and (choices := context.start_for(self.formulation)) is not None:
+            self._adopt(context.solve(self._tight.plain.with_choices(choices)).values)
         return self._values
 
-    def improve(self, run: Run[ProcessOperationsPlan], enough: Callable[[], bool] = lambda: False) -> None:
+    def improve(self, context: Context[ProcessOperationsPlan], enough: Callable[[], bool] = lambda: False) -> None:
         """Try most the shapes that have gained most per second. Returns at once while there is no plan."""
-        while not run.over and not enough() and (start := self.best(run)) is not None:
+        while not context.over and not enough() and (start := self.best(context)) is not None:
             rates = np.array([shape.gain / (shape.seconds + 1e-9) for shape in self._shapes])
             weights = rates + (rates.mean() or 1.0)
-            shape = self._shapes[run.random.choice(len(weights), p=weights / weights.sum())]
-            with self._window(round(shape.periods), run.random) as window:
-                (self._dive if shape.dives else self._try)(shape, window, start, run)
+            shape = self._shapes[context.random.choice(len(weights), p=weights / weights.sum())]
+            with self._window(round(shape.periods), context.random) as window:
+                (self._dive if shape.dives else self._try)(shape, window, start, context)
 
     def _adopt(self, values: Floats | None) -> None:
         with self._lock:
@@ -98,29 +98,31 @@ class Improver:
         with self._lock:
             self._busy[reach] -= 1
 
-    def _try(self, shape: Shape, window: range, start: Floats, run: Run[ProcessOperationsPlan]) -> None:
-        began, part = time.monotonic(), self._neighbourhoods.draw(shape, window, start, run.random)
+    def _try(self, shape: Shape, window: range, start: Floats, context: Context[ProcessOperationsPlan]) -> None:
+        began, part = time.monotonic(), self._neighbourhoods.draw(shape, window, start, context.random)
         held = np.flatnonzero(~part.free)
-        outcome = run.within(_MOST_SECONDS).solve(
+        outcome = context.within(_MOST_SECONDS).solve(
             self.formulation.problem.fixed(held, start[held]),
             start=start,
-            gap=min(run.ledger.gap, 0.01) / 200,
-            seed=int(run.random.integers(2**30)),
+            gap=min(context.ledger.gap, 0.01) / 200,
+            seed=int(context.random.integers(2**30)),
             parameters={"highs": _QUICK_SEARCH},
         )
-        gain = 0.0 if outcome.values is None else self._splice(start, outcome.values, part.free, shape.name, run)
+        gain = 0.0 if outcome.values is None else self._splice(start, outcome.values, part.free, shape.name, context)
         seconds = time.monotonic() - began
         shape.learn(part, gain, seconds, finished=outcome.finished, quick=seconds < _QUICK_SECONDS)
 
-    def _dive(self, shape: Shape, window: range, start: Floats, run: Run[ProcessOperationsPlan]) -> None:
+    def _dive(self, shape: Shape, window: range, start: Floats, context: Context[ProcessOperationsPlan]) -> None:
         """All the choices of a window are too many for a solver, but not for a dive."""
         began, free = time.monotonic(), self._neighbourhoods.whole(window)
         if self._root and free.sum() <= _MOST_DIVE_COLUMNS:
-            found = dive(self._tight, self._root, start, free, run)
-            gain = 0.0 if found is None else self._splice(start, found, free, shape.name, run)
+            found = dive(self._tight, self._root, start, free, context)
+            gain = 0.0 if found is None else self._splice(start, found, free, shape.name, context)
             shape.record(gain, time.monotonic() - began)
 
-    def _splice(self, start: Floats, found: Floats, free: Bools, source: str, run: Run[ProcessOperationsPlan]) -> float:
+    def _splice(
+        self, start: Floats, found: Floats, free: Bools, source: str, context: Context[ProcessOperationsPlan]
+    ) -> float:
         """Put a window into the best solution, which another thread may have changed elsewhere. Returns the gain."""
         problem, period = self._tight.plain, self._tight.period
         found = np.where(problem.integer, np.round(found), found)
@@ -133,7 +135,7 @@ class Improver:
             apart = not ((changed >= period[free].min() - 1) & (changed <= period[free].max() + 1)).any()
             values = np.where(free, found, current) if apart else found
             value = problem.value(values)
-            if value <= self.value or run.offer(self.formulation.read(values), source) == -math.inf:
+            if value <= self.value or context.offer(self.formulation.read(values), source) == -math.inf:
                 return 0.0
             self._values, self.value = values, value
         return gain

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from chainwright.algorithms.context import Context
 from chainwright.algorithms.formulation import Formulation
 from chainwright.algorithms.full_space import full_space
-from chainwright.algorithms.run import Run
 from chainwright.kinds.process_operations import published, tight
 from chainwright.kinds.process_operations.data import Data
 from chainwright.kinds.process_operations.drafting import bound_by_income, draft
@@ -25,24 +25,26 @@ def count_columns(data: Data, name: FormulationName) -> int:
     return int(moves + trades + sum(table.exists.sum() for table in others))
 
 
-def formulate(data: Data, name: FormulationName, run: Run[ProcessOperationsPlan]) -> Formulation[ProcessOperationsPlan]:
+def formulate(
+    data: Data, name: FormulationName, context: Context[ProcessOperationsPlan]
+) -> Formulation[ProcessOperationsPlan]:
     if name == "published":
         return as_formulation(published.build(data))
     model = tight.build(data)
-    add_cuts(model, run.within(share=_CUT_SHARE))
+    add_cuts(model, context.within(share=_CUT_SHARE))
     return as_formulation(model.network)
 
 
-def prepare_tight(data: Data, run: Run[ProcessOperationsPlan]) -> Network:
+def prepare_tight(data: Data, context: Context[ProcessOperationsPlan]) -> Network:
     """The tight model, with a first plan and bound in the ledger in case the solver is slow to find its own."""
     model = tight.build(data)
-    run.ledger.prove(bound_by_income(model.network), "income")
-    if not model.small and (drafted := draft(model, run.within(share=_DRAFT_SHARE))):
-        run.offer_solution(as_formulation(model.network), drafted.values, "rounding")
-    add_cuts(model, run.within(share=_CUT_SHARE))
+    context.ledger.prove(bound_by_income(model.network), "income")
+    if not model.small and (drafted := draft(model, context.within(share=_DRAFT_SHARE))):
+        context.offer_solution(as_formulation(model.network), drafted.values, "rounding")
+    add_cuts(model, context.within(share=_CUT_SHARE))
     return model.network
 
 
-def solve_whole(data: Data, run: Run[ProcessOperationsPlan]) -> None:
-    network = prepare_tight(data, run) if run.options.formulation == "tight" else published.build(data)
-    full_space(as_formulation(network), run)
+def solve_whole(data: Data, context: Context[ProcessOperationsPlan]) -> None:
+    network = prepare_tight(data, context) if context.options.formulation == "tight" else published.build(data)
+    full_space(as_formulation(network), context)

@@ -18,7 +18,7 @@ from chainwright.milp.model import Model
 
 @dataclass(frozen=True, eq=False)
 class Terms:
-    """The user's limits: numbers in a plain model, and levers in the model that explains."""
+    """The user's limits: numbers in a plain model, and elastic limits in the model that explains."""
 
     opening_stock: Operand
     least_supply: Operand

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from chainwright.algorithms.context import Context
 from chainwright.algorithms.relaxation import Relaxation, has_slowed
-from chainwright.algorithms.run import Run
 from chainwright.arrays import Floats
 from chainwright.kinds.process_operations.cuts import at_most
 from chainwright.kinds.process_operations.plan import ProcessOperationsPlan
@@ -43,21 +43,21 @@ class Root(NamedTuple):
         return Relaxation(replace(self.problem, upper=self.box)).start_from(self.values, self.duals)
 
 
-def cut_rounds(tight: Tight, run: Run[ProcessOperationsPlan]) -> Iterator[Root]:
+def cut_rounds(tight: Tight, context: Context[ProcessOperationsPlan]) -> Iterator[Root]:
     """Prove the relaxation's bound, and yield it after each round."""
     relaxation = None if tight.small else Relaxation.of(_within_ceilings(tight))
     values: list[float] = []
     for root in islice(
-        _rough_rounds(tight, relaxation, run) if relaxation else _exact_rounds(tight, run), _MOST_ROUNDS
+        _rough_rounds(tight, relaxation, context) if relaxation else _exact_rounds(tight, context), _MOST_ROUNDS
     ):
-        run.ledger.prove(root.bound, "cuts" if values else "relaxation")
+        context.ledger.prove(root.bound, "cuts" if values else "relaxation")
         yield root
         values.append(root.value)
         if has_slowed(values, _LEAST_GAIN):
             break
-    if relaxation and values and not run.over:
-        relaxation.advance_root(_LAST_STEPS, run)
-        run.ledger.prove(relaxation.root.bound, "cuts")
+    if relaxation and values and not context.over:
+        relaxation.advance_root(_LAST_STEPS, context)
+        context.ledger.prove(relaxation.root.bound, "cuts")
         yield _rough_root(tight, relaxation)
 
 
@@ -67,15 +67,15 @@ def boxed_root(tight: Tight, root: Root) -> Root:
     return root._replace(box=box.upper) if box else root
 
 
-def add_cuts(tight: Tight, run: Run[ProcessOperationsPlan]) -> None:
+def add_cuts(tight: Tight, context: Context[ProcessOperationsPlan]) -> None:
     """Put into the model the cuts that bind its relaxation after the last round."""
-    last = deque(cut_rounds(tight, run), maxlen=1)
+    last = deque(cut_rounds(tight, context), maxlen=1)
     problem, base = last[0].problem if last else tight.plain, tight.plain.row_count
     tight.network.model.require("spell", at_most(problem.matrix[base:], problem.row_upper[base:]))
 
 
-def _rough_rounds(tight: Tight, relaxation: Relaxation, run: Run[ProcessOperationsPlan]) -> Iterator[Root]:
-    for _ in relaxation.cut_rounds(lambda values: tight.broken_cuts(values, run), run):
+def _rough_rounds(tight: Tight, relaxation: Relaxation, context: Context[ProcessOperationsPlan]) -> Iterator[Root]:
+    for _ in relaxation.cut_rounds(lambda values: tight.broken_cuts(values, context), context):
         yield _rough_root(tight, relaxation)
 
 
@@ -87,9 +87,11 @@ def _rough_root(tight: Tight, relaxation: Relaxation) -> Root:
     return Root(problem, node.values, duals[kept], node.estimate, node.bound, boxed.upper)
 
 
-def _exact_rounds(tight: Tight, run: Run[ProcessOperationsPlan]) -> Iterator[Root]:
+def _exact_rounds(tight: Tight, context: Context[ProcessOperationsPlan]) -> Iterator[Root]:
     problem = tight.plain
-    outcome = run.solve(problem.relaxed(), method="interior" if problem.column_count > _INTERIOR_COLUMNS else "dual")
+    outcome = context.solve(
+        problem.relaxed(), method="interior" if problem.column_count > _INTERIOR_COLUMNS else "dual"
+    )
     while (values := outcome.values) is not None and outcome.duals is not None:
         binding = problem.row_upper - problem.matrix @ values <= 1e-6 * (abs(problem.matrix) @ np.abs(values)) + 1e-9
         kept = np.flatnonzero(binding | (np.arange(problem.row_count) < tight.plain.row_count))
@@ -98,11 +100,11 @@ def _exact_rounds(tight: Tight, run: Run[ProcessOperationsPlan]) -> Iterator[Roo
             outcome.basis and Basis(outcome.basis.columns, outcome.basis.rows[kept]),
         )
         yield Root(problem, values, outcome.duals[kept], outcome.value, outcome.bound)
-        if not (cuts := tight.broken_cuts(values, run)):
+        if not (cuts := tight.broken_cuts(values, context)):
             return
         problem = problem.with_rows(*cuts)
-        outcome = run.solve(problem.relaxed(), basis=basis, parameters={"highs": WARM_START})
-    run.ledger.prove(outcome.bound, "relaxation")
+        outcome = context.solve(problem.relaxed(), basis=basis, parameters={"highs": WARM_START})
+    context.ledger.prove(outcome.bound, "relaxation")
 
 
 def _within_ceilings(tight: Tight) -> Problem:

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from chainwright.algorithms.run import Run
+from chainwright.algorithms.context import Context
 from chainwright.arrays import Floats, Ints
 from chainwright.kinds.process_operations.cuts import broken_cuts
 from chainwright.kinds.process_operations.data import Data
@@ -62,9 +62,9 @@ class Tight:
         weights[self.network.arrives.columns] = _DELIVERY_WEIGHT
         return weights
 
-    def broken_cuts(self, values: Floats, run: Run[ProcessOperationsPlan]) -> list[Constraint]:
+    def broken_cuts(self, values: Floats, context: Context[ProcessOperationsPlan]) -> list[Constraint]:
         pools, most = find_pools(self.network, self.moves, values), int(_CUTS_PER_ROW * self.plain.row_count)
-        return broken_cuts(pools, values, max(_LEAST_CUTS, most), lambda: run.over, small=self.small)
+        return broken_cuts(pools, values, max(_LEAST_CUTS, most), lambda: context.over, small=self.small)
 
 
 def build(data: Data) -> Tight:

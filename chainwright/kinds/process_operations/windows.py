@@ -6,9 +6,9 @@ import threading
 import numpy as np
 
 from chainwright.algorithms.branching import FRACTIONAL
+from chainwright.algorithms.context import Context
 from chainwright.algorithms.parts import Parts
 from chainwright.algorithms.relaxation import Relaxation
-from chainwright.algorithms.run import Run
 from chainwright.kinds.process_operations.plan import ProcessOperationsPlan
 from chainwright.kinds.process_operations.tight import Tight
 
@@ -33,14 +33,14 @@ class Windows:
     def spent(self) -> bool:
         return self._parts is None
 
-    def grow(self, run: Run[ProcessOperationsPlan]) -> None:
-        while not run.over and (parts := self._parts):
+    def grow(self, context: Context[ProcessOperationsPlan]) -> None:
+        while not context.over and (parts := self._parts):
             before = parts.bound
-            parts.grow(run, lambda bound: run.ledger.prove(bound, "windows"))
+            parts.explore(context, lambda bound: context.ledger.prove(bound, "windows"))
             with self._lock:
-                gained, left = parts.first_bound - parts.bound, parts.bound - run.ledger.good_enough
+                gained, left = parts.first_bound - parts.bound, parts.bound - context.ledger.good_enough
                 slow = before - parts.bound <= min(_LEAST_GAIN * gained, _LEAST_CLOSING * left)
-                if slow and parts is self._parts and not run.over:
+                if slow and parts is self._parts and not context.over:
                     self._parts = self._split(math.floor(parts.count / _LONGER)) if parts.count > 1 else None
 
     def _split(self, count: int) -> Parts:

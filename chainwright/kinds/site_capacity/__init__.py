@@ -36,7 +36,7 @@ KIND: Kind[SiteData, SiteCapacityPlan] = Kind(
         "lagrangean": solve_lagrangean,
     },
     audit=audit,
-    levered=explain.levered,
+    elastic_model=explain.elastic_model,
     unmet_demand=explain.unmet_demand,
     generate=generate,
 )

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from chainwright.algorithms.bilevel import bilevel
+from chainwright.algorithms.context import Context
 from chainwright.algorithms.formulation import Formulation
 from chainwright.algorithms.lagrangean import Links, Split, lagrangean
-from chainwright.algorithms.run import Run
 from chainwright.algorithms.two_levels import TwoLevels
 from chainwright.arrays import Bools, Floats
 from chainwright.kinds.site_capacity.aggregated import aggregated
@@ -37,22 +37,22 @@ class _GateLinks(Links):
         return super().transfer_prices(prices + self.opening)
 
 
-def _planner(data: SiteData, run: Run[SiteCapacityPlan]) -> Planner | None:
+def _planner(data: SiteData, context: Context[SiteCapacityPlan]) -> Planner | None:
     planner = Planner.of(data)
     if planner and math.prod(data.shape) >= _MANY_STATES:
-        planner.begin(run.within(share=0.25))
+        planner.begin(context.within(share=0.25))
     return planner
 
 
-def solve_full_space(data: SiteData, run: Run[SiteCapacityPlan]) -> None:
+def solve_full_space(data: SiteData, context: Context[SiteCapacityPlan]) -> None:
     """A large tight model can leave a solver without a plan for minutes. The published one is the baseline."""
-    if run.options.formulation == "tight":
-        _planner(data, run)
-    solve_whole(data, run)
+    if context.options.formulation == "tight":
+        _planner(data, context)
+    solve_whole(data, context)
 
 
-def solve_bilevel(data: SiteData, run: Run[SiteCapacityPlan]) -> None:
-    planner, master = _planner(data, run), aggregated(data, run.options.formulation)
+def solve_bilevel(data: SiteData, context: Context[SiteCapacityPlan]) -> None:
+    planner, master = _planner(data, context), aggregated(data, context.options.formulation)
     lives = master.lives
     choices = np.concatenate([lives.installs.columns, lives.exists.columns])
     last_flows = master.flows
@@ -64,7 +64,7 @@ def solve_bilevel(data: SiteData, run: Run[SiteCapacityPlan]) -> None:
         values[choices] = chosen
         installs, exists = lives.installs.chosen(values), lives.exists.chosen(values)
         shuts = np.column_stack([data.existing, exists])[:, :-1] & ~exists
-        if run.options.formulation == "published":
+        if context.options.formulation == "published":
             sites = published(data)
         else:
             allowed = possible(data)
@@ -76,7 +76,7 @@ def solve_bilevel(data: SiteData, run: Run[SiteCapacityPlan]) -> None:
             whole.problem.with_rows(*fixed, taken.installs.sum(axis=2).equals(installs.any(axis=2)))
         )
 
-    def draft(values: Floats, part: Run[SiteCapacityPlan]) -> float:
+    def draft(values: Floats, part: Context[SiteCapacityPlan]) -> float:
         return planner.offer(planner.nearest(master.shares.at(values)), part, "bilevel") if planner else -math.inf
 
     def master_start(plan: SiteCapacityPlan) -> Floats:
@@ -104,12 +104,12 @@ def solve_bilevel(data: SiteData, run: Run[SiteCapacityPlan]) -> None:
         master_start=master_start,
         heuristic_cuts=heuristic_cuts,
     )
-    bilevel(levels, run)
+    bilevel(levels, context)
 
 
-def solve_lagrangean(data: SiteData, run: Run[SiteCapacityPlan]) -> None:
+def solve_lagrangean(data: SiteData, context: Context[SiteCapacityPlan]) -> None:
     """(51) to (55): the markets get their own copy of the shipments, and buy it from the sites at the factory gate."""
-    planner, sites = _planner(data, run), train_model(data, run.options.formulation)
+    planner, sites = _planner(data, context), train_model(data, context.options.formulation)
     model, shipped = sites.model, sites.flows.shipped
     lanes = shipped.index >= 0
     bought = model.continuous("bought", lanes, unit=data.quantity_unit)
@@ -119,18 +119,18 @@ def solve_lagrangean(data: SiteData, run: Run[SiteCapacityPlan]) -> None:
     serve_demand(model, data, Flows(sites.flows.made, bought))
     rows = model.require("trade", bought.equals(shipped))[lanes]
 
-    def repair(values: Floats, part: Run[SiteCapacityPlan]) -> float:
+    def repair(values: Floats, part: Context[SiteCapacityPlan]) -> float:
         """Keep the sites' schedules as the paper does, then move trains that stand in each other's way."""
         value = (
             planner.improve(planner.nearest(sites.decisions.runs.at(values)), part, "lagrangean")
             if planner
             else -math.inf
         )
-        if not run.ledger.best:
-            return part.within(until=lambda: run.ledger.best is not None).search(
+        if not context.ledger.best:
+            return part.within(until=lambda: context.ledger.best is not None).search(
                 formulate(data, "tight", part), "repair"
             )[1]
         return value
 
     links = _GateLinks(rows, [data.lanes.keys_of(cell) for cell in np.argwhere(lanes).tolist()], opening[lanes])
-    lagrangean(Split(problem=model.build(), links=links, repair=repair), run)
+    lagrangean(Split(problem=model.build(), links=links, repair=repair), context)

@@ -4,7 +4,7 @@ import numpy as np
 
 from chainwright.algorithms.formulation import Formulation
 from chainwright.kinds.auditing import Auditor
-from chainwright.kinds.levers import Levers
+from chainwright.kinds.elastic import ElasticLimits
 from chainwright.kinds.plan_rows import unmet_rows
 from chainwright.kinds.site_capacity.data import SiteData
 from chainwright.kinds.site_capacity.decisions import implied_by, obey_pins, possible, runs_of
@@ -21,14 +21,16 @@ from chainwright.kinds.site_capacity.tight import add_paths, path_model
 from chainwright.result import UnmetDemand
 
 
-def levered(data: SiteData, levers: Levers, plan: SiteCapacityPlan | None) -> Formulation[SiteCapacityPlan]:
-    model, unit = levers.model, data.quantity_unit
-    yearly = levers.maximum(
+def elastic_model(
+    data: SiteData, elastics: ElasticLimits, plan: SiteCapacityPlan | None
+) -> Formulation[SiteCapacityPlan]:
+    model, unit = elastics.model, data.quantity_unit
+    yearly = elastics.maximum(
         data.capacities, "capacity", "capacity of {level} trains on {family}", unit=data.capacity_unit
     )
     where = "demand for {product} at {market} in {period}"
-    maximum = levers.maximum(data.demand, "maximum", f"maximum {where}", unit=unit)
-    minimum = levers.minimum(data.demand, "minimum", f"minimum {where}", unit=unit)
+    maximum = elastics.maximum(data.demand, "maximum", f"maximum {where}", unit=unit)
+    minimum = elastics.minimum(data.demand, "minimum", f"minimum {where}", unit=unit)
     allowed = possible(data) if plan is None else implied_by(data, runs_of(data, plan))
     paths = add_paths(model, data, allowed)
     flows = add_flows(model, data, allowed.runs, data.lanes.exists & data.demand.exists)
@@ -39,7 +41,7 @@ def levered(data: SiteData, levers: Levers, plan: SiteCapacityPlan | None) -> Fo
     limit_production(model, data, flows, capacity.sum(axis=1))
     limit_sales(model, flows, maximum)
     meet_orders(model, data, flows, minimum)
-    obey_pins(model, data, paths.decisions, data.pin_list, levers.waived(data.pins))
+    obey_pins(model, data, paths.decisions, data.pin_list, elastics.waived(data.pins))
     formulation = path_model(model, data, paths, flows).formulation()
     return formulation if plan is None else formulation.restricted(formulation.problem.fixed(paths.runs.columns, 1.0))
 

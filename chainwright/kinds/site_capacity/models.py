@@ -1,8 +1,8 @@
 """The choice between the two formulations."""
 
+from chainwright.algorithms.context import Context
 from chainwright.algorithms.formulation import Formulation
 from chainwright.algorithms.full_space import full_space
-from chainwright.algorithms.run import Run
 from chainwright.kinds.site_capacity.data import SiteData
 from chainwright.kinds.site_capacity.plan import SiteCapacityPlan
 from chainwright.kinds.site_capacity.published import published
@@ -15,9 +15,9 @@ def train_model(data: SiteData, name: FormulationName) -> TrainModel:
     return published(data) if name == "published" else tight(data)
 
 
-def formulate(data: SiteData, name: FormulationName, _: Run[SiteCapacityPlan]) -> Formulation[SiteCapacityPlan]:
+def formulate(data: SiteData, name: FormulationName, _: Context[SiteCapacityPlan]) -> Formulation[SiteCapacityPlan]:
     return train_model(data, name).with_markets()
 
 
-def solve_whole(data: SiteData, run: Run[SiteCapacityPlan]) -> None:
-    full_space(formulate(data, run.options.formulation, run), run)
+def solve_whole(data: SiteData, context: Context[SiteCapacityPlan]) -> None:
+    full_space(formulate(data, context.options.formulation, context), context)

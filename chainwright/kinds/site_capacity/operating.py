@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from chainwright.algorithms.run import Run
+from chainwright.algorithms.context import Context
 from chainwright.arrays import Bools, Floats
 from chainwright.kinds.site_capacity.data import SiteData
 from chainwright.kinds.site_capacity.decisions import keeps_pins
@@ -25,7 +25,7 @@ class Operated:
     """[family, market, product, period]: the sales, by the family that made them."""
 
 
-def operate(data: SiteData, runs: Bools, run: Run[SiteCapacityPlan], source: str) -> Operated | None:
+def operate(data: SiteData, runs: Bools, context: Context[SiteCapacityPlan], source: str) -> Operated | None:
     """Offer the schedule's best plan, if it keeps the pins and can meet the minimum demands."""
     if not keeps_pins(data, runs):
         return None
@@ -33,10 +33,10 @@ def operate(data: SiteData, runs: Bools, run: Run[SiteCapacityPlan], source: str
     flows = add_flows(model, data, runs, data.can_ship)
     rows = limit_production(model, data, flows, (runs * usable_capacity(data)).sum(axis=1))
     serve_demand(model, data, flows)
-    outcome = run.solve(problem := model.build())
+    outcome = context.solve(problem := model.build())
     if outcome.values is None or outcome.duals is None:
         return None
-    value = run.offer_flows(problem, partial(write_plan, data, runs, flows), outcome.values, source)
+    value = context.offer_flows(problem, partial(write_plan, data, runs, flows), outcome.values, source)
     made = flows.made.group(0, data.site_of, len(data.sites)).at(outcome.values)
     share = np.divide(made, made.sum(axis=1, keepdims=True), out=np.zeros(made.shape), where=made > 0)
     sold = np.einsum("sfpt,smpt->fmpt", share, flows.shipped.at(outcome.values))

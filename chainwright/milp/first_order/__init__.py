@@ -1,1 +1,1 @@
-"""Linear programmes solved roughly, many at a time, with bounds that are exact."""
+"""First-order LP by PDHG: many programmes at a time, solved approximately, with bounds that are exact."""

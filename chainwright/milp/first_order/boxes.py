@@ -1,4 +1,4 @@
-"""Finite bounds on every column, without which rough duals prove nothing."""
+"""Finite bounds on every column, without which inexact duals prove nothing."""
 
 from dataclasses import replace
 

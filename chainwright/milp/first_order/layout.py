@@ -27,7 +27,7 @@ class Lines(NamedTuple):
 
 
 class Iterate(NamedTuple):
-    """By column or row and then, if there are several, by lane."""
+    """By column or row and then, if there are several, by slot."""
 
     values: Singles
     duals: Singles
@@ -35,7 +35,7 @@ class Iterate(NamedTuple):
     anchor_duals: Singles
     reflected: Singles
     lower: Singles
-    """The first columns have bounds of their own in each lane."""
+    """The first columns have bounds of their own in each slot."""
     upper: Singles
 
 
@@ -44,11 +44,11 @@ def as_lines(matrix: csr_array, lower: Floats, upper: Floats) -> Lines:
     return Lines(starts, positions, *(part.astype(np.float32) for part in (matrix.data, lower, upper)))
 
 
-def in_lanes(by_start: Floats, width: int) -> Singles:
-    """Transposed, with each row on a cache line of its own. Spare lanes repeat the last start."""
+def in_slots(by_start: Floats, width: int) -> Singles:
+    """Transposed, with each row on a cache line of its own. Spare slots repeat the last start."""
     count, size = by_start.shape
     memory = np.empty(size * width + _CACHE_LINE, dtype=np.float32)
     skip = -memory.ctypes.data % _CACHE_LINE // memory.itemsize
-    lanes = memory[skip : skip + size * width].reshape(size, width)
-    lanes[:, :count], lanes[:, count:] = by_start.T, by_start[-1, :, None]
-    return lanes if width > 1 else lanes[:, 0]
+    slots = memory[skip : skip + size * width].reshape(size, width)
+    slots[:, :count], slots[:, count:] = by_start.T, by_start[-1, :, None]
+    return slots if width > 1 else slots[:, 0]

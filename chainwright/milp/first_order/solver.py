@@ -1,6 +1,6 @@
 """One problem's relaxation under many sets of bounds on its integer columns.
 
-A step costs two sparse products, and sixteen sets share each pass over the matrix. The steps are rough, but every
+A step costs two sparse products, and sixteen sets share each pass over the matrix. The steps are inexact, but every
 column has finite bounds, so any duals at all give a Lagrangean bound. That is computed in double precision on the
 problem as it was given, and is a proof however far the steps have come.
 """
@@ -13,7 +13,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from chainwright.arrays import Floats, typical
-from chainwright.milp.first_order.layout import WIDTH, Iterate, Singles, as_lines, in_lanes
+from chainwright.milp.first_order.layout import WIDTH, Iterate, Singles, as_lines, in_slots
 from chainwright.milp.problem import Problem
 
 _PASS_STEPS = 250
@@ -30,13 +30,13 @@ class Start(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Rough:
+class Approximation:
     bound: float
     """No solution is worth more."""
     estimate: float
     """Nearer the relaxation's value, on either side."""
     values: Singles
-    """They keep the bounds, and the rows only roughly."""
+    """They keep the bounds, and the rows only approximately."""
     duals: Singles
     reduced_profit: Floats
     """By integer column: each unit that it is held away from its better bound takes this much off `bound`."""
@@ -61,26 +61,26 @@ class FirstOrder:
         self._lines = as_lines(csr_array(matrix.T), *bounds), as_lines(matrix, *sides)
         self._profit = (problem.profit[columns] * self._column_scale).astype(np.float32)
 
-    def solve(self, starts: Sequence[Start], steps: int, stop: Callable[[], bool]) -> list[Rough]:
+    def solve(self, starts: Sequence[Start], steps: int, stop: Callable[[], bool]) -> list[Approximation]:
         """Take about this many steps from each start, or fewer once `stop` holds."""
         width = 1 if len(starts) <= 2 else WIDTH
         batches = (starts[first : first + width] for first in range(0, len(starts), width))
-        return [rough for batch in batches for rough in self._solve(batch, width, steps, stop)]
+        return [solution for batch in batches for solution in self._solve(batch, width, steps, stop)]
 
-    def _solve(self, starts: Sequence[Start], width: int, steps: int, stop: Callable[[], bool]) -> list[Rough]:
+    def _solve(self, starts: Sequence[Start], width: int, steps: int, stop: Callable[[], bool]) -> list[Approximation]:
         lower, upper, values, duals = (np.array(part) for part in zip(*starts, strict=True))
         integer = np.searchsorted(self._integer, self._columns[: len(self._integer)])
         scaled = (values[:, self._columns] / self._column_scale, duals[:, self._rows] / self._row_scale)
         bounds = (side[:, integer] / self._column_scale[: len(integer)] for side in (lower, upper))
-        at = Iterate(*(in_lanes(part, width) for part in (*scaled, *scaled, scaled[0], *bounds)))
+        at = Iterate(*(in_slots(part, width) for part in (*scaled, *scaled, scaled[0], *bounds)))
         passes = max(1, round(steps / _PASS_STEPS))
         for _ in range(passes):
             self._take_pass(at, steps // passes, stop)
-        for found, order, scale, lanes in (
+        for found, order, scale, slots in (
             (values, self._columns, self._column_scale, at.values),
             (duals, self._rows, self._row_scale, at.duals),
         ):
-            found[:, order] = lanes.reshape(len(order), width).T[: len(starts)] * scale
+            found[:, order] = slots.reshape(len(order), width).T[: len(starts)] * scale
         return [self._priced(*each) for each in zip(lower, upper, values, duals, strict=True)]
 
     def _take_pass(self, at: Iterate, length: int, stop: Callable[[], bool]) -> None:
@@ -93,7 +93,7 @@ class FirstOrder:
             if not stop():
                 take_steps.compiled(*self._lines, self._profit, at, first, min(first + stride, length), length)
 
-    def _priced(self, least: Floats, most: Floats, values: Singles, duals: Singles) -> Rough:
+    def _priced(self, least: Floats, most: Floats, values: Singles, duals: Singles) -> Approximation:
         problem = self.problem
         lower, upper = problem.lower.copy(), problem.upper.copy()
         lower[self._integer], upper[self._integer] = least, most
@@ -101,9 +101,11 @@ class FirstOrder:
         priced = np.isfinite(sides) & np.isfinite(duals)
         duals, values = np.where(priced, duals, np.float32(0)), np.fmin(np.fmax(values, lower), upper)
         reduced = problem.profit - self._transposed @ duals.astype(float)
-        rent = problem.offset + float((duals * np.where(priced, sides, 0.0)).sum())
-        bound, estimate = (rent + float((reduced * at).sum()) for at in (np.where(reduced > 0, upper, lower), values))
-        return Rough(bound, estimate, values.astype(np.float32), duals, reduced[self._integer])
+        priced_sides = problem.offset + float((duals * np.where(priced, sides, 0.0)).sum())
+        bound, estimate = (
+            priced_sides + float((reduced * at).sum()) for at in (np.where(reduced > 0, upper, lower), values)
+        )
+        return Approximation(bound, estimate, values.astype(np.float32), duals, reduced[self._integer])
 
 
 def _scales(problem: Problem) -> tuple[Floats, Floats]:

@@ -3,8 +3,8 @@
 import numpy as np
 
 from chainwright.compiled import Kernel
-from chainwright.milp.first_order.lanes import clip, load, store
 from chainwright.milp.first_order.layout import Iterate, Lines, Singles
+from chainwright.milp.first_order.simd import clip, load, store
 
 
 def _take_steps(columns: Lines, rows: Lines, profit: Singles, at: Iterate, first: int, end: int, length: int) -> None:

@@ -46,7 +46,7 @@ def test_cutting_likely_subtours_keeps_the_optimum(seed):
 def test_subtours_that_slip_through_are_cut_off_or_left_to_the_whole_model(searches, monkeypatch):
     slipped = []
     monkeypatch.setattr(branching, "_MOST_RELAXED_SEARCHES", searches)
-    monkeypatch.setattr(branching, "tighten", lambda paths, run: run.solve(paths.model.build().relaxed()))
+    monkeypatch.setattr(branching, "tighten", lambda paths, context: context.solve(paths.model.build().relaxed()))
     monkeypatch.setattr(branching, "likely_subtours", lambda *_: [])
     monkeypatch.setattr(branching, "forbidding", lambda *both: slipped.extend(both[1]) or subtours.forbidding(*both))
     result = solve(in_two_groups(0), {"gap": 1e-6, "threads": 1, "explain": False})

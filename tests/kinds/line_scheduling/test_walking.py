@@ -7,8 +7,8 @@ from functools import partial
 import numpy as np
 import pytest
 
+from chainwright.algorithms.context import Context
 from chainwright.algorithms.ledger import Ledger
-from chainwright.algorithms.run import Run
 from chainwright.kinds.line_scheduling import KIND
 from chainwright.kinds.line_scheduling.quantities import offer_schedule
 from chainwright.kinds.line_scheduling.schedule import Schedule
@@ -23,24 +23,24 @@ from tests.support.line_scheduling import awkward, two_products
 def begin(scenario):
     checked = validate(scenario)
     ledger = Ledger(partial(KIND.audit, checked.data), sense="maximize", target_gap=0.0, clock=time.monotonic)
-    return checked.data, Run(checked.options, ledger, deadline=time.monotonic() + 1000)
+    return checked.data, Context(checked.options, ledger, deadline=time.monotonic() + 1000)
 
 
 def annealed(scenario, changeover=300.0):
     """The ledger after a search from the schedule in which each line makes only its first product."""
-    data, run = begin(scenario)
-    Annealer(data, changeover, np.ones(data.shape), None).search(run, 6000)
-    return run.ledger
+    data, context = begin(scenario)
+    Annealer(data, changeover, np.ones(data.shape), None).search(context, 6000)
+    return context.ledger
 
 
 @pytest.mark.parametrize("seed", range(4))
 def test_after_thousands_of_moves_a_schedule_is_worth_what_the_solver_says(seed):
-    data, run = begin(KIND.generate(seed, products=9, periods=5, lines_per_site=2, extras=True))
+    data, context = begin(KIND.generate(seed, products=9, periods=5, lines_per_site=2, extras=True))
     walker = Walker(ScheduleFlows.of(data), np.random.default_rng(seed))
     first = walker.jump(Schedule.ranked(data, data.allowed, np.zeros(data.shape)))
     for heat in (300.0, 30.0):
         walker.step(4000, heat, np.ones(data.shape))
-    assert first < walker.best.value == close_to(offer_schedule(walker.best.schedule, run, "test"))
+    assert first < walker.best.value == close_to(offer_schedule(walker.best.schedule, context, "test"))
 
 
 @pytest.mark.parametrize("seed", range(8))

@@ -8,8 +8,8 @@ from itertools import combinations, pairwise, product
 import numpy as np
 from scipy.optimize import linprog
 
+from chainwright.algorithms.context import Context
 from chainwright.algorithms.ledger import Ledger
-from chainwright.algorithms.run import Run
 from chainwright.kinds.process_operations import KIND, tight
 from chainwright.options import Options
 from chainwright.solving.validation import validate
@@ -167,4 +167,4 @@ def _best_flows(data, schemes, timetable):
 def prepared(scenario, **options):
     data = validate(scenario).data
     ledger = Ledger(partial(KIND.audit, data), sense="maximize", target_gap=0, clock=time.monotonic)
-    return tight.build(data), Run(Options(gap=0.0, **options), ledger, deadline=time.monotonic() + 3000)
+    return tight.build(data), Context(Options(gap=0.0, **options), ledger, deadline=time.monotonic() + 3000)

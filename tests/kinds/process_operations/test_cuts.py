@@ -15,10 +15,10 @@ FAMILIES = {"spell_claims": spell_claims, "load_claims": load_claims, "rounding_
 SCENARIOS = [tiny(0), tiny(1), tiny(2), KIND.generate(0, periods=4), KIND.generate(4, modes=2, chemicals=4, periods=4)]
 
 
-def fractional_points(model, run, count):
+def fractional_points(model, context, count):
     problem, random = model.plain.relaxed(), np.random.default_rng(0)
     for _ in range(count):
-        yield run.solve(problem.with_profit(problem.profit * random.uniform(0.7, 1.3, problem.column_count))).values
+        yield context.solve(problem.with_profit(problem.profit * random.uniform(0.7, 1.3, problem.column_count))).values
 
 
 def nothing(family, pool, **how):
@@ -32,30 +32,30 @@ def test_each_cut_is_broken_by_its_point_and_by_no_plan(name, monkeypatch):
         monkeypatch.setattr(cuts, other, partial(nothing, FAMILIES[other]))
     random, checked = np.random.default_rng(0), 0
     for scenario in SCENARIOS:
-        model, run = prepared(scenario)
-        for point in fractional_points(model, run, 2):
+        model, context = prepared(scenario)
+        for point in fractional_points(model, context, 2):
             found = cuts.broken_cuts(find_pools(model.network, model.moves, point), point, 999, bool, small=False)
             added = model.plain.with_rows(*found)
             rows = np.arange(model.plain.row_count, added.row_count)
             assert (added.matrix[rows] @ point > added.row_upper[rows]).all()
             for row in random.permutation(rows)[:6]:
-                worst = run.solve(model.plain.with_profit(added.matrix[[row]].toarray()[0]))
+                worst = context.solve(model.plain.with_profit(added.matrix[[row]].toarray()[0]))
                 assert worst.value <= added.row_upper[row] + 1e-4
                 checked += 1
     assert checked >= 20
 
 
 def test_no_cut_is_read_from_flows_so_huge_that_their_rounding_is_a_real_amount():
-    model, run = prepared(SCENARIOS[3])
-    point = next(fractional_points(model, run, 1))
+    model, context = prepared(SCENARIOS[3])
+    point = next(fractional_points(model, context, 1))
     huge = np.where(model.plain.amount, point + 1e15, point)
-    assert model.broken_cuts(point, run)
-    assert not model.broken_cuts(huge, run)
+    assert model.broken_cuts(point, context)
+    assert not model.broken_cuts(huge, context)
 
 
 def readings(scenario):
-    model, run = prepared(scenario)
-    point = next(fractional_points(model, run, 1))
+    model, context = prepared(scenario)
+    point = next(fractional_points(model, context, 1))
     pools = find_pools(model.network, model.moves, point)
     return [read_pool(pool, (pools.series @ point).reshape(-1, pools.periods)) for pool in pools.pools]
 

@@ -29,8 +29,8 @@ def test_spell_inequalities_close_the_gap_of_one_machine_with_firm_orders():
         "storage": [{"holding_cost": 1}],
         "demand": [{"period": day, "price": 0, "minimum": 1, "maximum": 1} for day in ("D3", "D7")],
     }
-    model, run = prepared(scenario)
-    bounds = [root.bound for root in cut_rounds(model, run)]
+    model, context = prepared(scenario)
+    bounds = [root.bound for root in cut_rounds(model, context)]
     optimum = exactly(scenario, formulation="published").objective
     assert bounds[0] > optimum + 10
     assert bounds[-1] == close_to(optimum)
@@ -38,21 +38,21 @@ def test_spell_inequalities_close_the_gap_of_one_machine_with_firm_orders():
 
 def test_a_plan_is_drafted_block_by_block_and_then_improved_by_two_threads(monkeypatch):
     monkeypatch.setattr(drafting, "_BLOCK_COLUMNS", 1)
-    model, run = prepared(KIND.generate(3, processes=6, periods=12), threads=2)
+    model, context = prepared(KIND.generate(3, processes=6, periods=12), threads=2)
     improver = Improver(model)
-    improver.offer(drafting.draft(model, run).values, "rounding", run)
-    drafted, tries = run.ledger.value, iter(range(10))
-    run.together(*[lambda lane: improver.improve(lane, lambda: next(tries, None) is None)] * 2)
-    assert drafted < run.ledger.value == close_to(improver.value)
+    improver.offer(drafting.draft(model, context).values, "rounding", context)
+    drafted, tries = context.ledger.value, iter(range(10))
+    context.together(*[lambda lane: improver.improve(lane, lambda: next(tries, None) is None)] * 2)
+    assert drafted < context.ledger.value == close_to(improver.value)
 
 
 def test_the_bound_by_blocks_holds_for_any_duals_and_is_the_lp_bound_for_the_best(monkeypatch):
     monkeypatch.setattr(drafting, "_BLOCK_COLUMNS", 1)
-    model, run = prepared(KIND.generate(2, sites=5, periods=7))
-    whole = run.solve(model.plain.relaxed())
-    assert drafting.bound_by_blocks(model, whole.duals, run) == close_to(whole.bound)
-    drafted = drafting.bound_by_blocks(model, drafting.draft(model, run).duals, run)
-    assert whole.bound <= drafted < drafting.bound_by_blocks(model, 0 * whole.duals, run)
+    model, context = prepared(KIND.generate(2, sites=5, periods=7))
+    whole = context.solve(model.plain.relaxed())
+    assert drafting.bound_by_blocks(model, whole.duals, context) == close_to(whole.bound)
+    drafted = drafting.bound_by_blocks(model, drafting.draft(model, context).duals, context)
+    assert whole.bound <= drafted < drafting.bound_by_blocks(model, 0 * whole.duals, context)
 
 
 @pytest.fixture
@@ -63,14 +63,14 @@ def _large(monkeypatch):
 
 @pytest.mark.usefixtures("_large")
 def test_a_dive_ends_on_a_plan_and_changes_only_its_window():
-    model, run = prepared(KIND.generate(1, periods=7, modes=2))
-    root, plain = [*cut_rounds(model, run)][-1], model.plain
-    values = dive(model, root, plain.lower, plain.lower < plain.upper, run)
-    assert run.offer(as_formulation(model.network).read(values), "dive") == close_to(plain.value(values))
+    model, context = prepared(KIND.generate(1, periods=7, modes=2))
+    root, plain = [*cut_rounds(model, context)][-1], model.plain
+    values = dive(model, root, plain.lower, plain.lower < plain.upper, context)
+    assert context.offer(as_formulation(model.network).read(values), "dive") == close_to(plain.value(values))
     free = Neighbourhoods(model).whole(range(1))
-    again = dive(model, root, values, free, run)
+    again = dive(model, root, values, free, context)
     assert again[~free] == pytest.approx(values[~free])
-    assert run.offer(as_formulation(model.network).read(again), "dive") == close_to(plain.value(again))
+    assert context.offer(as_formulation(model.network).read(again), "dive") == close_to(plain.value(again))
 
 
 @pytest.mark.usefixtures("_large")
@@ -78,19 +78,19 @@ def test_windows_lower_the_bound_but_never_below_the_optimum(monkeypatch):
     monkeypatch.setattr(windows, "_UNDECIDED_PER_WINDOW", 1)
     monkeypatch.setattr(windows, "_LEAST_PERIODS", 3)
     scenario = KIND.generate(1, processes=4, periods=6)
-    model, run = prepared(scenario, threads=2)
-    root = [*cut_rounds(model, run)][-1]
-    run.together(*[windows.Windows(model, root.relaxation()).grow] * 2)
-    assert root.bound - 0.1 > run.ledger.bound >= exactly(scenario).objective - 1e-6
+    model, context = prepared(scenario, threads=2)
+    root = [*cut_rounds(model, context)][-1]
+    context.together(*[windows.Windows(model, root.relaxation()).grow] * 2)
+    assert root.bound - 0.1 > context.ledger.bound >= exactly(scenario).objective - 1e-6
 
 
 @pytest.mark.usefixtures("_large")
 @pytest.mark.parametrize("scenario", [tiny(0), tiny(1), tiny(2), tiny(3), KIND.generate(2, sites=3, periods=3)])
 def test_the_box_of_the_rough_relaxation_keeps_a_best_plan(scenario):
-    model, run = prepared(scenario)
-    root = [*cut_rounds(model, run)][-1]
-    boxed = run.solve(root.problem.bounded(np.arange(len(root.box)), upper=root.box))
-    assert boxed.value == close_to(run.solve(model.plain).value)
+    model, context = prepared(scenario)
+    root = [*cut_rounds(model, context)][-1]
+    boxed = context.solve(root.problem.bounded(np.arange(len(root.box)), upper=root.box))
+    assert boxed.value == close_to(context.solve(model.plain).value)
 
 
 @pytest.mark.parametrize(
@@ -128,7 +128,9 @@ def test_a_middling_model_is_proved_by_a_tree_that_prunes_by_the_plan(seed, thre
 
 
 def test_an_exact_root_is_given_a_box_that_keeps_a_best_plan():
-    model, run = prepared(KIND.generate(2, periods=3))
-    exact = [*cut_rounds(model, run)][-1]
+    model, context = prepared(KIND.generate(2, periods=3))
+    exact = [*cut_rounds(model, context)][-1]
     assert exact.relaxation() is None
-    assert run.solve(boxed_root(model, exact).relaxation().problem).value == close_to(run.solve(model.plain).value)
+    assert context.solve(boxed_root(model, exact).relaxation().problem).value == close_to(
+        context.solve(model.plain).value
+    )

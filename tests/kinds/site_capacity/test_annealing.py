@@ -42,14 +42,14 @@ def test_a_crew_earns_what_the_linear_programme_does(seed):
 def test_without_shared_products_its_gain_is_the_gain_in_profit(seed):
     scenario = KIND.generate(seed, sites=3, products=3, families=3, periods=5)
     scenario["family_products"] = list({row["product"]: row for row in scenario["family_products"]}.values())
-    planner, run = prepared(scenario)
-    planner.begin(run)
-    root, start = planner.root, planner.nearest(run.random.random(planner.root.data.shape))
-    search = Annealer(root, no_rivals(root.offers), root.use >= 0, start, run.random)
-    search.anneal(run, 1, 0.0)
-    before = search.state[3].value[BEST] - planner.offer(search.best_routes, run, "test")
-    search.anneal(run, 2000, 0.2)
-    profit = planner.offer(search.best_routes, run, "test")
+    planner, context = prepared(scenario)
+    planner.begin(context)
+    root, start = planner.root, planner.nearest(context.random.random(planner.root.data.shape))
+    search = Annealer(root, no_rivals(root.offers), root.use >= 0, start, context.random)
+    search.anneal(context, 1, 0.0)
+    before = search.state[3].value[BEST] - planner.offer(search.best_routes, context, "test")
+    search.anneal(context, 2000, 0.2)
+    profit = planner.offer(search.best_routes, context, "test")
     assert search.state[3].value[BEST] - profit == pytest.approx(before, abs=1e-4)
     assert profit == pytest.approx(exactly(scenario).objective)
 
@@ -57,12 +57,15 @@ def test_without_shared_products_its_gain_is_the_gain_in_profit(seed):
 @pytest.mark.parametrize("seed", range(3))
 def test_shaking_finds_the_optimum_with_every_column_and_proves_nothing(seed):
     scenario = with_every_column(seed, sites=3, trains_per_site=1, periods=4)
-    planner, run = prepared(scenario)
-    planner.begin(run)
-    bound = run.ledger.bound
+    planner, context = prepared(scenario)
+    planner.begin(context)
+    bound = context.ledger.bound
     for _ in range(5):
-        planner.shake(run, 300)
-    assert (run.ledger.value, run.ledger.bound) == (pytest.approx(exactly(scenario).objective), pytest.approx(bound))
+        planner.shake(context, 300)
+    assert (context.ledger.value, context.ledger.bound) == (
+        pytest.approx(exactly(scenario).objective),
+        pytest.approx(bound),
+    )
 
 
 @pytest.mark.parametrize("moves", [20, 200], ids=["interpreted", "compiled"])
@@ -71,7 +74,7 @@ def test_it_repairs_a_schedule_that_misses_orders_and_pins(moves):
         pins=[{"pin": "force", "decision": "conversion", "from_family": "B"}],
         demand=[*two_trains()["demand"], {"product": "a", "period": "Y4", "price": 0, "maximum": 30, "minimum": 30}],
     )
-    planner, run = prepared(scenario)
+    planner, context = prepared(scenario)
     idle = np.full((2, 4), IDLE)
-    assert planner.offer(idle, run, "test") == -math.inf
-    assert planner.improve(idle, run, "test", moves=moves) == pytest.approx(exactly(scenario).objective)
+    assert planner.offer(idle, context, "test") == -math.inf
+    assert planner.improve(idle, context, "test", moves=moves) == pytest.approx(exactly(scenario).objective)

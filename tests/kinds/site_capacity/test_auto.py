@@ -37,32 +37,32 @@ def test_a_longest_path_is_the_best_of_all_lives(seed):
 
 @pytest.mark.parametrize("name", ["small/site-capacity-1", "small/site-capacity-2"])
 def test_cuts_and_branching_lower_the_bound_but_never_below_the_optimum(name):
-    planner, run = prepared(load(name))
-    planner.tighten(run, 300, 0.12, 0.002, cutting=False)
-    uncut = run.ledger.bound
-    planner.tighten(run, 300, 0.04, 0.002)
-    cut, tree = run.ledger.bound, Tree(planner)
-    while not run.over:
-        tree.grow(run)
+    planner, context = prepared(load(name))
+    planner.tighten(context, 300, 0.12, 0.002, cutting=False)
+    uncut = context.ledger.bound
+    planner.tighten(context, 300, 0.04, 0.002)
+    cut, tree = context.ledger.bound, Tree(planner)
+    while not context.over:
+        tree.grow(context)
     assert uncut > cut >= OPTIMA[name] - 1e-3
-    assert run.ledger.bound == pytest.approx(OPTIMA[name])
-    assert not run.ledger.warnings
+    assert context.ledger.bound == pytest.approx(OPTIMA[name])
+    assert not context.ledger.warnings
 
 
 @pytest.mark.parametrize("name", ["small/site-capacity-1", "small/site-capacity-2"])
 def test_the_tree_on_the_core_finds_and_proves_the_optimum_with_no_other_help(name):
-    planner, run = prepared(load(name))
-    planner.tighten(run, 100, 0.12, 0.01)
-    Closing.of(planner, run).search(run)
-    assert (run.ledger.value, run.ledger.bound) == pytest.approx((OPTIMA[name],) * 2)
-    assert not run.ledger.warnings
+    planner, context = prepared(load(name))
+    planner.tighten(context, 100, 0.12, 0.01)
+    Closing.of(planner, context).search(context)
+    assert (context.ledger.value, context.ledger.bound) == pytest.approx((OPTIMA[name],) * 2)
+    assert not context.ledger.warnings
 
 
 def test_the_two_sides_of_a_split_hold_the_optimum_between_them():
     scenario = load("small/site-capacity-2")
-    planner, run = prepared(scenario)
-    planner.tighten(run, 200, 0.12, 0.002)
-    sides = [planner.root.with_quota(quota).descend(run, 100, 0.03, 0.002) for quota in split(planner.root)]
+    planner, context = prepared(scenario)
+    planner.tighten(context, 200, 0.12, 0.002)
+    sides = [planner.root.with_quota(quota).descend(context, 100, 0.03, 0.002) for quota in split(planner.root)]
     optima = []
     for side in sides:
         bounds = []
@@ -73,8 +73,8 @@ def test_the_two_sides_of_a_split_hold_the_optimum_between_them():
 
 
 def test_no_whole_number_of_trains_breaks_a_cut():
-    planner, run = prepared(with_every_column(1, sites=3, levels=3))
-    planner.tighten(run, 200, 0.12, 0.01)
+    planner, context = prepared(with_every_column(1, sites=3, levels=3))
+    planner.tighten(context, 200, 0.12, 0.01)
     cuts, offers = planner.root.cuts, planner.root.offers
     demand = (cuts.outlets * offers.size[:, :, None]).sum(axis=3)
     assert demand.any()
@@ -85,8 +85,8 @@ def test_no_whole_number_of_trains_breaks_a_cut():
 
 def test_the_core_drops_decisions_but_none_of_the_best_plan():
     scenario = load("small/site-capacity-1")
-    result, (planner, run) = exactly(scenario), prepared(scenario)
-    planner.tighten(run, 300, 0.12, 0.002)
+    result, (planner, context) = exactly(scenario), prepared(scenario)
+    planner.tighten(context, 300, 0.12, 0.002)
     data = planner.root.data
     kept, taken = survivors(planner.root, result.objective - 1e-6), implied_by(data, runs_of(data, result.plan))
     assert kept.runs.mean() < 0.5
@@ -95,17 +95,17 @@ def test_the_core_drops_decisions_but_none_of_the_best_plan():
 
 
 def test_recombining_all_states_finds_the_optimum_and_proves_nothing():
-    planner, run = prepared(two_trains())
-    planner.offer(np.full((2, 4), IDLE), run, "test")
-    assert recombine(planner, np.ones(2, dtype=bool), np.ones(planner.root.use.shape, dtype=bool), run)
-    assert (run.ledger.value, run.ledger.bound) == (pytest.approx(380), math.inf)
+    planner, context = prepared(two_trains())
+    planner.offer(np.full((2, 4), IDLE), context, "test")
+    assert recombine(planner, np.ones(2, dtype=bool), np.ones(planner.root.use.shape, dtype=bool), context)
+    assert (context.ledger.value, context.ledger.bound) == (pytest.approx(380), math.inf)
 
 
 def test_regrouping_finds_the_optimum_from_an_idle_schedule_and_proves_nothing():
-    planner, run = prepared(two_trains())
-    planner.offer(np.full((2, 4), IDLE), run, "test")
-    assert regroup(planner, replace(planner.root, use=np.ones(planner.root.use.shape)), run)
-    assert (run.ledger.value, run.ledger.bound) == (pytest.approx(380), math.inf)
+    planner, context = prepared(two_trains())
+    planner.offer(np.full((2, 4), IDLE), context, "test")
+    assert regroup(planner, replace(planner.root, use=np.ones(planner.root.use.shape)), context)
+    assert (context.ledger.value, context.ledger.bound) == (pytest.approx(380), math.inf)
 
 
 def test_the_papers_largest_size_is_proved_to_within_three_percent():

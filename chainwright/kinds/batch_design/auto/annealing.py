@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from chainwright.algorithms.run import Run
+from chainwright.algorithms.context import Context
 from chainwright.arrays import Bools, Floats, Ints, typical
 from chainwright.compiled import Kernel
 from chainwright.kinds.batch_design.auto.master import Master, Relaxed
@@ -43,12 +43,12 @@ class Walk(NamedTuple):
     costs: Floats
 
 
-def anneal(master: Master, root: Relaxed, run: Run[BatchDesignPlan]) -> None:
+def anneal(master: Master, root: Relaxed, context: Context[BatchDesignPlan]) -> None:
     """From the best plan. The designs that it ends on are then given exact flows, and the warehouses that they need."""
-    if run.over or not run.ledger.best:
+    if context.over or not context.ledger.best:
         return
     data, region = master.data, root.region
-    decisions, catalogue = Decisions.of(data, run.ledger.best.plan), region.catalogue[region.designs]
+    decisions, catalogue = Decisions.of(data, context.ledger.best.plan), region.catalogue[region.designs]
     start = np.searchsorted(region.designs, cheapest_fitting(master, region.closing(~decisions.plants), decisions.made))
     if not start.size:
         return
@@ -57,14 +57,14 @@ def anneal(master: Master, root: Relaxed, run: Run[BatchDesignPlan]) -> None:
     walk = Walk(
         np.tile(np.resize(start, size), (3, 1)), np.full(3, len(start)), np.zeros((3, size)), np.full(3, np.inf)
     )
-    for heat in np.geomspace(run.random.uniform(*_HOT), _COLD, _STAGES) * typical(sketch.fixed[start]):
-        if not run.over:
-            draws = run.random.random((_MOVES_PER_STAGE, 7))
+    for heat in np.geomspace(context.random.uniform(*_HOT), _COLD, _STAGES) * typical(sketch.fixed[start]):
+        if not context.over:
+            draws = context.random.random((_MOVES_PER_STAGE, 7))
             wander.compiled(sketch, kin, walk, draws, heat, np.zeros((size + 2, size + 2)))
     found = region.designs[walk.designs[2, : walk.counts[2]]]
     closed = ~np.isin(np.arange(size), region.catalogue.plant[found]) & ~region.plants.must
-    if relaxed := relax_roughly(master, region.closing(closed).building(found), root.working, run):
-        finishing = run.within(until=lambda: run.ledger.value >= relaxed.bound - _NEAR * abs(relaxed.bound))
+    if relaxed := relax_roughly(master, region.closing(closed).building(found), root.working, context):
+        finishing = context.within(until=lambda: context.ledger.value >= relaxed.bound - _NEAR * abs(relaxed.bound))
         dive(master, relaxed, finishing.within(_DIVE_SECONDS), "anneal", detours=2)
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from chainwright.algorithms.run import Run
+from chainwright.algorithms.context import Context
 from chainwright.kinds.batch_design.auto.appraisal import Bounds
 from chainwright.kinds.batch_design.data import BatchData
 from chainwright.kinds.batch_design.designs import Designs
@@ -30,7 +30,7 @@ def discover(
     data: BatchData,
     root: Bounds,
     unlisted: Mapping[int, Pricer],
-    run: Run[BatchDesignPlan],
+    context: Context[BatchDesignPlan],
     *,
     room: float,
     width: int,
@@ -42,13 +42,15 @@ def discover(
     levels = region.plants.best(root.plants) - room
 
     def search(plant: int) -> Designs:
-        designs, ceiling = unlisted[plant].promising(earnings, above=levels[plant], width=width, over=lambda: run.over)
+        designs, ceiling = unlisted[plant].promising(
+            earnings, above=levels[plant], width=width, over=lambda: context.over
+        )
         profit = earnings.best(designs.plant, designs.hours) - designs.cost
         order = np.argsort(-profit)
         found[plant], ceilings[plant] = profit.max(initial=found[plant]), profit[order[most:]].max(initial=ceiling)
         return designs[order[:most]]
 
-    lists = run.map(search, unlisted)
+    lists = context.map(search, unlisted)
     catalogue = Designs.joined(data, [region.catalogue, *lists]).distinct()
     if np.isposinf(ceilings).any():
         return Discovery(catalogue, math.inf, math.inf, math.inf)

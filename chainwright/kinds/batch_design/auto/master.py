@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array
 
-from chainwright.algorithms.run import Run
+from chainwright.algorithms.context import Context
 from chainwright.arrays import Bools, Floats, Ints, typical
 from chainwright.kinds.batch_design import flows
 from chainwright.kinds.batch_design.auto.appraisal import Appraisal, Bounds, Prices, appraise, fixed_costs
@@ -105,13 +105,13 @@ class Master:
             rivals[lanes.columns], groups = numbers.ravel()[lanes.cells], groups + math.prod(shape)
         self._rivals, self._lanes = rivals.astype(np.int64), np.flatnonzero(rivals >= 0)
 
-    def floor(self, run: Run[BatchDesignPlan]) -> float:
+    def floor(self, context: Context[BatchDesignPlan]) -> float:
         """A region whose bound is no higher need not be searched for the proof."""
-        return max(run.ledger.good_enough, self.to_beat(run))
+        return max(context.ledger.good_enough, self.to_beat(context))
 
-    def to_beat(self, run: Run[BatchDesignPlan]) -> float:
+    def to_beat(self, context: Context[BatchDesignPlan]) -> float:
         """A heuristic's floor: a plan that is better by less than the target gap still narrows the gap."""
-        ledger = run.ledger
+        ledger = context.ledger
         return ledger.value + _NOISE / 10 * abs(ledger.value) if ledger.best else self.worst
 
     def running_profit(self, values: Floats) -> float:
@@ -136,7 +136,7 @@ class Master:
         self,
         region: Region,
         working: Working,
-        run: Run[BatchDesignPlan],
+        context: Context[BatchDesignPlan],
         *,
         accuracy: float,
         cut_rounds: int,
@@ -149,13 +149,13 @@ class Master:
         method: LpMethod = "dual"
         best, last = None, None
         for done in range(_MOST_ROUNDS):
-            solved = self._solve(region, working, lower, upper, run, method)
+            solved = self._solve(region, working, lower, upper, context, method)
             if solved is None:
                 break
             last, working, appraisal = solved, solved.working, appraise(self.data, region, solved.prices)
             best = appraisal if best is None or appraisal.bound < best.bound else best
             on_bound(best.bound)
-            if best.bound <= (self.to_beat if for_plans else self.floor)(run):
+            if best.bound <= (self.to_beat if for_plans else self.floor)(context):
                 break
             working = self._cut(region, solved) if done < cut_rounds else working
             cuts = len(working.cuts) - len(solved.working.cuts)
@@ -186,12 +186,12 @@ class Master:
         working: Working,
         lower: Floats,
         upper: Floats,
-        run: Run[BatchDesignPlan],
+        context: Context[BatchDesignPlan],
         method: LpMethod,
     ) -> _Solved | None:
         problem = self._restricted(region, working, lower, upper)
         basis = None if method == "interior" else working.basis(len(region.counts))
-        outcome = run.solve(problem, basis=basis, method=method)
+        outcome = context.solve(problem, basis=basis, method=method)
         if outcome.values is None or outcome.duals is None or outcome.reduced_profit is None:
             return None
         values, first = np.zeros(len(lower)), len(working.columns)

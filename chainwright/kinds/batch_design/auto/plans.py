@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from chainwright.algorithms.run import Run
+from chainwright.algorithms.context import Context
 from chainwright.arrays import Floats, Ints
 from chainwright.kinds.batch_design.auto.branching import fractional, minimums_met
 from chainwright.kinds.batch_design.auto.master import Master, Relaxed
@@ -20,11 +20,13 @@ _NOISE = 1e-7
 _FAINT = 0.2
 
 
-def relax_roughly(master: Master, region: Region, working: Working, run: Run[BatchDesignPlan]) -> Relaxed | None:
+def relax_roughly(
+    master: Master, region: Region, working: Working, context: Context[BatchDesignPlan]
+) -> Relaxed | None:
     """Well enough to guide a heuristic."""
     if master.large:
-        return master.relax(region, working, run, accuracy=3e-3, cut_rounds=0, for_plans=True)
-    return master.relax(region, working, run, accuracy=5e-4, cut_rounds=1, for_plans=True)
+        return master.relax(region, working, context, accuracy=3e-3, cut_rounds=0, for_plans=True)
+    return master.relax(region, working, context, accuracy=5e-4, cut_rounds=1, for_plans=True)
 
 
 def cheapest_fitting(master: Master, region: Region, made: Floats) -> Ints:
@@ -36,7 +38,7 @@ def cheapest_fitting(master: Master, region: Region, made: Floats) -> Ints:
     return np.asarray(fitting[best_of_each(catalogue.plant[fitting], -catalogue.cost[fitting], 1)])
 
 
-def round_up(master: Master, relaxed: Relaxed, run: Run[BatchDesignPlan], source: str) -> None:
+def round_up(master: Master, relaxed: Relaxed, context: Context[BatchDesignPlan], source: str) -> None:
     """Keep the flows, open every site that they use, and equip each plant as cheaply as its output allows."""
     if relaxed.short or fractional(minimums_met(master, relaxed)).any():
         return
@@ -48,28 +50,28 @@ def round_up(master: Master, relaxed: Relaxed, run: Run[BatchDesignPlan], source
     designs = region.catalogue[cheapest_fitting(master, pinned.closing(~plants), made)]
     installs = data.plants["install_cost"] @ plants + data.warehouses["install_cost"] @ warehouses
     profit = master.running_profit(values) - data.capital_charge_factor * installs - designs.cost.sum()
-    if len(designs) == plants.sum() and profit > run.ledger.value:
+    if len(designs) == plants.sum() and profit > context.ledger.value:
         bought, delivered = master.plants.buys.at(values), master.warehouses.delivers.at(values)
         plan = write_plan(data, designs, warehouses, bought=bought, shipped=shipped, delivered=delivered)
-        if not run.ledger.offer(plan, source).passed:
+        if not context.ledger.offer(plan, source).passed:
             # The relaxation's flows lean on its tolerances.
             network = build_network(data, Catalogue(designs, data.buildable)).formulation()
-            run.search(network.restricted(network.problem.with_choices(network.choices(plan))), source)
+            context.search(network.restricted(network.problem.with_choices(network.choices(plan))), source)
 
 
-def round_soon(master: Master, start: Relaxed, run: Run[BatchDesignPlan]) -> None:
+def round_soon(master: Master, start: Relaxed, context: Context[BatchDesignPlan]) -> None:
     """Round up after as few LPs as can be, settling at once every product that a plant makes below its minimum."""
     relaxed: Relaxed | None = start
     while relaxed and not relaxed.short:
-        round_up(master, relaxed, run, "rounding")
+        round_up(master, relaxed, context, "rounding")
         met = minimums_met(master, relaxed)
         if not fractional(met).any():
             return
         region = relaxed.region.making(fractional(met) & (met < 0.5), on=False).making(met >= 0.5, on=True)
-        relaxed = master.relax(region, relaxed.working, run, accuracy=0.01, cut_rounds=0)
+        relaxed = master.relax(region, relaxed.working, context, accuracy=0.01, cut_rounds=0)
 
 
-def dive(master: Master, start: Relaxed, run: Run[BatchDesignPlan], source: str, *, detours: int) -> None:
+def dive(master: Master, start: Relaxed, context: Context[BatchDesignPlan], source: str, *, detours: int) -> None:
     """Settle the plants, then their designs, then warehouses and minimums, a few at a time.
 
     Then go back, deepest first, along every way down that leaves the first choice at most `detours` times.
@@ -77,16 +79,16 @@ def dive(master: Master, start: Relaxed, run: Run[BatchDesignPlan], source: str,
     waiting: list[tuple[Region, Relaxed, int]] = []
     relaxed: Relaxed | None = start
     while True:
-        if relaxed and not relaxed.short and relaxed.bound > master.to_beat(run):
-            round_up(master, relaxed, run, source)
-            choices = _choices(master, relaxed, relaxed.bounds.above(master.to_beat(run)).region)
+        if relaxed and not relaxed.short and relaxed.bound > master.to_beat(context):
+            round_up(master, relaxed, context, source)
+            choices = _choices(master, relaxed, relaxed.bounds.above(master.to_beat(context)).region)
             ways = [(region, relaxed, detours - min(rank, 1)) for rank, region in enumerate(choices)]
             waiting += reversed(ways if detours else ways[:1])
-        waiting = [way for way in waiting if way[1].bound > master.to_beat(run) and not way[0].contradictory]
-        if run.over or not waiting:
+        waiting = [way for way in waiting if way[1].bound > master.to_beat(context) and not way[0].contradictory]
+        if context.over or not waiting:
             return
         region, parent, detours = waiting.pop()
-        relaxed = relax_roughly(master, region, parent.working, run)
+        relaxed = relax_roughly(master, region, parent.working, context)
 
 
 def _choices(master: Master, relaxed: Relaxed, region: Region) -> list[Region]:

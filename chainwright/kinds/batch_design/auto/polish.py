@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from chainwright.algorithms.run import Run
+from chainwright.algorithms.context import Context
 from chainwright.arrays import Ints
 from chainwright.kinds.batch_design.auto.master import Master, Relaxed
 from chainwright.kinds.batch_design.auto.plans import cheapest_fitting, dive, relax_roughly
@@ -13,22 +13,22 @@ from chainwright.kinds.batch_design.writing import Decisions
 _CLOSED_NEIGHBOURS = 12
 
 
-def polish(master: Master, root: Relaxed, run: Run[BatchDesignPlan]) -> None:
+def polish(master: Master, root: Relaxed, context: Context[BatchDesignPlan]) -> None:
     """Free a few neighbouring plants, at times closed ones too, and dive, until each has had two turns in vain."""
     data, working, failures = master.data, root.working, 0
-    while not run.over and run.ledger.best and failures < 2 * (len(run.ledger.best.plan.plants) - 2):
-        before, decisions = run.ledger.value, Decisions.of(data, run.ledger.best.plan)
-        order = _nearest_first(data, run.random.choice(np.flatnonzero(decisions.plants)), run.random)
+    while not context.over and context.ledger.best and failures < 2 * (len(context.ledger.best.plan.plants) - 2):
+        before, decisions = context.ledger.value, Decisions.of(data, context.ledger.best.plan)
+        order = _nearest_first(data, context.random.choice(np.flatnonzero(decisions.plants)), context.random)
         opened, closed = order[decisions.plants[order]], order[~decisions.plants[order]]
-        freed = opened[: 2 + len(opened) // 10 + run.random.integers(1 + failures // 2)]
+        freed = opened[: 2 + len(opened) // 10 + context.random.integers(1 + failures // 2)]
         kept = cheapest_fitting(master, root.region.closing(closed).closing(freed), decisions.made)
-        region = root.bounds.above(master.to_beat(run)).region.closing(
-            closed[_CLOSED_NEIGHBOURS * run.random.integers(2) :]
+        region = root.bounds.above(master.to_beat(context)).region.closing(
+            closed[_CLOSED_NEIGHBOURS * context.random.integers(2) :]
         )
-        if start := relax_roughly(master, region.building(kept), working, run):
-            dive(master, start, run, "polish", detours=0 if master.large else 1)
+        if start := relax_roughly(master, region.building(kept), working, context):
+            dive(master, start, context, "polish", detours=0 if master.large else 1)
             working = start.working if master.large else working
-        failures = 0 if run.ledger.value > before else failures + 1
+        failures = 0 if context.ledger.value > before else failures + 1
 
 
 def _nearest_first(data: BatchData, plant: int, random: np.random.Generator) -> Ints:

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from chainwright.algorithms.run import Run
+from chainwright.algorithms.context import Context
 from chainwright.arrays import Floats
 from chainwright.compiled import compiling_until
 from chainwright.kinds.line_scheduling.data import LineData
@@ -38,41 +38,41 @@ class Annealer:
         self._moves, self._move_seconds = _FIRST_MOVES, 0.0
         self._possible = bool(data.allowed[data.working].any(axis=1).all())
 
-    def suggest(self, schedule: Schedule | None, run: Run[LineSchedulingPlan]) -> None:
+    def suggest(self, schedule: Schedule | None, context: Context[LineSchedulingPlan]) -> None:
         """A schedule from elsewhere, which is polished before it is compared."""
-        offer_schedule(schedule, run, "line_prices")
-        if schedule and not run.over:
-            self._anneal(schedule, _GROWTH * _FIRST_MOVES, _FIRST_HEAT, run.within(share=0.2))
+        offer_schedule(schedule, context, "line_prices")
+        if schedule and not context.over:
+            self._anneal(schedule, _GROWTH * _FIRST_MOVES, _FIRST_HEAT, context.within(share=0.2))
 
-    def search(self, run: Run[LineSchedulingPlan], most_moves: float = math.inf) -> None:
+    def search(self, context: Context[LineSchedulingPlan], most_moves: float = math.inf) -> None:
         """Until a round would have more than `most_moves`. With no such end, the last round takes all time left."""
-        while not run.over and self._possible and (moves := self._moves) <= most_moves:
+        while not context.over and self._possible and (moves := self._moves) <= most_moves:
             self._moves = min(_GROWTH * moves, _MOST_MOVES)
-            if (plan := run.ledger.best) and plan.verdict.value > self._best.value + 1e-7 * abs(plan.verdict.value):
+            if (plan := context.ledger.best) and plan.verdict.value > self._best.value + 1e-7 * abs(plan.verdict.value):
                 self._best = Found(Schedule.of(self._data, plan.plan), plan.verdict.value)
             heat = np.interp(math.log(moves), np.log([_FIRST_MOVES, _MOST_MOVES]), [_FIRST_HEAT, _MOST_HEAT])
             if moves == _MOST_MOVES:
-                heat *= run.random.uniform(0.7, 3)
-            last = most_moves == math.inf and run.remaining < 3 * moves * self._move_seconds
-            self._anneal(self._best.schedule, math.inf if last else moves, float(heat), run)
+                heat *= context.random.uniform(0.7, 3)
+            last = most_moves == math.inf and context.remaining < 3 * moves * self._move_seconds
+            self._anneal(self._best.schedule, math.inf if last else moves, float(heat), context)
 
     @cached_property
     def _flows(self) -> ScheduleFlows:
         return ScheduleFlows.of(self._data)
 
-    def _anneal(self, start: Schedule, moves: float, hot: float, run: Run[LineSchedulingPlan]) -> None:
+    def _anneal(self, start: Schedule, moves: float, hot: float, context: Context[LineSchedulingPlan]) -> None:
         """A round cools with its moves or with the clock, whichever is ahead."""
-        walker, value = Walker(self._flows, run.random), -math.inf
-        with compiling_until(lambda: run.over):
+        walker, value = Walker(self._flows, context.random), -math.inf
+        with compiling_until(lambda: context.over):
             value = walker.jump(start)
         if value == -math.inf:
-            self._possible &= run.over
+            self._possible &= context.over
             return
         # Time is kept for the plan's quantities and audit.
-        seconds = min(0.9 * run.remaining + 1e-9, moves * _MOST_SECONDS_PER_MOVE)
+        seconds = min(0.9 * context.remaining + 1e-9, moves * _MOST_SECONDS_PER_MOVE)
         cells = int(self._data.working.sum()) * len(self._data.periods)
         began, total, done, count = time.monotonic(), moves * cells, 0, _FEWEST_MOVES
-        while not run.over and (progress := max(done / total, (time.monotonic() - began) / seconds)) < 1:
+        while not context.over and (progress := max(done / total, (time.monotonic() - began) / seconds)) < 1:
             heat, stage_began = self._changeover * (hot + (_COLD - hot) * progress), time.monotonic()
             walker.step(count, heat, self.mix + _LEAST_APPEAL)
             done += count
@@ -81,5 +81,5 @@ class Annealer:
         found, self._move_seconds = walker.best, (time.monotonic() - began) / moves
         if found.value > self._best.value:
             self._best = found
-        if found.value - 1e-9 * abs(found.value) > run.ledger.value:
-            offer_schedule(found.schedule, run, _SOURCE)
+        if found.value - 1e-9 * abs(found.value) > context.ledger.value:
+            offer_schedule(found.schedule, context, _SOURCE)

@@ -11,8 +11,8 @@ import numpy as np
 from chainwright.arrays import Bools, Floats, Ints
 from chainwright.kinds.line_scheduling.walking.flows import ScheduleFlows
 from chainwright.kinds.line_scheduling.walking.state import KEPT, TRIED, Plant, Walk, runs_product
-from chainwright.milp.gains.network import PROFIT, Network
-from chainwright.milp.gains.simplex import reduced_profit
+from chainwright.milp.network_simplex.network import PROFIT, Network
+from chainwright.milp.network_simplex.simplex import reduced_profit
 
 # Orders further than this many periods from a move are taken to be untouched by it, unless most can wait.
 _REACH = 8

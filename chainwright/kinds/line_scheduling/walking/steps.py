@@ -20,9 +20,9 @@ from chainwright.kinds.line_scheduling.walking.state import (
     previous_product,
     runs_product,
 )
-from chainwright.milp.gains import simplex
-from chainwright.milp.gains.network import Network
-from chainwright.milp.gains.simplex import set_bounds, settle, solve
+from chainwright.milp.network_simplex import simplex
+from chainwright.milp.network_simplex.network import Network
+from chainwright.milp.network_simplex.simplex import set_bounds, settle, solve
 
 _MOST_PIVOTS = 2000
 

@@ -11,7 +11,7 @@ from chainwright.kinds.line_scheduling.walking.ordering import room_for_orders
 from chainwright.kinds.line_scheduling.walking.screening import screen_at
 from chainwright.kinds.line_scheduling.walking.state import BEST, best_schedule, empty_walk, jump_to, plant_of
 from chainwright.kinds.line_scheduling.walking.steps import Stage, take_steps
-from chainwright.milp.gains.network import network_of
+from chainwright.milp.network_simplex.network import network_of
 
 
 class Found(NamedTuple):

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from chainwright.algorithms.run import Run
+from chainwright.algorithms.context import Context
 from chainwright.arrays import Bools, Floats, Ints
 from chainwright.compiled import compiling_until
 from chainwright.kinds.site_capacity.auto.crews import room_for
@@ -53,32 +53,32 @@ class Annealer:
     def best_routes(self) -> Ints:
         return np.array(self._walk.routes[BEST])
 
-    def settle(self, run: Run[Any]) -> None:
+    def settle(self, context: Context[Any]) -> None:
         """Move one train at a time until none gains."""
         before, trains = None, self._walk.routes.shape[1]
-        while not run.over and (before is None or self._walk.value[KEPT] > before + 1e-4 * self._usual):
+        while not context.over and (before is None or self._walk.value[KEPT] > before + 1e-4 * self._usual):
             before, draws = self._walk.value[KEPT], np.zeros((trains, DRAWS + trains))
             draws[:, 0] = (self._random.permutation(trains) + 0.5) / trains
             for first in range(0, trains, _MOVES_PER_CALL):
-                self._move(draws[first : first + _MOVES_PER_CALL], 0.0, run, alone=True)
+                self._move(draws[first : first + _MOVES_PER_CALL], 0.0, context, alone=True)
 
-    def anneal(self, run: Run[Any], moves: int, heat: float) -> None:
+    def anneal(self, context: Context[Any], moves: int, heat: float) -> None:
         """Accept losses of about `heat` times a train's usual profit in a period at first, and none in the end.
 
         Where time is short, it cools with the clock instead.
         """
-        began, seconds = time.monotonic(), run.remaining + 1e-9
+        began, seconds = time.monotonic(), context.remaining + 1e-9
         self._small &= moves <= _FEW_MOVES
         for done in range(0, moves, _MOVES_PER_CALL):
-            if run.over:
+            if context.over:
                 return
             progress = min(max(done / moves, (time.monotonic() - began) / seconds), 1.0)
             draws = self._random.random((min(_MOVES_PER_CALL, moves - done), DRAWS + self._walk.routes.shape[1]))
-            self._move(draws, heat * self._usual * (1 - progress), run, alone=False)
+            self._move(draws, heat * self._usual * (1 - progress), context, alone=False)
 
-    def _move(self, draws: Floats, heat: float, run: Run[Any], *, alone: bool) -> None:
+    def _move(self, draws: Floats, heat: float, context: Context[Any], *, alone: bool) -> None:
         if self._small:
             reroute.interpreted(*self.state, draws, heat, alone)
-        elif not run.over:
-            with compiling_until(lambda: run.over):
+        elif not context.over:
+            with compiling_until(lambda: context.over):
                 reroute.compiled(*self.state, draws, heat, alone)

@@ -6,9 +6,9 @@ from typing import Any, Self
 import numpy as np
 
 from chainwright.algorithms.branch_and_cut import Tree
-from chainwright.algorithms.goals import SOURCE
+from chainwright.algorithms.context import Context
 from chainwright.algorithms.relaxation import Relaxation
-from chainwright.algorithms.run import Run
+from chainwright.algorithms.tree_callbacks import SOURCE
 from chainwright.arrays import Floats
 from chainwright.kinds.site_capacity.auto.core import Core, add_core, survivors
 from chainwright.kinds.site_capacity.auto.counts import add_counts
@@ -34,31 +34,31 @@ class Closing:
         cutoff: float,
         relaxation: Relaxation,
         importance: Floats,
-        run: Run[SiteCapacityPlan],
+        context: Context[SiteCapacityPlan],
     ) -> None:
         self._cutoff = cutoff
-        self._planner, self._core, self._ledger, self._random = planner, core, run.ledger, run.random
-        for root in islice(relaxation.cut_rounds(self._broken_cuts, run), _ROUNDS):
+        self._planner, self._core, self._ledger, self._random = planner, core, context.ledger, context.random
+        for root in islice(relaxation.cut_rounds(self._broken_cuts, context), _ROUNDS):
             self.prove(root.bound)
         self._tree = Tree(relaxation, self, importance=lambda _: importance, separate=self._broken_cuts)
 
     @classmethod
-    def of(cls, planner: Planner, run: Run[SiteCapacityPlan]) -> Self | None:
-        model, root, cutoff = Model(), planner.root, run.ledger.value
+    def of(cls, planner: Planner, context: Context[SiteCapacityPlan]) -> Self | None:
+        model, root, cutoff = Model(), planner.root, context.ledger.value
         core = add_core(model, root, survivors(root, cutoff))
         importance = add_counts(model, core)
         relaxation = Relaxation.of(model.build())
-        return cls(planner, core, cutoff, relaxation, importance, run) if relaxation else None
+        return cls(planner, core, cutoff, relaxation, importance, context) if relaxation else None
 
-    def search(self, run: Run[SiteCapacityPlan]) -> None:
-        run.together(self._dive_and_grow, *[self._tree.grow] * (run.threads - 1))
+    def search(self, context: Context[SiteCapacityPlan]) -> None:
+        context.together(self._dive_and_grow, *[self._tree.explore] * (context.threads - 1))
 
-    def _dive_and_grow(self, run: Run[SiteCapacityPlan]) -> None:
-        seconds, failures = _FIRST_TURN_SECONDS, len(run.failures)
-        while not run.over and len(run.failures) == failures and not self._tree.exhausted:
-            for values in self._tree.dive(run)[:_COMPLETED]:
-                self.suggest(values, run)
-            self._tree.grow(run, seconds)
+    def _dive_and_grow(self, context: Context[SiteCapacityPlan]) -> None:
+        seconds, failures = _FIRST_TURN_SECONDS, len(context.failures)
+        while not context.over and len(context.failures) == failures and not self._tree.exhausted:
+            for values in self._tree.dive(context)[:_COMPLETED]:
+                self.suggest(values, context)
+            self._tree.explore(context, seconds)
             seconds *= 2
 
     def floor(self) -> float:
@@ -67,13 +67,13 @@ class Closing:
     def prove(self, bound: float) -> None:
         self._ledger.prove(max(bound, self._cutoff), SOURCE)
 
-    def suggest(self, values: Floats, run: Run[Any]) -> None:
-        self._planner.offer(self._planner.nearest(self._core.runs.at(values)), run, SOURCE)
+    def suggest(self, values: Floats, context: Context[Any]) -> None:
+        self._planner.offer(self._planner.nearest(self._core.runs.at(values)), context, SOURCE)
 
-    def solve_exactly(self, problem: Problem, run: Run[Any]) -> tuple[float, bool]:
-        outcome = run.solve(problem, cutoff=self.floor())
+    def solve_exactly(self, problem: Problem, context: Context[Any]) -> tuple[float, bool]:
+        outcome = context.solve(problem, cutoff=self.floor())
         if outcome.values is not None:
-            self.suggest(outcome.values, run)
+            self.suggest(outcome.values, context)
         return outcome.bound, outcome.finished
 
     def _broken_cuts(self, values: Floats) -> list[Constraint]:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from chainwright.algorithms.run import Run
+from chainwright.algorithms.context import Context
 from chainwright.arrays import Bools, Floats, Ints
 from chainwright.kinds.site_capacity.auto.cuts import Cuts
 from chainwright.kinds.site_capacity.auto.network import BARRED, routes_of, states_on
@@ -44,13 +44,13 @@ def survivors(root: Relaxation, value: float) -> Decisions[Bools]:
 
 
 def solve_core(
-    planner: Planner, leaf: Relaxation, run: Run[SiteCapacityPlan], on_bound: Callable[[float], None]
+    planner: Planner, leaf: Relaxation, context: Context[SiteCapacityPlan], on_bound: Callable[[float], None]
 ) -> bool:
     """Solve all within the leaf's quotas that could beat the best plan. Returns whether the search was complete.
 
     `on_bound` is told what no plan within the quotas can beat.
     """
-    value, best, model = run.ledger.value, run.ledger.best, Model()
+    value, best, model = context.ledger.value, context.ledger.best, Model()
     runs = add_core(model, leaf, survivors(leaf, value)).runs
     for quota in leaf.quotas:
         model.require("quota", (runs.transpose(0, 3, 1, 2) * quota.weight).sum() <= quota.limit)
@@ -59,25 +59,25 @@ def solve_core(
         runs.assign(start := model.blank(), runs_of(leaf.data, best.plan))
 
     def offer_if_better(values: Floats) -> None:
-        if problem.value(values) > run.ledger.value:
-            _offer(planner, runs, values, run, "core")
+        if problem.value(values) > context.ledger.value:
+            _offer(planner, runs, values, context, "core")
 
-    outcome = run.solve(
+    outcome = context.solve(
         problem := model.build(),
-        cutoff=run.ledger.good_enough if leaf.quotas else value,
+        cutoff=context.ledger.good_enough if leaf.quotas else value,
         start=start,
         parameters=_BRANCHING if best else {},
-        threads=run.threads,
+        threads=context.threads,
         on_solution=offer_if_better,
         on_bound=lambda bound: on_bound(max(bound, value)),
     )
     if outcome.values is not None:
         offer_if_better(outcome.values)
     on_bound(max(outcome.bound, value))
-    return outcome.finished and not run.over
+    return outcome.finished and not context.over
 
 
-def recombine(planner: Planner, families: Bools, states: Bools, run: Run[SiteCapacityPlan]) -> bool:
+def recombine(planner: Planner, families: Bools, states: Bools, context: Context[SiteCapacityPlan]) -> bool:
     """Plan some families of the best schedule again, with these states to add to its own.
 
     The other families keep their runs and their sales. Returns whether the search was complete.
@@ -87,14 +87,14 @@ def recombine(planner: Planner, families: Bools, states: Bools, run: Run[SiteCap
     runs, start = core.runs, model.blank()
     runs.assign(start, own)
     problem = model.build().fixed(held, 1.0)
-    outcome = run.solve(problem, start=start, parameters=_BRANCHING, gap=min(run.ledger.gap / 50, 2e-4))
+    outcome = context.solve(problem, start=start, parameters=_BRANCHING, gap=min(context.ledger.gap / 50, 2e-4))
     if outcome.values is not None:
-        _offer(planner, runs, outcome.values, run, "recombine")
+        _offer(planner, runs, outcome.values, context, "recombine")
     return outcome.finished
 
 
-def _offer(planner: Planner, runs: Variables, values: Floats, run: Run[SiteCapacityPlan], source: str) -> None:
-    planner.offer(routes_of(runs.chosen(values)), run, source)
+def _offer(planner: Planner, runs: Variables, values: Floats, context: Context[SiteCapacityPlan], source: str) -> None:
+    planner.offer(routes_of(runs.chosen(values)), context, source)
 
 
 class Core(NamedTuple):

@@ -5,7 +5,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from chainwright.algorithms.run import Run
+from chainwright.algorithms.context import Context
 from chainwright.arrays import Floats
 from chainwright.kinds.site_capacity.auto.cuts import Cuts
 from chainwright.kinds.site_capacity.auto.network import Network
@@ -95,7 +95,14 @@ class Relaxation:
         return float(network.longest(stage).sum() + network.constant + rents)
 
     def descend(
-        self, run: Run[Any], steps: int, first: float, last: float, *, cutting: bool = True, give_up: bool = True
+        self,
+        context: Context[Any],
+        steps: int,
+        first: float,
+        last: float,
+        *,
+        cutting: bool = True,
+        give_up: bool = True,
     ) -> Self:
         """Lower the bound by gradient steps with momentum, whose pace falls from `first` to `last`.
 
@@ -105,10 +112,10 @@ class Relaxation:
         here = best = self
         use, sold = self.use, np.zeros(self.offers.size.shape)
         motion = [np.zeros(part.shape) for part in self.prices.parts()]
-        seconds = min(run.remaining, 1e9) + 1e-9
+        seconds = min(context.remaining, 1e9) + 1e-9
         for step in range(1, steps + 1):
             # Where time is short, the pace falls with the clock instead.
-            progress = 1.0 if run.over else max(step / steps, 1 - run.remaining / seconds)
+            progress = 1.0 if context.over else max(step / steps, 1 - context.remaining / seconds)
             pace, checking = first * (last / first) ** progress, progress == 1 or step % _STEPS_BETWEEN_CUTS == 0
             network, stage, loads = here.priced()
             if checking and (bound := here.value(network, stage)) < best.bound:
@@ -116,13 +123,13 @@ class Relaxation:
             flow, chosen = network.mix(stage, _BLUR_PER_PACE * pace * self.offers.usual_profit)
             spent, weight = loads.sold(chosen), max(1 - _MEMORY, 1 / step)
             use, sold = use + weight * (chosen - use), sold + weight * (spent - sold)
-            if progress == 1 or (give_up and best.bound <= run.ledger.good_enough):
+            if progress == 1 or (give_up and best.bound <= context.ledger.good_enough):
                 break
             pulls = here._pull(flow, chosen, spent)
             motion = [_MOMENTUM * old + (1 - _MOMENTUM) * pull for old, pull in zip(motion, pulls, strict=True)]
             here = replace(here, prices=here.prices.moved(motion, pace))
             if checking and cutting:
-                cuts = here.cuts.renewed(self.offers, sold, _count(use), here.prices.cuts, run.random)
+                cuts = here.cuts.renewed(self.offers, sold, _count(use), here.prices.cuts, context.random)
                 here = replace(here, cuts=cuts)
         return replace(here if best is self else best, use=use, bound=best.bound)
 

@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from chainwright.algorithms.run import Run
+from chainwright.algorithms.context import Context
 from chainwright.arrays import Bools
 from chainwright.kinds.site_capacity.auto.closing import Closing
 from chainwright.kinds.site_capacity.auto.core import recombine, solve_core, survivors
@@ -21,7 +21,7 @@ from chainwright.kinds.site_capacity.decisions import runs_of
 from chainwright.kinds.site_capacity.models import solve_whole
 from chainwright.kinds.site_capacity.plan import SiteCapacityPlan
 
-Step = Callable[[Run[SiteCapacityPlan]], None]
+Step = Callable[[Context[SiteCapacityPlan]], None]
 _FEW_STATES = 150
 _SMALL_CORE = 3500
 _FIRST_CORE_SECONDS = 0.7
@@ -30,17 +30,17 @@ _FIRST_MOVES, _MOST_MOVES = 1500, 7000
 _MOST_FAILURES = 3
 
 
-def auto(data: SiteData, run: Run[SiteCapacityPlan]) -> None:
-    planner = Planner.of(data) if run.options.formulation == "tight" else None
+def auto(data: SiteData, context: Context[SiteCapacityPlan]) -> None:
+    planner = Planner.of(data) if context.options.formulation == "tight" else None
     if planner is None:
-        solve_whole(data, run)
+        solve_whole(data, context)
         return
-    if run.ledger.best:
-        planner.offer(routes_of(runs_of(data, run.ledger.best.plan)), run, "warm_start")
-    planner.begin(run)
-    planner.tighten(run.within(share=0.2), 60 if math.prod(data.shape) <= _FEW_STATES else 300, 0.04, 0.003)
-    planner.improve(dive(planner.root, run.within(share=0.2), rounds=8), run.within(share=0.3), "local_search")
-    _Search(planner).carry_on(run)
+    if context.ledger.best:
+        planner.offer(routes_of(runs_of(data, context.ledger.best.plan)), context, "warm_start")
+    planner.begin(context)
+    planner.tighten(context.within(share=0.2), 60 if math.prod(data.shape) <= _FEW_STATES else 300, 0.04, 0.003)
+    planner.improve(dive(planner.root, context.within(share=0.2), rounds=8), context.within(share=0.3), "local_search")
+    _Search(planner).carry_on(context)
 
 
 class _Search:
@@ -54,52 +54,54 @@ class _Search:
         self._annealed: Schedule | None = None
         self._solved = False
 
-    def carry_on(self, run: Run[SiteCapacityPlan]) -> None:
-        run = run.within(until=lambda: self._solved or (self._tree is not None and self._tree.finished))
+    def carry_on(self, context: Context[SiteCapacityPlan]) -> None:
+        context = context.within(until=lambda: self._solved or (self._tree is not None and self._tree.finished))
         if math.prod(self._planner.root.data.shape) <= _FEW_STATES:
-            self._use_solver(run)
-        elif self._planner.elite and self._small(run):
-            self._close(run)
+            self._use_solver(context)
+        elif self._planner.elite and self._small(context):
+            self._close(context)
         with_solver: dict[Step, float] = {self._anneal: 0.6, self._use_solver: 0.15, self._regroup: 0.3}
         with_prices: dict[Step, float] = {self._lower_bound: 1.0, self._dive: 0.1}
-        if run.threads == 1:
-            _take_turns(with_solver | with_prices, run)
+        if context.threads == 1:
+            _take_turns(with_solver | with_prices, context)
         else:
-            run.together(partial(_take_turns, with_solver), partial(_take_turns, with_prices))
+            context.together(partial(_take_turns, with_solver), partial(_take_turns, with_prices))
 
-    def _small(self, run: Run[SiteCapacityPlan]) -> bool:
+    def _small(self, context: Context[SiteCapacityPlan]) -> bool:
         root = self._planner.root
-        return bool(survivors(root, run.ledger.value).runs.any(axis=1).sum() * root.offers.size.shape[2] <= _SMALL_CORE)
+        return bool(
+            survivors(root, context.ledger.value).runs.any(axis=1).sum() * root.offers.size.shape[2] <= _SMALL_CORE
+        )
 
-    def _close(self, run: Run[SiteCapacityPlan]) -> None:
+    def _close(self, context: Context[SiteCapacityPlan]) -> None:
         """The solver has one try at the core while a tree is planted on it. Then every core works on the tree."""
 
-        def plant(lane: Run[SiteCapacityPlan]) -> Closing | None:
+        def plant(lane: Context[SiteCapacityPlan]) -> Closing | None:
             return None if lane.over else Closing.of(self._planner, lane)
 
-        steps: list[Callable[[Run[SiteCapacityPlan]], Closing | None]] = [self._use_solver, plant]
-        if closing := run.map(lambda step: step(run), steps)[-1]:
-            closing.search(run)
+        steps: list[Callable[[Context[SiteCapacityPlan]], Closing | None]] = [self._use_solver, plant]
+        if closing := context.map(lambda step: step(context), steps)[-1]:
+            closing.search(context)
 
-    def _use_solver(self, run: Run[SiteCapacityPlan]) -> None:
-        planner, small = self._planner, self._small(run)
+    def _use_solver(self, context: Context[SiteCapacityPlan]) -> None:
+        planner, small = self._planner, self._small(context)
         if not planner.elite or (small and time.monotonic() >= self._core_due):
             # Each try gets longer, and starts afresh on what the latest plan and prices have left.
-            part = run.within(self._core_seconds)
-            self._solved = solve_core(planner, planner.root, part, lambda bound: run.ledger.prove(bound, "core"))
+            part = context.within(self._core_seconds)
+            self._solved = solve_core(planner, planner.root, part, lambda bound: context.ledger.prove(bound, "core"))
             self._core_seconds *= 3
             self._core_due = time.monotonic() + 3 * self._core_seconds
         elif small and self._tree:
-            self._tree.grow(run)
+            self._tree.grow(context)
         else:
-            complete = recombine(planner, *self._neighbourhood(run.random), run.within(_RECOMBINE_SECONDS))
+            complete = recombine(planner, *self._neighbourhood(context.random), context.within(_RECOMBINE_SECONDS))
             self._extra_states = min(self._extra_states * (1.15 if complete else 0.7), planner.root.use.size)
 
-    def _regroup(self, run: Run[SiteCapacityPlan]) -> None:
+    def _regroup(self, context: Context[SiteCapacityPlan]) -> None:
         planner = self._planner
         guide = self._tree.best_leaf if self._tree else planner.root
-        if not planner.elite or self._small(run) or not regroup(planner, guide, run):
-            self._use_solver(run)
+        if not planner.elite or self._small(context) or not regroup(planner, guide, context):
+            self._use_solver(context)
 
     def _neighbourhood(self, random: np.random.Generator) -> tuple[Bools, Bools]:
         """Two or three families, and their states that good schedules and the relaxation use most."""
@@ -114,33 +116,33 @@ class _Search:
         least = np.sort(merit, axis=None)[-min(math.ceil(self._extra_states), merit.size)]
         return families, merit >= max(least, 1e-4)
 
-    def _lower_bound(self, run: Run[SiteCapacityPlan]) -> None:
+    def _lower_bound(self, context: Context[SiteCapacityPlan]) -> None:
         if self._tree:
-            self._tree.grow(run)
+            self._tree.grow(context)
         else:
-            self._planner.tighten(run.within(share=0.5), 400, 0.025, 0.001)
+            self._planner.tighten(context.within(share=0.5), 400, 0.025, 0.001)
             self._tree = Tree(self._planner)
 
-    def _anneal(self, run: Run[SiteCapacityPlan]) -> None:
+    def _anneal(self, context: Context[SiteCapacityPlan]) -> None:
         planner, moves = self._planner, self._moves
         if not planner.elite:
-            self._use_solver(run)
+            self._use_solver(context)
         elif planner.elite[0] is self._annealed:
-            planner.shake(run, moves)
+            planner.shake(context, moves)
         else:
             self._annealed = planner.elite[0]
-            planner.improve(self._annealed.routes, run, "local_search", moves=moves)
+            planner.improve(self._annealed.routes, context, "local_search", moves=moves)
         self._moves = min(moves * 5 // 4, _MOST_MOVES)
 
-    def _dive(self, run: Run[SiteCapacityPlan]) -> None:
+    def _dive(self, context: Context[SiteCapacityPlan]) -> None:
         start = self._tree.best_leaf if self._tree else self._planner.root
-        self._planner.improve(dive(start, run.within(share=0.5), rounds=16), run, "dive")
+        self._planner.improve(dive(start, context.within(share=0.5), rounds=16), context, "dive")
 
 
-def _take_turns(shares: dict[Step, float], run: Run[SiteCapacityPlan]) -> None:
+def _take_turns(shares: dict[Step, float], context: Context[SiteCapacityPlan]) -> None:
     """Repeat the steps, each for its share of the time."""
     used = dict.fromkeys(shares, 0.0)
-    while not run.over and len(run.failures) < _MOST_FAILURES:
+    while not context.over and len(context.failures) < _MOST_FAILURES:
         step, began = min(used, key=used.__getitem__), time.monotonic()
-        step(run)
+        step(context)
         used[step] += (time.monotonic() - began) / shares[step]

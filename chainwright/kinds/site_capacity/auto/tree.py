@@ -10,7 +10,7 @@ from itertools import count
 
 import numpy as np
 
-from chainwright.algorithms.run import Run
+from chainwright.algorithms.context import Context
 from chainwright.arrays import Floats
 from chainwright.kinds.site_capacity.auto.core import solve_core, survivors
 from chainwright.kinds.site_capacity.auto.counts import COUNTS
@@ -44,7 +44,7 @@ class Tree:
         with self._lock:
             return not self._open and not self._in_hand
 
-    def grow(self, run: Run[SiteCapacityPlan]) -> None:
+    def grow(self, context: Context[SiteCapacityPlan]) -> None:
         """Work on the leaf with the highest bound: solve it if little is left of it, and otherwise split it."""
         with self._lock:
             leaf = heapq.heappop(self._open)[2] if self._open else None
@@ -53,9 +53,9 @@ class Tree:
             time.sleep(_WAIT_SECONDS)
             return
         quotas = split(leaf) if len(self._open) < self._most_leaves else []
-        solved, complete = self._solve(leaf, run, last_resort=not quotas)
+        solved, complete = self._solve(leaf, context, last_resort=not quotas)
         parts = [] if complete else [*map(solved.with_quota, quotas)] or [solved]
-        children = [part.descend(run, _STEPS, 0.025, 0.002) for part in parts]
+        children = [part.descend(context, _STEPS, 0.025, 0.002) for part in parts]
         with self._lock:
             self._in_hand.remove(leaf.bound)
             self._settled = max(self._settled, solved.bound if complete else -math.inf)
@@ -63,18 +63,20 @@ class Tree:
                 heapq.heappush(self._open, (-child.bound, next(self._order), child))
             self.best_leaf = self._open[0][2] if self._open else leaf
             bound = max(self._settled, *self._in_hand, -self._open[0][0] if self._open else -math.inf)
-        run.ledger.prove(bound, "branch")
+        context.ledger.prove(bound, "branch")
 
-    def _solve(self, leaf: Relaxation, run: Run[SiteCapacityPlan], *, last_resort: bool) -> tuple[Relaxation, bool]:
+    def _solve(
+        self, leaf: Relaxation, context: Context[SiteCapacityPlan], *, last_resort: bool
+    ) -> tuple[Relaxation, bool]:
         """The leaf with what the solver proved of it, and whether that is all. `_few_states` learns what is quick."""
-        if leaf.bound <= run.ledger.good_enough:
+        if leaf.bound <= context.ledger.good_enough:
             return leaf, True
-        states = survivors(leaf, run.ledger.value).runs.sum()
+        states = survivors(leaf, context.ledger.value).runs.sum()
         if states > self._few_states and not last_resort:
             return leaf, False
         bounds = [leaf.bound]
         complete = solve_core(
-            self._planner, leaf, run.within(_SOLVER_SECONDS * (4 if last_resort else 1)), bounds.append
+            self._planner, leaf, context.within(_SOLVER_SECONDS * (4 if last_resort else 1)), bounds.append
         )
         self._few_states = self._few_states * 1.03 if complete else min(self._few_states, 0.75 * states)
         return replace(leaf, bound=min(bounds)), complete

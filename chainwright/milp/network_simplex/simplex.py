@@ -6,7 +6,7 @@ pivot, so a poor change is given up early. Rounding errors add up over time: the
 
 import math
 
-from chainwright.milp.gains.network import (
+from chainwright.milp.network_simplex.network import (
     CHANGED_ARCS,
     CHANGED_NODES,
     FAULTS,

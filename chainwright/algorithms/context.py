@@ -32,8 +32,8 @@ _HINT_SECONDS = 1.0
 _LEAK = 1e-7
 
 
-class Run(Generic[P]):
-    """Solver calls run in other processes, so threads that share a run do use several cores."""
+class Context(Generic[P]):
+    """Solver calls run in other processes, so threads that share a context do use several cores."""
 
     def __init__(
         self, options: Options, ledger: Ledger[P], *, deadline: float, stop: Callable[[], bool] = lambda: False
@@ -72,7 +72,7 @@ class Run(Generic[P]):
         return "time_limit" if self.remaining <= 0.05 + 0.03 * self.options.time_limit else "stall"
 
     def within(self, seconds: float = math.inf, *, share: float = 1.0, until: Callable[[], bool] | None = None) -> Self:
-        """The same run, but over after `seconds`, after this `share` of the remaining time, or once `until` holds."""
+        """The same context, but over after `seconds`, after this `share` of the time left, or once `until` holds."""
         part = copy.copy(self)
         part._deadline = time.monotonic() + min(seconds, share * self.remaining)
         if until:
@@ -80,7 +80,7 @@ class Run(Generic[P]):
         return part
 
     def apart(self) -> Self:
-        """The same run, searching from plans of its own. They, and all that goes wrong, reach this ledger too."""
+        """The same context, searching from plans of its own. They, and all that goes wrong, reach this ledger too."""
         part = self.within(until=lambda: self.ledger.closed)
         part.ledger = SideLedger(self.ledger)
         return part
@@ -204,17 +204,17 @@ class Run(Generic[P]):
                 self._abandoned.set()
                 raise
 
-    def together(self, *lanes: Callable[[Self], object]) -> None:
-        """Run lanes side by side, sharing out the cores. With too few cores they take turns, in the order given."""
+    def together(self, *tasks: Callable[[Self], object]) -> None:
+        """Run tasks side by side, sharing out the cores. With too few cores they take turns, in the order given."""
 
         def drive(position: int) -> None:
-            lane = self.within(share=1 / math.ceil((len(lanes) - position) / self.threads))
-            lane.threads = max(1, self.threads // len(lanes))
-            lane.random = generators[position]
-            lanes[position](lane)
+            part = self.within(share=1 / math.ceil((len(tasks) - position) / self.threads))
+            part.threads = max(1, self.threads // len(tasks))
+            part.random = generators[position]
+            tasks[position](part)
 
-        generators = self.random.spawn(len(lanes))
-        self.map(drive, range(len(lanes)))
+        generators = self.random.spawn(len(tasks))
+        self.map(drive, range(len(tasks)))
 
     def note_failure(self, failure: SolveError) -> None:
         self.failures.append(failure)

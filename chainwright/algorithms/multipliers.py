@@ -1,4 +1,4 @@
-"""The search for the prices at which a Lagrangean bound is tightest."""
+"""The box-step search for the Lagrangean multipliers, called prices here, at which the bound is tightest."""
 
 import math
 from typing import Any
@@ -7,7 +7,7 @@ import numpy as np
 from scipy.sparse import block_diag, csr_array, eye_array, hstack, vstack
 
 from chainwright.algorithms.blocks import Block, Blocks, Evaluation
-from chainwright.algorithms.run import Run
+from chainwright.algorithms.context import Context
 from chainwright.arrays import Floats, Ints, typical
 from chainwright.milp.expression import Constraint
 from chainwright.milp.problem import Problem
@@ -19,16 +19,16 @@ _MOST_SOLUTIONS = 100
 _CONVERGED = 1e-5
 
 
-class PriceSearch:
+class MultiplierSearch:
     """The box-step method of Marsten, Hogan and Blankenship (1975), started from the LP's duals.
 
     The blocks' solutions so far model the Lagrangean from below. The next prices minimise that model within a box
     around the best prices, which keeps them from swinging as plain subgradient steps do.
     """
 
-    def __init__(self, problem: Problem, links: Ints, run: Run[Any]) -> None:
-        self._run, self._blocks = run, Blocks(problem, links)
-        root = run.within(share=_ROOT_SHARE).solve(problem.relaxed())
+    def __init__(self, problem: Problem, links: Ints, context: Context[Any]) -> None:
+        self._context, self._blocks = context, Blocks(problem, links)
+        root = context.within(share=_ROOT_SHARE).solve(problem.relaxed())
         self.root_bound = root.bound
         self.blend = root.values
         """A fractional solution that keeps the links, or nearly: the LP's, then a mix of the blocks' solutions."""
@@ -41,10 +41,10 @@ class PriceSearch:
 
     def evaluate(self) -> Evaluation:
         """Solve the blocks at the present prices. A block that finds no solution shows its part of the blend."""
-        run = self._run
-        gap = max(run.options.gap / 4, min(run.ledger.gap / 20, 0.005))
+        context = self._context
+        gap = max(context.options.gap / 4, min(context.ledger.gap / 20, 0.005))
         start = self._solutions[-1] if self._solutions else None
-        part = run.within(max(self._share * run.remaining, min(1.0, run.remaining / 2)))
+        part = context.within(max(self._share * context.remaining, min(1.0, context.remaining / 2)))
         found = self._blocks.evaluate(self._prices, part, gap=gap, start=start)
         if found.bound == math.inf and not found.finished:
             self._share = min(2 * self._share, 0.8)
@@ -80,7 +80,7 @@ class PriceSearch:
             self.converged = math.isfinite(self._best_bound)
         if not len(blocks.links) or any(basis.shape[1] == 0 < basis.shape[0] for basis in bases):
             return 0.0
-        outcome = self._run.within(share=_BLOCKS_SHARE).solve(self._mixing_problem(bases))
+        outcome = self._context.within(share=_BLOCKS_SHARE).solve(self._mixing_problem(bases))
         if outcome.duals is None or outcome.values is None:
             return 0.0
         self.blend = np.empty(blocks.problem.column_count)

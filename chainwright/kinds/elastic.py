@@ -1,12 +1,12 @@
-"""The user's limits as variables of a model, so that one explanation serves every kind.
+"""Elastic variables on the user's limits, so that one explanation serves every kind.
 
-A kind's `levered(data, levers, plan)` builds its model in `levers.model`, and writes `levers.maximum(...)` or
-`levers.minimum(...)` wherever the plain model has the limit's number. No coefficient or bound of that model may be
-derived from a lever in a way that would cut off a plan once the lever is eased.
+A kind's `elastic_model(data, elastics, plan)` builds its model in `elastics.model`, and writes `elastics.maximum(...)`
+or `elastics.minimum(...)` wherever the plain model has the limit's number. No coefficient or bound of that model may
+be derived from such a limit in a way that would cut off a plan once it is eased.
 
 - With a plan, its discrete choices are fixed, as constants or by bounds, so a limit may multiply one. The rate at
-  which profit grows as a lever is eased is the limit's marginal value.
-- With no plan the choices are free, and only the `relaxable` levers can move. Their least movement is the diagnosis,
+  which profit grows as a limit is eased is its marginal value.
+- With no plan the choices are free, and only the `relaxable` limits can move. Their least movement is the diagnosis,
   so they must be enough to make any scenario feasible.
 """
 
@@ -24,7 +24,7 @@ _LEAST_WEIGHT = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
-class Lever:
+class ElasticLimit:
     table: Table
     column: str | None
     """None where easing means removing the row."""
@@ -35,7 +35,7 @@ class Lever:
     eased: Variables
 
 
-class Levers:
+class ElasticLimits:
     """A `phrase` names a limit in lower case with its table's keys: "minimum demand for {product} at {market}".
 
     The key of an entity table is `{name}`. `unit` is the limit's usual size: a diagnosis weighs changes by it.
@@ -43,7 +43,7 @@ class Levers:
 
     def __init__(self) -> None:
         self.model = Model()
-        self.levers: list[Lever] = []
+        self.elastics: list[ElasticLimit] = []
 
     def maximum(
         self,
@@ -58,7 +58,7 @@ class Levers:
         """The column plus its easing, wherever it exists and is finite."""
         cells = table.exists & np.isfinite(table[column]) & np.asarray(where, dtype=bool)
         eased = self.model.continuous(f"raise_{table.name}_{column}", cells, upper=0.0, unit=unit)
-        self.levers.append(Lever(table, column, phrase, 1, relaxable, eased))
+        self.elastics.append(ElasticLimit(table, column, phrase, 1, relaxable, eased))
         return eased + table[column]
 
     def minimum(
@@ -75,11 +75,11 @@ class Levers:
         cells = table.exists & (table[column] > 0) & np.asarray(where, dtype=bool)
         unit = np.where(cells, np.minimum(unit, table[column] / _LEAST_WEIGHT), unit)
         eased = self.model.continuous(f"lower_{table.name}_{column}", cells, upper=0.0, unit=unit)
-        self.levers.append(Lever(table, column, phrase, -1, relaxable, eased))
+        self.elastics.append(ElasticLimit(table, column, phrase, -1, relaxable, eased))
         return -eased + table[column]
 
     def waived(self, table: Records) -> Variables:
         """For each row of a table of pins, a binary that is 1 if the diagnosis removes the row."""
         eased = self.model.binary(f"waive_{table.name}", table.exists, upper=0.0)
-        self.levers.append(Lever(table, None, "", -1, True, eased))
+        self.elastics.append(ElasticLimit(table, None, "", -1, True, eased))
         return eased

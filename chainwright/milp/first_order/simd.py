@@ -17,16 +17,16 @@ _api: Any = extending
 _types: Any = types
 
 
-class _LanesType(_types.Type):  # type: ignore[misc]
+class _VectorType(_types.Type):  # type: ignore[misc]
     pass
 
 
-_LANES = _LanesType("lanes")
-_api.register_model(_LanesType)(lambda manager, kind: _api.models.PrimitiveModel(manager, kind, _VECTOR))
+_SIMD = _VectorType("slots")
+_api.register_model(_VectorType)(lambda manager, kind: _api.models.PrimitiveModel(manager, kind, _VECTOR))
 
 
 def _row_type(array: Any) -> Any:
-    return _LANES if array.ndim == 2 else _types.float32
+    return _SIMD if array.ndim == 2 else _types.float32
 
 
 def _address(context: Any, builder: Any, array_type: Any, array: Any, row: Any) -> Any:
@@ -74,13 +74,13 @@ def _define(function: Any, instruction: str) -> None:
     def emit(_context: Any, builder: Any, _: Any, operands: Any) -> Any:
         return getattr(builder, instruction)(*_alike(builder, operands), flags=["contract"])
 
-    apply = _api.intrinsic(lambda _, left, right: (_LANES(left, right), emit))
+    apply = _api.intrinsic(lambda _, left, right: (_SIMD(left, right), emit))
 
     def operate(left: Any, right: Any) -> Any:
         return apply(left, right)
 
     def choose(left: Any, right: Any) -> Any:
-        return operate if _LANES in (left, right) and {left, right} <= {_LANES, _types.float32} else None
+        return operate if _SIMD in (left, right) and {left, right} <= {_SIMD, _types.float32} else None
 
     _api.overload(function)(choose)
 

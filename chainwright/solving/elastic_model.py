@@ -1,4 +1,4 @@
-"""A kind's explaining model, and what easing each of its levers is worth."""
+"""A kind's explaining model, and what easing each of its elastic limits is worth."""
 
 import math
 import time
@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from chainwright.arrays import Bools
-from chainwright.kinds.levers import Lever, Levers
+from chainwright.kinds.elastic import ElasticLimit, ElasticLimits
 from chainwright.milp.problem import Problem
 from chainwright.milp.solver import solve
 from chainwright.result import MarginalValue
@@ -26,24 +26,24 @@ def number(value: float) -> str:
 
 @dataclass(frozen=True)
 class Handle:
-    """One cell of a lever."""
+    """One cell of an elastic limit."""
 
-    lever: Lever
+    elastic: ElasticLimit
     cell: tuple[int, ...]
     column: int
 
     @property
     def keys(self) -> dict[str, str]:
-        return self.lever.table.keys_of(self.cell)
+        return self.elastic.table.keys_of(self.cell)
 
     @property
     def limit(self) -> float:
-        return float(self.lever.table[self.lever.column][self.cell]) if self.lever.column else 1.0
+        return float(self.elastic.table[self.elastic.column][self.cell]) if self.elastic.column else 1.0
 
     @property
     def phrase(self) -> str:
         """The limit's name, to start a sentence."""
-        return f"The {self.lever.phrase.format(**self.keys).removeprefix('the ')}"
+        return f"The {self.elastic.phrase.format(**self.keys).removeprefix('the ')}"
 
 
 @dataclass(frozen=True)
@@ -53,34 +53,34 @@ class Worth(Handle):
 
     def marginal_value(self) -> MarginalValue:
         return MarginalValue(
-            table=self.lever.table.name,
-            column=self.lever.column or "",
+            table=self.elastic.table.name,
+            column=self.elastic.column or "",
             keys=self.keys,
             limit=self.limit,
             value=None if math.isnan(self.slope) else float(f"{self.slope:.9g}"),
         )
 
 
-class Levered:
+class ElasticModel:
     def __init__(self, checked: Validated, plan: Any | None) -> None:
-        levers = Levers()
-        self.formulation = checked.kind.levered(checked.data, levers, plan)
-        self.levers = levers.levers
+        elastics = ElasticLimits()
+        self.formulation = checked.kind.elastic_model(checked.data, elastics, plan)
+        self.elastics = elastics.elastics
         self.problem: Problem = self.formulation.problem
         if plan is not None:
             self.problem = self.problem.with_choices(self.formulation.choices(plan)).relaxed()
 
     def handles(self, marked: Bools) -> Iterator[Handle]:
-        """The lever cells whose columns are marked."""
-        for lever in self.levers:
-            index = lever.eased.index
+        """The elastic limit cells whose columns are marked."""
+        for elastic in self.elastics:
+            index = elastic.eased.index
             for cell in map(tuple, np.argwhere(np.append(marked, False)[index]).tolist()):
-                yield Handle(lever, cell, int(index[cell]))
+                yield Handle(elastic, cell, int(index[cell]))
 
     def worths(self, deadline: float) -> list[Worth] | None:
-        """The slope of each fixed lever that has a dual price; the others are worth nothing. None if out of time."""
+        """The slope of each fixed limit that has a dual price; the others are worth nothing. None if out of time."""
         problem = self.problem
-        columns = [lever.eased.columns for lever in self.levers if lever.column]
+        columns = [elastic.eased.columns for elastic in self.elastics if elastic.column]
         probes = np.concatenate([np.empty(0, dtype=np.int64), *columns])
         probes = probes[problem.lower[probes] == problem.upper[probes]]
         if not probes.size:
@@ -94,4 +94,6 @@ class Levered:
         sizes = np.abs(outcome.reduced_profit) * problem.unit
         priced = np.zeros(problem.column_count, dtype=bool)
         priced[probes] = sizes[probes] > 1e-9 * sizes[probes].max()
-        return [Worth(each.lever, each.cell, each.column, float(slopes[each.column])) for each in self.handles(priced)]
+        return [
+            Worth(each.elastic, each.cell, each.column, float(slopes[each.column])) for each in self.handles(priced)
+        ]

@@ -1,1 +1,0 @@
-"""Linear programmes that are networks with gains, solved again in microseconds after a few bounds change."""
