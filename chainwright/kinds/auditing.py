@@ -1,5 +1,6 @@
 """The arithmetic that every audit shares. Nothing here, or in an audit, may import a model."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -8,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from chainwright.algorithms.ledger import Verdict
 from chainwright.arrays import Bools, Floats
-from chainwright.tables import Entities
+from chainwright.tables import Entities, Index
 
 # Under a billionth, so that an order that small cannot hide in a sum, and well over the rounding of a plan's figures.
 TOLERANCE = 5e-10
@@ -67,25 +68,24 @@ class Auditor:
     def pay(self, item: str, amounts: ArrayLike) -> None:
         self.earn(item, -np.asarray(amounts, dtype=float))
 
-    def gather(self, rows: Sequence[Any], axes: Mapping[str, Entities], column: str | None = None) -> Floats:
+    def gather(self, rows: Sequence[Any], axes: Mapping[str, Entities] | Index, column: str | None = None) -> Floats:
         """A plan table's `column` summed into an array over `axes`; with no column, the count of its rows.
 
-        A row with a name that the scenario lacks breaks the rule `known_names`.
+        A row with a name that the scenario lacks, or with no cell in the index, breaks the rule `known_names`.
         """
-        positions = np.array(
-            [[axis.index.get(getattr(row, key), -1) for row in rows] for key, axis in axes.items()], dtype=np.int64
-        )
-        known = (positions >= 0).all(axis=0)
-        self.holds("known_names", known)
+        index = axes if isinstance(axes, Index) else Index.dense(axes)
+        names = ([axis.index.get(getattr(row, key), -1) for row in rows] for key, axis in index.axes.items())
+        cells = index.locate([np.array(positions, dtype=np.int64) for positions in names])
+        self.holds("known_names", known := cells >= 0)
         amounts = np.array([getattr(row, column) for row in rows], dtype=float) if column else np.ones(len(rows))
-        totals = np.zeros([len(axis) for axis in axes.values()])
-        np.add.at(totals, tuple(positions[:, known]), amounts[known])
-        return totals
+        totals = np.bincount(cells[known], amounts[known], math.prod(index.shape))
+        return np.asarray(totals, dtype=float).reshape(index.shape)
 
-    def verdict(self) -> Verdict:
+    def verdict(self, order: Sequence[str] = ()) -> Verdict:
+        """The items come in this `order`, and any others after them."""
         self.holds("finite_value", np.isfinite(list(self._items.values())))
         return Verdict(
-            items=dict(self._items),
+            items={item: self._items[item] for item in (*order, *self._items) if item in self._items},
             max_violation=max(self._breaches.values()),
             broken=tuple(rule for rule, breach in self._breaches.items() if breach > TOLERANCE),
             rules=tuple(self._breaches),

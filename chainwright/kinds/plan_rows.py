@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from chainwright.arrays import Bools, Floats
 from chainwright.result import Record, UnmetDemand, UnmetReason
-from chainwright.tables import Entities, Grid
+from chainwright.tables import Entities, Grid, Index
 from chainwright.tables.schema import rows_adapter
 
 R = TypeVar("R", bound=Record)
@@ -45,12 +45,9 @@ def remainder(whole: ArrayLike, part: ArrayLike) -> Floats:
     return denoise(np.where(left > 5 * _NOISE * total, left, 0.0), total)
 
 
-def plan_rows(row_type: type[R], axes: Mapping[str, Entities], where: Bools, **columns: ArrayLike) -> list[R]:
+def plan_rows(row_type: type[R], axes: Mapping[str, Entities] | Index, where: Bools, **columns: ArrayLike) -> list[R]:
     """One row for each cell of `where`, with the names of `axes` and the values of `columns`, which broadcast."""
-    fields = {
-        key: [axis.names[position] for position in positions.tolist()]
-        for (key, axis), positions in zip(axes.items(), np.nonzero(where), strict=True)
-    }
+    fields = (axes if isinstance(axes, Index) else Index.dense(axes)).names(where)
     fields |= {name: np.broadcast_to(np.asarray(cells), where.shape)[where].tolist() for name, cells in columns.items()}
     rows = [dict(zip(fields, cells, strict=True)) for cells in zip(*fields.values(), strict=True)]
     return rows_adapter(row_type).validate_python(rows)

@@ -16,7 +16,8 @@ _LIMITS = ("maximum", "capacity", "budget", "horizon")
 
 def outliers(checked: Validated) -> list[Fault]:
     """Warnings, the furthest first. Limits come last, since a huge one seldom does harm."""
-    tables: dict[str, Table] = {**checked.tables.entities, **checked.tables.grids}
+    tables: dict[str, Table] = {name: table.by_row() for name, table in checked.tables.keyed.items()}
+    tables |= checked.tables.entities
     specs = table_specs(checked.kind.scenario_type)
     columns = [(table, column.name) for name, table in tables.items() for column in specs[name].values]
     middle = np.log10(typical(0.0, *(np.unique(table[column][table.given(column)]) for table, column in columns)))

@@ -1,6 +1,7 @@
 """Scenario tables: how a kind declares them, and how rows become indexed arrays."""
 
-from chainwright.tables.indexed import Entities, Grid, Records, Table, Tables
+from chainwright.tables.indexed import Entities, Grid, Index, Records, Table
+from chainwright.tables.keyed import Keyed
 from chainwright.tables.reading import read_tables
 from chainwright.tables.schema import (
     Amount,
@@ -21,12 +22,15 @@ from chainwright.tables.schema import (
     required,
     value,
 )
+from chainwright.tables.whole import Tables
 
 __all__ = [
     "Amount",
     "Count",
     "Entities",
     "Grid",
+    "Index",
+    "Keyed",
     "Money",
     "Name",
     "NamedRow",

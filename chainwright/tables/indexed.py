@@ -1,14 +1,15 @@
 """Tables as arrays, with the way back to the rows that the user wrote."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Self
 
 import numpy as np
 
 from chainwright.arrays import Bools, Floats, Ints
 from chainwright.faults import MOST_FAULTS, Fault
+from chainwright.tables.regions import codes, find
 
 Cell = Sequence[int]
 
@@ -67,14 +68,33 @@ class Records(Table):
     """A table with one cell for each row."""
 
     _text: Mapping[str, Sequence[str | None]]
-    _refers: dict[str, Ints] = field(default_factory=dict)
+    _refers: dict[str, tuple[str, Ints]] = field(default_factory=dict)
+    """By column, the entity table that it names and the positions there."""
 
     def __len__(self) -> int:
         return len(self.exists)
 
     def refers(self, column: str) -> Ints:
         """For each row, the position of the entity that `column` names, or -1 where it is blank."""
-        return self._refers[column]
+        return self._refers[column][1]
+
+    def references(self) -> list[tuple[str, Ints]]:
+        return list(self._refers.values())
+
+    def among(self, moved: Mapping[str, Ints]) -> Self:
+        """With fewer names. `moved` gives, by entity table, each name's new position, or a negative one."""
+        kept = np.flatnonzero(moved[self.name] >= 0) if self.name in moved else np.arange(len(self))
+        return replace(
+            self,
+            exists=self.exists[kept],
+            _values={column: values[kept] for column, values in self._values.items()},
+            _rows={column: rows[kept] for column, rows in self._rows.items()},
+            _text={column: [words[row] for row in kept.tolist()] for column, words in self._text.items()},
+            _refers={
+                column: (target, (np.append(moved[target], -1)[positions] if target in moved else positions)[kept])
+                for column, (target, positions) in self._refers.items()
+            },
+        )
 
     def text(self, column: str) -> Sequence[str | None]:
         return self._text[column]
@@ -100,25 +120,84 @@ class Entities(Records):
 
 
 @dataclass(frozen=True, eq=False)
+class Index:
+    """The names of each cell of an array. An axis of the array may run over several keys at once.
+
+    For instance, [line, slot] can stand for the products of each line alone, and [pair, period] for the markets and
+    products that have any demand.
+    """
+
+    axes: Mapping[str, Entities]
+    positions: Mapping[str, Ints]
+    """By key, arrays of one number of axes that broadcast together. A cell with a -1 is padding, and names nothing."""
+
+    @staticmethod
+    def dense(axes: Mapping[str, Entities]) -> "Index":
+        """One axis for each key."""
+        positions = np.indices([len(axis) for axis in axes.values()], sparse=True)
+        return _Dense(axes, dict(zip(axes, positions, strict=True)))
+
+    @staticmethod
+    def of(**keys: tuple[Entities, Ints]) -> "Index":
+        return Index({key: axis for key, (axis, _) in keys.items()}, {key: at for key, (_, at) in keys.items()})
+
+    @cached_property
+    def shape(self) -> tuple[int, ...]:
+        return np.broadcast_shapes(*(each.shape for each in self.positions.values()))
+
+    @cached_property
+    def padded(self) -> list[Ints]:
+        """The positions that hold padding."""
+        return [each for each in self.positions.values() if (each < 0).any()]
+
+    def keys_of(self, cell: Cell) -> dict[str, str]:
+        own = tuple(cell[: len(self.shape)])
+        found = {key: int(np.broadcast_to(each, self.shape)[own]) for key, each in self.positions.items()}
+        return {key: self.axes[key].names[position] for key, position in found.items() if position >= 0}
+
+    def names(self, where: Bools) -> dict[str, list[str]]:
+        """By key, the name of each cell of `where`."""
+        return {
+            key: list(map(self.axes[key].names.__getitem__, np.broadcast_to(each, self.shape)[where].tolist()))
+            for key, each in self.positions.items()
+        }
+
+    def locate(self, positions: Sequence[Ints]) -> Ints:
+        """The flat cell of each combination of the keys' positions, or -1 if there is none."""
+        known, cells = self._sorted
+        named = np.logical_and.reduce([each >= 0 for each in positions])
+        return np.where(named, np.append(cells, -1)[find(known, self._codes(positions))], -1)
+
+    def _codes(self, positions: Sequence[Ints]) -> Ints:
+        return codes(positions, [len(axis) for axis in self.axes.values()], frozenset(range(len(self.axes))))
+
+    @cached_property
+    def _sorted(self) -> tuple[Ints, Ints]:
+        positions = np.broadcast_arrays(*self.positions.values())
+        cells = np.flatnonzero(np.logical_and.reduce([each >= 0 for each in positions]))
+        known, firsts = np.unique(self._codes(positions).ravel()[cells], return_index=True)
+        return known, cells[firsts]
+
+
+class _Dense(Index):
+    def locate(self, positions: Sequence[Ints]) -> Ints:
+        return np.where(np.logical_and.reduce([each >= 0 for each in positions]), self._codes(positions), -1)
+
+
+@dataclass(frozen=True, eq=False)
 class Grid(Table):
-    """A keyed table with one axis for each key column.
+    """A keyed table, read at the cells of an index.
 
     A table of options has one more axis, last, over its distinct values in rising order.
     """
 
-    axes: Mapping[str, Entities]
+    index: Index
+    _keys: tuple[str, ...]
+
+    @property
+    def axes(self) -> Mapping[str, Entities]:
+        return self.index.axes
 
     def keys_of(self, cell: Cell) -> dict[str, str]:
-        return {key: axis.names[position] for (key, axis), position in zip(self.axes.items(), cell, strict=False)}
-
-
-@dataclass(frozen=True)
-class Tables:
-    """A scenario that has passed the rules common to all kinds."""
-
-    settings: Mapping[str, Any]
-    entities: Mapping[str, Entities]
-    grids: Mapping[str, Grid]
-    records: Mapping[str, Records]
-    rows: int
-    cells: int
+        names = self.index.keys_of(cell)
+        return {key: names[key] for key in self._keys if key in names}

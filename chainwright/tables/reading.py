@@ -12,10 +12,16 @@ from pydantic import ValidationError
 from chainwright.arrays import Ints
 from chainwright.faults import MOST_FAULTS, Causes, Fault, InvalidInputError, over_limit, quote, refuse, suggest
 from chainwright.limits import Limits
-from chainwright.tables.indexed import Entities, Grid, Records, Table, Tables
-from chainwright.tables.overrides import BLANK, UNKNOWN, Column, KeyedRows, fill_blanks
+from chainwright.tables.indexed import Entities, Records
+from chainwright.tables.keyed import Column, Keyed, fill_blanks
+from chainwright.tables.overrides import faults_between_rows, out_of_order
+from chainwright.tables.regions import BLANK, UNKNOWN
 from chainwright.tables.rows import Values, check_rows, describe, row_place
 from chainwright.tables.schema import ColumnSpec, Scenario, TableSpec, setting_specs, table_specs
+from chainwright.tables.whole import Tables
+
+# Combinations are numbered in 64 bits.
+_MOST_NUMBERED = 2**62
 
 
 def read_tables(scenario_type: type[Scenario], document: Mapping[str, Any], limits: Limits) -> Tables:
@@ -31,7 +37,7 @@ def read_tables(scenario_type: type[Scenario], document: Mapping[str, Any], limi
 
     entities: dict[str, Entities] = {}
     records: dict[str, Records] = {}
-    grids: dict[str, Grid] = {}
+    keyed: dict[str, Keyed] = {}
     for name, spec in specs.items():
         if spec.shape == "entities":
             entities[name] = Entities(*_by_row(spec, rows[name]))
@@ -41,17 +47,34 @@ def read_tables(scenario_type: type[Scenario], document: Mapping[str, Any], limi
     strangers = Causes()
     for name, spec in specs.items():
         keys = {key.name: _look_up(name, key, rows[name], entities, strangers) for key in spec.keys}
-        table: Table
         if spec.shape in ("entities", "records"):
-            table = listed = entities[name] if spec.shape == "entities" else records[name]
-            listed._refers.update(keys)
+            listed = entities[name] if spec.shape == "entities" else records[name]
+            listed._refers.update({key.name: (key.entity or "", keys[key.name]) for key in spec.keys})
+            faults.extend(fault for column in spec.values for fault in out_of_order(spec, column, listed))
         else:
-            table = grids[name] = _expand(spec, rows[name], keys, entities, limits, faults)
-        faults.extend(_out_of_order(spec, table))
+            axes = {key.name: entities[key.entity or ""] for key in spec.keys}
+            columns = {column.name: _column(column, rows[name]) for column in spec.values}
+            keyed[name] = Keyed(spec, axes, np.column_stack(list(keys.values())), columns, limits)
+            faults.extend(faults_between_rows(keyed[name]))
 
     order = {name: position for position, name in enumerate(specs)}
     refuse(sorted([*strangers, *faults], key=lambda fault: (order.get(fault.table or "", -1), fault.row or 0)))
-    return Tables(settings, entities, grids, records, rows=sum(map(len, rows.values())), cells=cells)
+    used = frozenset(_used(scenario_type, settings, rows))
+    return Tables(settings, entities, keyed, records, used, rows=sum(map(len, rows.values())), cells=cells)
+
+
+def _used(
+    scenario_type: type[Scenario], settings: Mapping[str, Any], rows: Mapping[str, list[Values]]
+) -> Iterator[str]:
+    for name, setting in settings.items():
+        if name not in Scenario.model_fields and setting != scenario_type.model_fields[name].default:
+            yield name
+    for name, spec in table_specs(scenario_type).items():
+        if rows[name] and spec.shape != "entities":
+            yield name
+        for column in spec.meaningful:
+            if any(row[column.name] not in (None, "", column.default) for row in rows[name]):
+                yield f"{name}.{column.name}"
 
 
 def _read_settings(
@@ -80,7 +103,7 @@ def _rows_of(table: str, document: Mapping[str, Any], faults: list[Fault]) -> li
 
 
 def _count_cells(specs: Mapping[str, TableSpec], raw: Mapping[str, list[Any]], limits: Limits) -> int:
-    """Count the cells that blank keys expand to, and refuse before anything is expanded."""
+    """The cells that blank keys stand for. Only rows are stored, so only they are limited here."""
     total = sum(map(len, raw.values()))
     if total > limits.max_cells:
         raise InvalidInputError([over_limit("Rows", total, "max_cells", limits.max_cells)])
@@ -95,17 +118,12 @@ def _count_cells(specs: Mapping[str, TableSpec], raw: Mapping[str, list[Any]], l
             covered = sum(count * math.prod(blank) for blank, count in blanks.items())
             box = math.prod(sizes.values())
             total += max(0, (min(covered, box) if spec.shape == "keyed" else covered) - len(raw[name]))
-            if total > limits.max_cells:
-                what = "Cells once blank keys are expanded"
-                raise InvalidInputError([over_limit(what, total, "max_cells", limits.max_cells, table=name)])
-            _limit_combinations(name, box, limits)
+            if box > _MOST_NUMBERED:
+                what = "Possible combinations of keys"
+                raise InvalidInputError(
+                    [over_limit(what, box, "max_combinations", limits.max_combinations, table=name)]
+                )
     return total
-
-
-def _limit_combinations(table: str, count: int, limits: Limits) -> None:
-    if count > limits.max_combinations:
-        what = "Possible combinations of keys"
-        raise InvalidInputError([over_limit(what, count, "max_combinations", limits.max_combinations, table=table)])
 
 
 def _column(spec: ColumnSpec, rows: Sequence[Values]) -> Column:
@@ -167,31 +185,3 @@ def _look_up(
             message = f"{quote(name)} is not in {target.name}.{hint if len(target) else ' That table has no rows.'}"
             strangers.add(cause, Fault(code="unknown_name", message=message, table=table, row=row + 1, column=key.name))
     return positions
-
-
-def _expand(
-    spec: TableSpec,
-    rows: Sequence[Values],
-    keys: Mapping[str, Ints],
-    entities: Mapping[str, Entities],
-    limits: Limits,
-    faults: list[Fault],
-) -> Grid:
-    axes = {key.name: entities[key.entity or ""] for key in spec.keys}
-    columns = {column.name: _column(column, rows) for column in spec.values}
-    table = KeyedRows(spec, axes, np.column_stack(list(keys.values())), columns)
-    if spec.shape == "keyed":
-        return table.overriding(faults)
-    (column,) = columns.values()
-    choices = np.unique(column.numbers[np.isfinite(column.numbers)])
-    _limit_combinations(spec.name, len(choices) * math.prod(map(len, axes.values())), limits)
-    return table.adding_up(choices, faults)
-
-
-def _out_of_order(spec: TableSpec, table: Table) -> Iterator[Fault]:
-    for column in spec.values:
-        if column.at_most and table.exists.any():
-            names = ", ".join(f"{{{key.name}}}" for key in spec.keys) if isinstance(table, Grid) else "this row"
-            message = f"{column.name} {{{column.name}}} is above {column.at_most} {{{column.at_most}}} for {names}."
-            where = table[column.name] > table[column.at_most]
-            yield from table.faults(where, "minimum_above_maximum", message, column.name)

@@ -122,6 +122,13 @@ class TableSpec:
         """The columns that hold numbers."""
         return [column for column in self.columns.values() if column.type is not str]
 
+    @property
+    def meaningful(self) -> list[ColumnSpec]:
+        """The columns that say something about a cell, and do not only name it."""
+        if self.shape in ("keyed", "options"):
+            return [column for column in self.columns.values() if not column.entity]
+        return [column for column in self.columns.values() if column.name != "name"]
+
 
 def _notes(field: FieldInfo) -> dict[str, Any]:
     return field.json_schema_extra if isinstance(field.json_schema_extra, dict) else {}

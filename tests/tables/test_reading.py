@@ -181,9 +181,47 @@ def test_a_blank_key_over_no_entities_covers_nothing():
 
 def test_a_huge_expansion_is_refused_before_it_is_made():
     many = [{"name": str(number)} for number in range(20_000)]
-    (fault,) = faults(markets=many, products=many, periods=many, demand=[{"price": 1, "maximum": 1}])
+    tables = read(markets=many, products=many, periods=many, demand=[{"price": 1, "maximum": 1}])
+    with pytest.raises(InvalidInputError) as refusal:
+        tables.grids["demand"]
+    (fault,) = refusal.value.faults
     assert (fault.code, fault.table) == ("limit_exceeded", "demand")
     assert "CHAINWRIGHT_MAX_CELLS" in fault.message
+
+
+def test_a_table_is_read_only_where_an_index_asks_however_many_names_it_has():
+    many = [{"name": str(number)} for number in range(20_000)]
+    rows = [{"product": str(number), "price": number} for number in (5, 9)]
+    rows += [{"market": "7", "product": "9", "maximum": 2}, {"market": "3", "product": "5", "maximum": 4, "minimum": 1}]
+    table = read(markets=many, products=many, demand=rows).keyed["demand"]
+    market, made = table.combinations("market", "product")
+    assert (market.tolist(), made.tolist()) == ([3, 7], [5, 9])
+    positions = {"market": np.append(market, -1)[:, None], "product": np.append(made, 5)[:, None]}
+    cells = table.at(t.Index(table.axes, positions | {"period": np.arange(2)[None]}))
+    assert cells["price"].tolist() == [[5, 5], [9, 9], [0, 0]]
+    assert (cells.keys_of((1, 0)), cells.row_of((1, 0), "maximum")) == (
+        {"market": "7", "product": "9", "period": "1"},
+        3,
+    )
+    assert cells.index.locate([np.array([7, 3]), np.array([9, 9]), np.array([1, 1])]).tolist() == [3, -1]
+
+
+def test_dropping_names_keeps_those_referred_to_and_the_rows_numbers():
+    rows = [
+        {"market": "North", "price": 1, "maximum": 1},
+        {"market": "South", "product": "B", "price": 2, "maximum": 3},
+    ]
+    tables = read(demand=rows, lines=[{"name": "L", "market": "South"}])
+    fewer = tables.only(markets=np.array([False, False]), products=np.array([False, True]))
+    demand = fewer.grids["demand"]
+    assert (demand["price"].tolist(), demand.row_of((0, 0, 0))) == ([[[2, 2]]], 2)
+    assert (fewer.entities["lines"].refers("market").tolist(), fewer.entities["products"].row_of((0,))) == ([0], 2)
+
+
+def test_a_scenario_uses_what_it_says_beyond_the_defaults():
+    rows = [{"price": 1, "maximum": 1, "minimum": 0}]
+    assert read(demand=rows, rate=0).used == {"demand", "demand.price", "demand.maximum"}
+    assert read(changeovers=[{}], rate=2).used == {"changeovers", "rate"}
 
 
 def test_a_long_name_names_its_limit():
