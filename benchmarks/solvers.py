@@ -20,7 +20,7 @@ NAMED_LIMIT = 30
 
 
 def methods(scenario: Path) -> dict[str, list[str]]:
-    algorithms = get_kind(json.loads(scenario.read_bytes())["kind"]).algorithms
+    algorithms = get_kind(json.loads(scenario.read_bytes())["kind"]).algorithm_names
     published = ["--algorithm", "full_space", "--formulation", "published", "--solver"]
     named = {name: ["--algorithm", name] for name in algorithms if name != "full_space"}
     return named | {baseline: [*published, solver] for baseline, solver in BASELINES.items()}

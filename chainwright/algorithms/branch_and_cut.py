@@ -1,7 +1,5 @@
 """Best-first branch and cut on first-order LPs, which cost a small part of what a solver's exact ones do."""
 
-import heapq
-import itertools
 import math
 import threading
 from collections.abc import Callable
@@ -13,6 +11,7 @@ import numpy as np
 from chainwright.algorithms.branching import Pseudocosts, score
 from chainwright.algorithms.context import Context
 from chainwright.algorithms.diving import dive
+from chainwright.algorithms.frontier import Frontier
 from chainwright.algorithms.relaxation import Node, Relaxation, Separate
 from chainwright.arrays import Floats, Ints
 from chainwright.milp.expression import Constraint
@@ -25,7 +24,6 @@ _MOST_TURNS = 3
 _NODES_PER_RECUT = 4
 _LEADERS = 200
 _MOST_BYTES = 400e6
-_WAIT_SECONDS = 0.02
 
 
 class Effort(NamedTuple):
@@ -78,31 +76,22 @@ class Tree:
         self._most_bytes, self._effort = memory_share * _MOST_BYTES, effort
         self._relaxation, self._callbacks, self._separate = relaxation, callbacks, separate
         self._costs = Pseudocosts(relaxation.integer, importance)
-        self._open: list[tuple[float, int, Node]] = [(-relaxation.root.bound, 0, relaxation.root)]
-        self._busy: set[Node] = set()
-        self._set_aside = -math.inf
-        self._order, self._splits = itertools.count(1), 0
+        self._frontier = Frontier(relaxation.root, floor=callbacks.floor, prove=callbacks.prove)
+        self._splits = 0
         self._cuts: list[list[Constraint]] = []
-        self._changed = threading.Condition()
+        self._lock = threading.Lock()
 
     @property
     def exhausted(self) -> bool:
-        with self._changed:
-            return not self._open and not self._busy
+        return self._frontier.exhausted
 
     @property
     def bound(self) -> float:
-        with self._changed:
-            return max([self._set_aside, *(node.bound for node in self._busy), *(-each[0] for each in self._open[:1])])
+        return self._frontier.bound
 
     def promising(self, count: int, random: np.random.Generator) -> list[Node]:
         """Solved nodes, leaning towards the open ones with high bounds. One may come more than once."""
-        with self._changed:
-            nodes = [
-                node
-                for node in (*self._busy, *(each[2] for each in heapq.nsmallest(_LEADERS, self._open)))
-                if node.solution
-            ]
+        nodes = [node for node in self._frontier.leaders(_LEADERS) if node.solution]
         nodes = nodes or [self._relaxation.root]
         return [nodes[position] for position in np.resize(random.permutation(len(nodes)), count)]
 
@@ -114,37 +103,21 @@ class Tree:
     def explore(self, context: Context[Any], seconds: float = math.inf) -> None:
         """After `seconds` it takes no more nodes, but finishes those in hand."""
         failures, taking = len(context.failures), context.within(seconds)
-        while len(context.failures) == failures and (nodes := self._take(taking)):
-            successors = nodes
-            try:
-                successors = self._advance(nodes, context)
-            finally:
-                self._put_back(nodes, successors)
+        while len(context.failures) == failures and not taking.over and not self.exhausted:
+            with self._frontier.expanding(lambda: taking.over, most=WIDTH // 2) as expansion:
+                if expansion.nodes:
+                    expansion.successors = self._to_keep(self._advance(expansion.nodes, context))
 
-    def _take(self, context: Context[Any]) -> list[Node]:
-        with self._changed:
-            while not context.over and not self.exhausted:
-                count = min(WIDTH // 2, len(self._open) if self._busy else math.ceil(0.75 * len(self._open)))
-                if nodes := [heapq.heappop(self._open)[2] for _ in range(count)]:
-                    self._busy.update(nodes)
-                    return nodes
-                self._changed.wait(_WAIT_SECONDS)
-        return []
-
-    def _put_back(self, nodes: list[Node], successors: list[Node]) -> None:
-        floor, root = self._callbacks.floor(), self._relaxation.root
-        size = 4 * sum(self._relaxation.problem.matrix.shape) + 24 * len(root.lower)
-        with self._changed:
-            self._busy.difference_update(nodes)
-            for node in successors:
-                if node.bound <= floor or node.settled:
-                    self._set_aside = max(self._set_aside, node.bound)
-                    continue
-                crowded = len(self._open) * size > self._most_bytes and self._open and node.bound < -self._open[0][0]
-                kept = Node(node.lower, node.upper, node.bound) if crowded else node
-                heapq.heappush(self._open, (-kept.bound, next(self._order), kept))
-            self._callbacks.prove(self.bound)
-            self._changed.notify_all()
+    def _to_keep(self, nodes: list[Node]) -> list[Node]:
+        """Short of memory, all but the best forget their solutions."""
+        self._frontier.close(max((node.bound for node in nodes if node.settled), default=-math.inf))
+        size = 4 * sum(self._relaxation.problem.matrix.shape) + 24 * len(self._relaxation.root.lower)
+        leader = self._frontier.best_open if len(self._frontier) * size > self._most_bytes else None
+        return [
+            Node(node.lower, node.upper, node.bound) if leader and node.bound < leader.bound else node
+            for node in nodes
+            if not node.settled
+        ]
 
     def _advance(self, nodes: list[Node], context: Context[Any]) -> list[Node]:
         """What replaces these nodes: their children, or themselves with better bounds."""
@@ -158,7 +131,7 @@ class Tree:
             elif node.estimate <= floor and node.turns < _MOST_TURNS:
                 waiting.append(replace(node, turns=node.turns + 1))
             elif (positions := self._costs.ranked(node)).size:
-                splitting.append((self._fixed_by_duals(node, floor), positions))
+                splitting.append((self._fixed_by_reduced_costs(node, floor), positions))
             elif node.turns < _MOST_TURNS:
                 self._callbacks.suggest(node.values, context)
                 waiting.append(replace(node, turns=node.turns + 1))
@@ -172,19 +145,18 @@ class Tree:
         waiting += [child for child in children if child.bound > floor]
         return done + self._relaxation.solve(waiting, self._effort.node_steps, context)
 
-    def _fixed_by_duals(self, node: Node, floor: float) -> Node:
+    def _fixed_by_reduced_costs(self, node: Node, floor: float) -> Node:
         """With each whole column held where it is, if one unit's move would take the bound below the floor."""
         assert node.solution is not None
         reduced, values = node.solution.reduced_profit, node.values[self._relaxation.integer]
         best, moved = np.where(reduced > 0, node.upper, node.lower), node.solution.bound - np.abs(reduced)
         held = np.flatnonzero((moved <= floor) & (values == best) & (node.lower < node.upper))
-        with self._changed:
-            self._set_aside = max(self._set_aside, moved[held].max(initial=-math.inf))
+        self._frontier.close(moved[held].max(initial=-math.inf))
         return node.held(held, lower=best[held], upper=best[held])
 
     def _split(self, nodes: list[tuple[Node, Ints]], floor: float, context: Context[Any]) -> list[Node]:
         """Try the first few columns of each node side by side, and keep its best split."""
-        with self._changed:
+        with self._lock:
             self._splits += len(nodes)
             youth = min(1.0, self._effort.first_nodes / (self._splits + 1))
         wanted = max((len(positions) for _, positions in nodes), default=0) / self._effort.columns_per_candidate
@@ -209,7 +181,7 @@ class Tree:
         """Gather the cuts that some nodes break, and add them for all."""
         if self._separate:
             found = list(self._separate(node.values))
-            with self._changed:
+            with self._lock:
                 self._cuts.append(found)
                 gathered, self._cuts = (self._cuts, []) if len(self._cuts) >= _NODES_PER_RECUT else ([], self._cuts)
             if gathered:

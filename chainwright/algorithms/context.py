@@ -12,7 +12,7 @@ from typing import Generic, Self, TypeVar, Unpack
 import numpy as np
 
 from chainwright.algorithms.formulation import Formulation
-from chainwright.algorithms.ledger import Ledger, SideLedger
+from chainwright.algorithms.ledger import Ledger, SideLedger, Verdict
 from chainwright.arrays import Floats
 from chainwright.faults import SolveError
 from chainwright.machine import usable_cores
@@ -30,6 +30,7 @@ _POLISH_SECONDS = 1.5
 _HINT_SECONDS = 1.0
 # Of the turnover. A plan that falls further short of its solution shows that a tolerance let something through.
 _LEAK = 1e-7
+_SAME = 1e-10
 
 
 class Context(Generic[P]):
@@ -45,6 +46,7 @@ class Context(Generic[P]):
         self.failures: list[SolveError] = []
         self._deadline, self.stop_requested, self._abandoned = deadline, stop, threading.Event()
         self._until: Callable[[], bool] = lambda: False
+        self._repair: Callable[[P, Context[P], str], float] | None = None
 
     @property
     def remaining(self) -> float:
@@ -85,6 +87,12 @@ class Context(Generic[P]):
         part.ledger = SideLedger(self.ledger)
         return part
 
+    def repairing(self, repair: Callable[[P, "Context[P]", str], float]) -> Self:
+        """The same context, for a method that leaves rules out. `repair` gets its promising plans that fail."""
+        part = copy.copy(self)
+        part._repair = repair
+        return part
+
     def solver(self, preferred: SolverName = "highs") -> SolverName:
         """The user's solver. With none named, `auto` gets its preference and the named algorithms get CBC."""
         return self.options.solver or (preferred if self.options.algorithm == "auto" else "cbc")
@@ -98,21 +106,19 @@ class Context(Generic[P]):
     def offer(self, plan: P, source: str) -> float:
         """Give a plan to the ledger. Returns its audited profit, or minus infinity if it fails its audit."""
         verdict = self.ledger.offer(plan, source)
-        if not verdict.passed:
-            self.ledger.reject(verdict, source)
-        return verdict.value if verdict.passed else -math.inf
+        return verdict.value if verdict.passed else self._failed(plan, verdict, source)
 
     def offer_flows(self, problem: Problem, read: Callable[[Floats], P], values: Floats, source: str) -> float:
         """Offer a solution's plan. If it leans on the solver's tolerances, its flows are solved again, exactly."""
-        verdict = self.ledger.offer(read(np.where(problem.integer, np.round(values), values)), source)
+        plan = read(np.where(problem.integer, np.round(values), values))
+        verdict = self.ledger.offer(plan, source)
         if verdict.passed or self.ledger.closed:
             return verdict.value if verdict.passed else -math.inf
         seconds, fixed = max(self.remaining, _POLISH_SECONDS), problem.with_choices(values)
         exact = self._call(fixed, self.solver(), seconds, self._abandoned.is_set, {"exact": True})
         if exact.values is not None:
             return self.offer(read(exact.values), source)
-        self.ledger.reject(verdict, source)
-        return -math.inf
+        return self._failed(plan, verdict, source)
 
     def offer_solution(self, formulation: Formulation[P], values: Floats, source: str) -> float:
         return self.offer_flows(formulation.problem, formulation.read, values, source)
@@ -123,12 +129,14 @@ class Context(Generic[P]):
         source: str,
         *,
         proves: bool = False,
+        only_better: bool = False,
         prefer: SolverName = "highs",
         **settings: Unpack[Settings],
     ) -> tuple[Outcome, float]:
         """Solve a formulation and offer its plans as they come. Returns the outcome and its best audited profit.
 
-        Set `proves` only if the formulation leaves out no plan: its bounds then go to the ledger.
+        Set `proves` only if the formulation leaves out no plan: its bounds then go to the ledger. With
+        `only_better`, a last solution that does not beat the ledger's plan is not even audited.
         """
         problem, best, last = formulation.problem, -math.inf, None
 
@@ -138,16 +146,16 @@ class Context(Generic[P]):
                 best, last = max(best, self.offer_solution(formulation, values, source)), values
 
         def offer_if_best(values: Floats) -> None:
-            if problem.value(values) > self.ledger.value:
+            if problem.value(values) > self.ledger.value + (_SAME * problem.turnover(values) if only_better else 0.0):
                 offer(values)
 
         def attempt() -> Outcome:
             outcome = self.solve(problem, prefer=prefer, **settings)
             if outcome.values is not None:
-                offer(outcome.values)
+                (offer_if_best if only_better else offer)(outcome.values)
             if proves:
                 self.ledger.prove(outcome.bound, source)
-                self.ledger.unbounded |= outcome.unbounded
+                self.ledger.unbounded |= outcome.unbounded and self._repair is None
             return outcome
 
         settings["on_solution"] = offer_if_best
@@ -219,6 +227,15 @@ class Context(Generic[P]):
     def note_failure(self, failure: SolveError) -> None:
         self.failures.append(failure)
         self.ledger.warn("solver_failed", str(failure))
+
+    def _failed(self, plan: P, verdict: Verdict, source: str) -> float:
+        if self._repair is None:
+            self.ledger.reject(verdict, source)
+        elif verdict.value > self.ledger.value:
+            plain = copy.copy(self)
+            plain._repair = None
+            return self._repair(plan, plain, source)
+        return -math.inf
 
     def _interrupted(self) -> bool:
         return self.ledger.closed or self.stop_requested() or self._abandoned.is_set() or self._until()

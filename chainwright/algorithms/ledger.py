@@ -90,6 +90,7 @@ class Ledger(Generic[P]):
         self._target_gap, self._clock, self._on_point, self._on_plan = target_gap, clock, on_point, on_plan
         self._proofs: dict[str, list[_Proof]] = {}
         self._least = math.inf
+        self._closed_by: dict[int, float] = {}
         self._lock = threading.RLock()
 
     @property
@@ -118,11 +119,16 @@ class Ledger(Generic[P]):
             self.value + 0.99 * self._target_gap * abs(self.value) / (1 + self._target_gap) if self.best else -math.inf
         )
 
+    def closed_by(self, thread: int) -> float:
+        """The shares of the gap that a thread's plans and bounds have closed, added up."""
+        return self._closed_by.get(thread, 0.0)
+
     def offer(self, plan: P, source: str) -> Verdict:
         """Audit a plan, and keep it if it passes and is the best so far."""
         verdict = self.audit(plan)
         with self._lock:
             if verdict.passed and verdict.value > self.value + self._noise(1e-12):
+                self._credit(verdict.value - self.value)
                 self.best, self.value = Audited(plan, verdict), verdict.value
                 self._withdraw_contradicted()
                 self._record(source)
@@ -148,6 +154,7 @@ class Ledger(Generic[P]):
             self._proofs.setdefault(source, own).append(_Proof(float(bound), len(self.trace)))
             self._withdraw_contradicted()
             if source not in self.distrusted:
+                self._credit(before - bound)
                 self._least = min(self._least, float(bound))
             quiet = not self.trace or self._clock() - self.trace[-1].seconds >= _SECONDS_BETWEEN_BOUND_POINTS
             if self.bound < before and (quiet or self.closed or before == math.inf):
@@ -185,6 +192,14 @@ class Ledger(Generic[P]):
     def shown(self, profit: float) -> float | None:
         """A profit in the user's sense; None when unknown."""
         return self.sign * profit + 0.0 if math.isfinite(profit) else None
+
+    def _credit(self, gain: float) -> None:
+        """Until both sides are known, the one that is known stands for the gap."""
+        if gain > 0:
+            sizes = (self.bound - self.value, abs(self.value), abs(self.bound))
+            gap = next((size for size in sizes if math.isfinite(size)), 0.0)
+            thread = threading.get_ident()
+            self._closed_by[thread] = self.closed_by(thread) + (gain / gap if gain < gap else 1.0)
 
     def _noise(self, share: float) -> float:
         return share * sum(map(abs, self.best.verdict.items.values())) if self.best else 0.0

@@ -1,21 +1,22 @@
 """What a planning problem provides to the rest of the product."""
 
 import json
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from importlib.resources import files
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic
 
 from chainwright.algorithms.context import Context
 from chainwright.algorithms.formulation import Formulation
+from chainwright.algorithms.general import Outline
 from chainwright.algorithms.ledger import Verdict
 from chainwright.faults import Fault
+from chainwright.kinds.auto import FastPath, solve_auto
 from chainwright.kinds.elastic import ElasticLimits
+from chainwright.kinds.rulebook import Columns, D, Rulebook
 from chainwright.options import Algorithm, FormulationName
 from chainwright.result import P, Result, Sense, UnmetDemand
 from chainwright.tables import Scenario, Tables
-
-D = TypeVar("D")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,7 +49,15 @@ class Kind(Generic[D, P]):
     formulate: Callable[[D, FormulationName, Context[P]], Formulation[P]]
     """The whole model. The context is there for formulations that solve LPs to tighten themselves."""
     algorithms: Mapping[Algorithm, Callable[[D, Context[P]], None]]
-    """Each gives its plans and bounds to the context's ledger."""
+    """`full_space` and the papers' methods. Each gives its plans and bounds to the context's ledger."""
+    understood: Mapping[Algorithm, Columns] = field(default_factory=dict)
+    """For an algorithm with a part that is not built from the rules. It is refused where others change plans."""
+    rules: Rulebook[D, Any] = field(default_factory=lambda: Rulebook(""))
+    outline: Callable[[D], Outline[P]] | None = None
+    """For the general path of `auto`."""
+    fast_paths: Sequence[FastPath[D, P]] = ()
+    precompile: Callable[[], None] = lambda: None
+    """Calls each of the kind's kernels in the form that solves use."""
     audit: Callable[[D, P], Verdict]
 
     elastic_model: Callable[[D, ElasticLimits, P | None], Formulation[P]]
@@ -57,6 +66,21 @@ class Kind(Generic[D, P]):
 
     generate: Callable[..., dict[str, Any]]
     """A random scenario: `generate(seed, **sizes)`. Every size has a small default."""
+
+    @property
+    def algorithm_names(self) -> list[Algorithm]:
+        return list(dict.fromkeys(("auto", *self.algorithms)))
+
+    def solve(self, data: D, context: Context[P]) -> None:
+        """By the algorithm of the options. `auto` on the `published` formulation is that model in full space."""
+        options = context.options
+        if options.algorithm != "auto" or self.outline is None:
+            self.algorithms[options.algorithm](data, context)
+        elif options.formulation == "published":
+            self.algorithms["full_space"](data, context)
+        else:
+            paths = [(path, self.rules.fit(data, path.understands)) for path in self.fast_paths]
+            solve_auto(data, self.outline(data), paths, context)
 
     def examples(self) -> dict[str, dict[str, Any]]:
         """The bundled scenarios, by name."""

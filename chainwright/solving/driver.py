@@ -73,7 +73,7 @@ def solve(
 def _search(checked: Validated, context: Context[Any]) -> None:
     ledger = context.ledger
     try:
-        checked.kind.algorithms[checked.options.algorithm](checked.data, context)
+        checked.kind.solve(checked.data, context)
         if ledger.infeasible:
             confirm_infeasibility(checked, context)
         if (ledger.rejected or ledger.distrusted) and context.may_iterate:

@@ -1,6 +1,6 @@
 """Everything that can be said about a scenario and its options without building a model."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import islice
 from typing import Any
@@ -11,7 +11,7 @@ from chainwright.faults import MOST_FAULTS, Fault, InvalidInputError, first_faul
 from chainwright.kinds import KIND_NAMES, get_kind
 from chainwright.kinds.kind import Kind
 from chainwright.limits import Limits
-from chainwright.options import Options
+from chainwright.options import Algorithm, Options
 from chainwright.tables import Tables, read_tables
 from chainwright.tables.rows import describe
 
@@ -61,7 +61,7 @@ def validate(
     if columns > limits.max_model_columns:
         what = f"Columns of the {chosen.formulation} model"
         raise InvalidInputError([*faults, over_limit(what, columns, "max_model_columns", limits.max_model_columns)])
-    refuse([*faults, *islice(kind.errors(data), MOST_FAULTS)])
+    refuse([*faults, *_not_understood(kind, data, chosen.algorithm), *islice(kind.errors(data), MOST_FAULTS)])
     return Validated(kind, tables, data, chosen, columns, first_faults(kind.warnings(data)))
 
 
@@ -76,7 +76,7 @@ def _read_options(
             known = list(Options.model_fields)
             faults.append(_lacks(kind, error["input"]) if unknown_algorithm else describe(error, known, "option"))
         return Options()
-    if chosen.algorithm not in kind.algorithms:
+    if chosen.algorithm not in kind.algorithm_names:
         faults.append(_lacks(kind, chosen.algorithm))
     if chosen.time_limit > limits.max_time_limit:
         fault = over_limit("Seconds of time_limit", chosen.time_limit, "max_time_limit", limits.max_time_limit)
@@ -84,6 +84,12 @@ def _read_options(
     return chosen
 
 
+def _not_understood(kind: Kind[Any, Any], data: Any, algorithm: Algorithm) -> Iterator[Fault]:
+    if algorithm in kind.understood and (beyond := kind.rules.changing(data, kind.understood[algorithm])):
+        message = f"{algorithm} cannot carry {', '.join(sorted(beyond))}. Use auto or full_space."
+        yield Fault(code="unsupported_rule", message=message, column="algorithm")
+
+
 def _lacks(kind: Kind[Any, Any], algorithm: object) -> Fault:
-    message = f"{kind.name} has no algorithm {quote(algorithm)}. It has {', '.join(kind.algorithms)}."
+    message = f"{kind.name} has no algorithm {quote(algorithm)}. It has {', '.join(kind.algorithm_names)}."
     return Fault(code="unknown_algorithm", message=message, column="algorithm")

@@ -4,7 +4,7 @@ import pytest
 
 import chainwright
 from chainwright import InvalidInputError, SolveError, solve
-from chainwright.algorithms import run as run_module
+from chainwright.algorithms import context as context_module
 from chainwright.kinds import all_kinds, site_capacity
 from chainwright.limits import Limits
 from chainwright.solving.validation import validate
@@ -53,7 +53,7 @@ def test_a_crash_that_leaves_no_plan_is_an_error_and_not_a_result(monkeypatch):
     def crash(*_, **__):
         raise SolveError("The solver crashed.")
 
-    monkeypatch.setattr(run_module, "solve", crash)
+    monkeypatch.setattr(context_module, "solve", crash)
     with pytest.raises(SolveError):
         solve(TRAP, {"algorithm": "full_space"})
 

@@ -1,13 +1,13 @@
-from chainwright.kinds.batch_design import earnings
-from chainwright.kinds.batch_design.auto import annealing
-from chainwright.kinds.line_scheduling.walking import steps as walk_steps
-from chainwright.kinds.process_operations import spells
-from chainwright.kinds.site_capacity.auto.rerouting import reroute
+import gc
+
+from chainwright.compiled import Kernel
 from chainwright.milp.first_order import steps
 from chainwright.solving.precompile import precompile
 
 
 def test_every_kernel_is_compiled_in_the_only_forms_that_solves_use():
     precompile()
-    kernels = (steps.take_steps, spells._search, earnings._fill, annealing.wander, walk_steps.take_steps, reroute)
-    assert [len(kernel.compiled.signatures) for kernel in kernels] == [2, 1, 1, 1, 1, 1]
+    kernels = [each for each in gc.get_objects() if type(each) is Kernel]
+    ours = [kernel for kernel in kernels if kernel.interpreted.__module__.startswith("chainwright.")]
+    assert len(ours) > 1
+    assert [len(kernel.compiled.signatures) for kernel in ours] == [1 + (kernel is steps.take_steps) for kernel in ours]

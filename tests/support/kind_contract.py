@@ -195,7 +195,7 @@ class KindContract:
 
     def test_every_trace_point_of_every_algorithm_brackets_the_optimum(self):
         for seed, (scenario, result) in enumerate(self.feasible(2)):
-            for algorithm in self.kind.algorithms:
+            for algorithm in self.kind.algorithm_names:
                 for options in (
                     {"time_limit": 0.03 + 0.1 * seed},
                     {"max_iterations": 3, "solver": "highs", "formulation": "published", "heuristic_cuts": bool(seed)},
@@ -233,7 +233,7 @@ class KindContract:
             assert optimum != close_to(free.objective)
             assert not self.kind.audit(validate(scenario).data, free.plan).passed
             assert exactly(scenario, formulation="published").objective == close_to(optimum)
-            for algorithm in self.kind.algorithms:
+            for algorithm in self.kind.algorithm_names:
                 found = solve(scenario, {"algorithm": algorithm, "max_iterations": 3, "explain": False})
                 assert found.plan is not None, algorithm
                 assert_brackets(found, optimum)
@@ -279,7 +279,7 @@ class KindContract:
     def test_edge_cases_give_a_plan_or_a_diagnosis(self):
         for scenario in [*self.edge_cases(), self.small(0) | {"demand": []}]:
             optimum = exactly(scenario, formulation="published").objective
-            for algorithm in self.kind.algorithms:
+            for algorithm in self.kind.algorithm_names:
                 result = solve(scenario, {"algorithm": algorithm, "max_iterations": 3, "explain": algorithm == "auto"})
                 assert_brackets(result, optimum)
                 assert algorithm != "auto" or result.plan is not None or result.diagnosis

@@ -60,7 +60,7 @@ def list_kinds() -> KindList:
                 title=kind.title,
                 question=kind.question,
                 sense=kind.sense,
-                algorithms=list(kind.algorithms),
+                algorithms=[*kind.algorithm_names],
                 tables=list(table_specs(kind.scenario_type)),
                 examples=[name for name, scenario in _examples().items() if scenario["kind"] == kind.name],
                 template=f"/v1/kinds/{kind.name}/template.xlsx",

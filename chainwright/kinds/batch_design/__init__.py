@@ -9,6 +9,7 @@ from chainwright.kinds.batch_design.explain import elastic_model, unmet_demand
 from chainwright.kinds.batch_design.generate import generate
 from chainwright.kinds.batch_design.network import count_columns, formulate
 from chainwright.kinds.batch_design.plan import BatchDesignPlan, BatchDesignResult
+from chainwright.kinds.batch_design.precompile import precompile
 from chainwright.kinds.batch_design.scenario import BatchDesignScenario
 from chainwright.kinds.kind import Kind
 
@@ -42,4 +43,5 @@ KIND: Kind[BatchData, BatchDesignPlan] = Kind(
     elastic_model=elastic_model,
     unmet_demand=unmet_demand,
     generate=generate,
+    precompile=precompile,
 )

@@ -43,6 +43,7 @@ class TankOptions:
 
 @dataclass(frozen=True, eq=False)
 class BatchData:
+    tables: Tables
     products: Entities
     materials: Entities
     suppliers: Entities
@@ -78,7 +79,7 @@ class BatchData:
             most_made=grids["production"]["maximum"],
         )
         settings = {name: float(tables.settings[name]) for name in ("capital_charge_factor", "max_batch_ratio")}
-        return cls(**entities, **grids, **tables.records, **settings, limits=limits)  # type: ignore[arg-type]
+        return cls(tables, **entities, **grids, **tables.records, **settings, limits=limits)  # type: ignore[arg-type]
 
     @cached_property
     def buildable(self) -> Bools:

@@ -6,6 +6,7 @@ from chainwright.kinds.line_scheduling.audit import audit
 from chainwright.kinds.line_scheduling.data import LineData
 from chainwright.kinds.line_scheduling.generate import generate
 from chainwright.kinds.line_scheduling.plan import LineSchedulingPlan, LineSchedulingResult
+from chainwright.kinds.line_scheduling.precompile import precompile
 from chainwright.kinds.line_scheduling.scenario import LineSchedulingScenario
 
 KIND = Kind(
@@ -32,4 +33,5 @@ KIND = Kind(
     elastic_model=explain.elastic_model,
     unmet_demand=explain.unmet_demand,
     generate=generate,
+    precompile=precompile,
 )

@@ -13,6 +13,7 @@ _AMPLE, _PROHIBITIVE = 3.0, 1e3
 
 @dataclass(frozen=True, eq=False)
 class LineData:
+    tables: Tables
     periods: Entities
     products: Entities
     sites: Entities
@@ -28,7 +29,7 @@ class LineData:
 
     @staticmethod
     def read(tables: Tables) -> "LineData":
-        return LineData(**tables.entities, **tables.grids, **tables.records)  # type: ignore[arg-type]
+        return LineData(tables, **tables.entities, **tables.grids, **tables.records)  # type: ignore[arg-type]
 
     @property
     def shape(self) -> tuple[int, int, int]:

@@ -10,7 +10,7 @@ import numpy as np
 from chainwright.algorithms.branch_and_cut import Tree
 from chainwright.algorithms.context import Context
 from chainwright.algorithms.full_space import full_space
-from chainwright.algorithms.search import fix_and_optimise
+from chainwright.algorithms.lns import Lns, LnsParameters, fix_and_optimise, freeing
 from chainwright.arrays import Floats
 from chainwright.kinds.process_expansion import published, tight
 from chainwright.kinds.process_expansion.data import Data
@@ -24,8 +24,6 @@ from chainwright.kinds.process_expansion.proving import Proof
 from chainwright.kinds.process_expansion.reach import Reach
 from chainwright.kinds.process_expansion.routed import Routed
 from chainwright.kinds.process_expansion.routes import Routes
-from chainwright.milp.messages import NO_HEURISTICS, Parameters
-from chainwright.options import SolverName
 
 ExpansionContext = Context[ProcessExpansionPlan]
 
@@ -34,16 +32,6 @@ _FEW_CHOICES, _MANY_CHOICES = 96, 1500
 _MOVE_SECONDS, _PLANTING_SECONDS = 0.5, 2.5
 _PATIENCE = 16
 _NARROW, _STALLED = 0.005, 0.95
-# On a few dozen binaries, these take longer than the search that they would shorten.
-_SMALL_MIP: dict[SolverName, Parameters] = {
-    "highs": {
-        **NO_HEURISTICS,
-        "mip_allow_restart": False,
-        "mip_allow_cut_separation_at_nodes": False,
-        "mip_detect_symmetry": False,
-        "mip_pscost_minreliable": 1,
-    }
-}
 
 
 def auto(data: Data, context: ExpansionContext) -> None:
@@ -145,6 +133,5 @@ class Search:
     def _improve(self, context: ExpansionContext, patience: float) -> None:
         choices = int(self._reach.data.allowed.sum())
         size, seconds = min(0.13, 100 / choices), _MOVE_SECONDS * max(1, choices / 1000)
-        fix_and_optimise(
-            self._plain, self._moves, context, size=size, seconds=seconds, patience=patience, parameters=_SMALL_MIP
-        )
+        moves = {name: fix_and_optimise(name, freeing(self._plain, pick)) for name, pick in self._moves.items()}
+        Lns(moves, LnsParameters(first_size=size, seconds=seconds)).improve(context, patience)

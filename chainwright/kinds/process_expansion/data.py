@@ -17,6 +17,7 @@ _HUGE = 1e4
 
 @dataclass(frozen=True, eq=False)
 class Data:
+    tables: Tables
     interest_rate: float
     periods: Entities
     chemicals: Entities
@@ -32,7 +33,7 @@ class Data:
     @classmethod
     def read(cls, tables: Tables) -> Self:
         by_name: dict[str, Any] = {**tables.entities, **tables.grids, **tables.records}
-        return cls(tables.settings["interest_rate"], **by_name)
+        return cls(tables, tables.settings["interest_rate"], **by_name)
 
     @property
     def length(self) -> Floats:

@@ -4,12 +4,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from chainwright.algorithms.search import Neighbourhood
-from chainwright.arrays import Bools, Floats
+from chainwright.arrays import Bools, Floats, Ints
 from chainwright.kinds.process_expansion.routes import Routes
 from chainwright.kinds.process_expansion.writing import ExpansionModel
 
 Generator = np.random.Generator
+Neighbourhood = Callable[[Floats, float, Generator], Ints]
 Guide = Callable[[Generator], Floats]
 """A relaxation's expansions, by process and period."""
 

@@ -8,6 +8,7 @@ from chainwright.kinds.process_operations.data import Data
 from chainwright.kinds.process_operations.decomposition import solve_bilevel
 from chainwright.kinds.process_operations.generate import generate
 from chainwright.kinds.process_operations.plan import ProcessOperationsPlan, ProcessOperationsResult
+from chainwright.kinds.process_operations.precompile import precompile
 from chainwright.kinds.process_operations.scenario import ProcessOperationsScenario
 
 KIND = Kind(
@@ -29,4 +30,5 @@ KIND = Kind(
     elastic_model=explain.elastic_model,
     unmet_demand=explain.unmet_demand,
     generate=generate,
+    precompile=precompile,
 )

@@ -30,6 +30,7 @@ class Moves(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Data:
+    tables: Tables
     periods: Entities
     chemicals: Entities
     sites: Entities
@@ -51,7 +52,7 @@ class Data:
     @classmethod
     def read(cls, tables: Tables) -> Self:
         named = {**tables.entities, **tables.grids, **tables.records}
-        return cls(**named)  # type: ignore[arg-type]
+        return cls(tables, **named)  # type: ignore[arg-type]
 
     @cached_property
     def offered(self) -> Bools:

@@ -9,6 +9,7 @@ from chainwright.kinds.site_capacity.decomposition import solve_bilevel, solve_f
 from chainwright.kinds.site_capacity.generate import generate
 from chainwright.kinds.site_capacity.models import formulate
 from chainwright.kinds.site_capacity.plan import SiteCapacityPlan, SiteCapacityResult
+from chainwright.kinds.site_capacity.precompile import precompile
 from chainwright.kinds.site_capacity.scenario import SiteCapacityScenario
 
 KIND: Kind[SiteData, SiteCapacityPlan] = Kind(
@@ -39,4 +40,5 @@ KIND: Kind[SiteData, SiteCapacityPlan] = Kind(
     elastic_model=explain.elastic_model,
     unmet_demand=explain.unmet_demand,
     generate=generate,
+    precompile=precompile,
 )

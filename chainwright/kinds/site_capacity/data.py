@@ -24,6 +24,7 @@ class Pin:
 
 @dataclass(frozen=True, eq=False)
 class SiteData:
+    tables: Tables
     interest_rate: float
     periods: Entities
     products: Entities
@@ -44,7 +45,7 @@ class SiteData:
     @classmethod
     def read(cls, tables: Tables) -> Self:
         named: dict[str, Any] = {**tables.entities, **tables.grids, **tables.records}
-        return cls(interest_rate=tables.settings.get("interest_rate") or 0.0, **named)
+        return cls(tables, interest_rate=tables.settings.get("interest_rate") or 0.0, **named)
 
     @property
     def shape(self) -> tuple[int, int, int, int]:

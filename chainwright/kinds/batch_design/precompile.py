@@ -1,0 +1,17 @@
+"""Compiles this kind's kernels."""
+
+import numpy as np
+
+from chainwright.kinds.batch_design.auto.annealing import Kin, Walk, wander
+from chainwright.kinds.batch_design.auto.sketch import Sketch
+from chainwright.kinds.batch_design.earnings import MANY_PIECES, Earnings, Premiums
+
+
+def precompile() -> None:
+    one, many = np.ones((1, 1)), MANY_PIECES + 1
+    Earnings.of(one, Premiums.none(), 0 * one, one, one[0]).best(np.zeros(many, dtype=np.int64), np.ones((many, 1)))
+
+    designs, zeros = np.zeros((3, 1), dtype=np.int64), np.zeros(3)
+    sketch = Sketch(one, designs[0], one[0], one[0], one[0], designs[0], one[0], one)
+    walk = Walk(designs, designs.ravel(), np.zeros((3, 1)), zeros)
+    wander.compiled(sketch, Kin(designs, designs), walk, np.zeros((0, 1)), 0.0, one)
