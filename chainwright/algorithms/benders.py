@@ -20,8 +20,17 @@ from chainwright.milp.problem import Problem
 from chainwright.result import P
 
 _SOURCE = "benders"
-_REPAIR_SHARE = 0.25
-_AGREEMENT = 1e-7
+
+
+@dataclass(frozen=True)
+class BendersParameters:
+    repair_share: float = 0.25
+    """Of the time left, for each repair. More gives better plans, and fewer iterations."""
+    agreement: float = 1e-07
+    """An estimate this near its subproblem's cost needs no cut."""
+
+
+PARAMETERS = BendersParameters()
 
 
 class Response(NamedTuple):
@@ -55,13 +64,13 @@ def benders(projection: Projection[P], context: Context[P]) -> None:
             return
         mastered, values = time.monotonic(), outcome.values
         cost, rise = projection.respond(values)
-        shortfall, noise = cost - estimates.at(values), _AGREEMENT * (abs(outcome.value) + np.abs(cost).sum())
+        shortfall, noise = cost - estimates.at(values), PARAMETERS.agreement * (abs(outcome.value) + np.abs(cost).sum())
         best = max(best, outcome.value - shortfall.sum())
         missed = shortfall > noise / max(1, len(cost))
         master = master.with_rows(estimates[missed] >= (rise + (cost - rise.at(values)))[missed])
         cuts += int(missed.sum())
         iteration = Iteration(
-            value=projection.repair(values, context.within(share=_REPAIR_SHARE)),
+            value=projection.repair(values, context.within(share=PARAMETERS.repair_share)),
             bound=outcome.value,
             cuts=cuts,
             master_seconds=mastered - began,

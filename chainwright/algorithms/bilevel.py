@@ -2,6 +2,7 @@
 
 import math
 import time
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -12,14 +13,23 @@ from chainwright.milp.problem import Outcome
 from chainwright.result import P
 
 _SOURCE = "bilevel"
-_MASTER_SHARE = 0.35
-_LOOSEST_MASTER_GAP = 0.01
+
+
+@dataclass(frozen=True)
+class BilevelParameters:
+    master_share: float = 0.35
+    """Of the time left, for each master. More gives a closer bound, and fewer iterations."""
+    loosest_master_gap: float = 0.01
+    """While the overall gap is wide, a nearly optimal master is as useful as an optimal one."""
+
+
+PARAMETERS = BilevelParameters()
 
 
 def bilevel(levels: TwoLevels[P], context: Context[P]) -> None:
     """Left to run, it proves the optimum: each iteration cuts off choices, and there are finitely many."""
     explorer = Explorer(levels, context, _SOURCE)
-    root = context.within(share=_MASTER_SHARE).solve(levels.master.relaxed())
+    root = context.within(share=PARAMETERS.master_share).solve(levels.master.relaxed())
     explorer.bound_rest(root.bound)
     if root.values is not None:
         explorer.draft(root.values)
@@ -53,10 +63,9 @@ def bilevel(levels: TwoLevels[P], context: Context[P]) -> None:
 
 def _solve_master(levels: TwoLevels[P], explorer: Explorer[P], context: Context[P]) -> Outcome:
     ledger, master = context.ledger, levels.master.with_rows(*explorer.cuts)
-    part = context.within(max(_MASTER_SHARE * context.remaining, min(1.0, context.remaining / 2)))
+    part = context.within(max(PARAMETERS.master_share * context.remaining, min(1.0, context.remaining / 2)))
     start = levels.master_start(ledger.best.plan) if levels.master_start and ledger.best and not explorer.cuts else None
-    # While the overall gap is wide, a nearly optimal master is as useful as an optimal one.
-    gap = max(context.options.gap / 2, min(ledger.gap / 10, _LOOSEST_MASTER_GAP))
+    gap = max(context.options.gap / 2, min(ledger.gap / 10, PARAMETERS.loosest_master_gap))
     outcome = part.solve(master, gap=gap, cutoff=ledger.value, start=start, on_bound=explorer.bound_rest)
     explorer.bound_rest(outcome.bound)
     return part.solve(master.with_profit(np.zeros(master.column_count))) if outcome.unbounded else outcome

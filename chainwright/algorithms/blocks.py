@@ -12,6 +12,7 @@ from chainwright.algorithms.context import Context
 from chainwright.arrays import Floats, Ints
 from chainwright.milp.problem import Outcome, Problem
 
+# Each block costs a solver call, so further ones share.
 _MOST_BLOCKS = 64
 
 

@@ -3,7 +3,7 @@
 import math
 import threading
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -18,12 +18,22 @@ from chainwright.milp.expression import Constraint
 from chainwright.milp.first_order.layout import WIDTH
 from chainwright.milp.problem import Problem
 
-_MOST_CANDIDATES = 16
-# A node that steps alone might close gets this many more turns before it is split or left to a solver.
-_MOST_TURNS = 3
-_NODES_PER_RECUT = 4
-_LEADERS = 200
-_MOST_BYTES = 400e6
+
+@dataclass(frozen=True)
+class TreeParameters:
+    most_candidates: int = 16
+    """For strong branching at one node. More give a smaller tree and slower nodes."""
+    most_turns: int = 3
+    """A node that steps alone might close gets this many more turns before it is split or left to a solver."""
+    nodes_per_recut: int = 4
+    """Changing the cuts scales the matrix again, so they are gathered from several nodes."""
+    leaders: int = 200
+    """The open nodes from which dives start. More vary the dives, and fewer keep them promising."""
+    most_bytes: float = 400000000.0
+    """Past this, open nodes forget their solutions and cost more steps later."""
+
+
+PARAMETERS = TreeParameters()
 
 
 class Effort(NamedTuple):
@@ -73,7 +83,7 @@ class Tree:
         memory_share: float = 1.0,
         effort: Effort = BRISK,
     ) -> None:
-        self._most_bytes, self._effort = memory_share * _MOST_BYTES, effort
+        self._most_bytes, self._effort = memory_share * PARAMETERS.most_bytes, effort
         self._relaxation, self._callbacks, self._separate = relaxation, callbacks, separate
         self._costs = Pseudocosts(relaxation.integer, importance)
         self._frontier = Frontier(relaxation.root, floor=callbacks.floor, prove=callbacks.prove)
@@ -91,7 +101,7 @@ class Tree:
 
     def promising(self, count: int, random: np.random.Generator) -> list[Node]:
         """Solved nodes, leaning towards the open ones with high bounds. One may come more than once."""
-        nodes = [node for node in self._frontier.leaders(_LEADERS) if node.solution]
+        nodes = [node for node in self._frontier.leaders(PARAMETERS.leaders) if node.solution]
         nodes = nodes or [self._relaxation.root]
         return [nodes[position] for position in np.resize(random.permutation(len(nodes)), count)]
 
@@ -128,11 +138,11 @@ class Tree:
                 done.append(node)
             elif node.solution is None:
                 waiting.append(replace(node, solution=root.solution, rows=root.rows))
-            elif node.estimate <= floor and node.turns < _MOST_TURNS:
+            elif node.estimate <= floor and node.turns < PARAMETERS.most_turns:
                 waiting.append(replace(node, turns=node.turns + 1))
             elif (positions := self._costs.ranked(node)).size:
                 splitting.append((self._fixed_by_reduced_costs(node, floor), positions))
-            elif node.turns < _MOST_TURNS:
+            elif node.turns < PARAMETERS.most_turns:
                 self._callbacks.suggest(node.values, context)
                 waiting.append(replace(node, turns=node.turns + 1))
             else:
@@ -155,14 +165,14 @@ class Tree:
         return node.held(held, lower=best[held], upper=best[held])
 
     def _split(self, nodes: list[tuple[Node, Ints]], floor: float, context: Context[Any]) -> list[Node]:
-        """Try the first few columns of each node side by side, and keep its best split."""
+        """Strong branching: try the first few columns of each node side by side, and keep its best split."""
         with self._lock:
             self._splits += len(nodes)
             youth = min(1.0, self._effort.first_nodes / (self._splits + 1))
         wanted = max((len(positions) for _, positions in nodes), default=0) / self._effort.columns_per_candidate
         # Slots that would idle cost nothing.
         fitting = WIDTH // 2 / max(1, len(nodes))
-        candidates = int(fitting * max(1, round(youth * min(wanted, _MOST_CANDIDATES) / fitting)))
+        candidates = int(fitting * max(1, round(youth * min(wanted, PARAMETERS.most_candidates) / fitting)))
         nodes = [(node, positions[:candidates]) for node, positions in nodes]
         sides = [side for node, positions in nodes for each in positions for side in self._costs.split(node, each)]
         solved, children = iter(self._relaxation.solve(sides, self._effort.strong_branching_steps, context)), []
@@ -183,6 +193,8 @@ class Tree:
             found = list(self._separate(node.values))
             with self._lock:
                 self._cuts.append(found)
-                gathered, self._cuts = (self._cuts, []) if len(self._cuts) >= _NODES_PER_RECUT else ([], self._cuts)
+                gathered, self._cuts = (
+                    (self._cuts, []) if len(self._cuts) >= PARAMETERS.nodes_per_recut else ([], self._cuts)
+                )
             if gathered:
                 self._relaxation.recut([cut for cuts in gathered for cut in cuts])

@@ -2,19 +2,30 @@
 
 import threading
 from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
 from chainwright.algorithms.relaxation import Node
 from chainwright.arrays import Floats, Ints
 
-# A first-order solution's value this near a whole number may well be that number.
-FRACTIONAL = 0.02
-# How many unit moves of experience the caller's guess of a column's importance counts for.
-_TRUST_IN_GUESS = 0.3
-_OWN_LOSS = 0.1
 # Until a loss has been seen, guesses have no unit: they rank columns, but must not weigh against an estimate.
 _FIRST_SCALE = 1e-30
+# A first-order solution's value this near a whole number may well be that number.
+FRACTIONAL = 0.02
+
+
+@dataclass(frozen=True)
+class PseudocostParameters:
+    trust_in_guess: float = 0.3
+    """How many unit moves of experience the caller's guess of a column's importance counts for."""
+    own_loss: float = 0.1
+    """One whole column settles others, so only this part of each loss counts in a node's promise."""
+    least_loss: float = 0.005
+    """Of the largest, added to each side of a split, so that a side with none does not hide the other."""
+
+
+PARAMETERS = PseudocostParameters()
 
 
 class Pseudocosts:
@@ -34,8 +45,8 @@ class Pseudocosts:
         return fractional[np.argsort(-score(expected), kind="stable")]
 
     def promise(self, node: Node) -> float:
-        """A guess at the node's best solution. One whole column settles others, so only part of each loss counts."""
-        return node.estimate - _OWN_LOSS * float(self._expected(node)[1].min(axis=1).sum())
+        """A guess at the node's best solution."""
+        return node.estimate - PARAMETERS.own_loss * float(self._expected(node)[1].min(axis=1).sum())
 
     def _expected(self, node: Node) -> tuple[Ints, Floats]:
         values = node.values
@@ -44,7 +55,9 @@ class Pseudocosts:
             guess = importance * (
                 self._losses.sum() / self._guesses if self._losses.any() and self._guesses else _FIRST_SCALE
             )
-            expected = moves * (self._losses + _TRUST_IN_GUESS * guess) / (self._moves + _TRUST_IN_GUESS)
+            expected = (
+                moves * (self._losses + PARAMETERS.trust_in_guess * guess) / (self._moves + PARAMETERS.trust_in_guess)
+            )
         fractional = np.flatnonzero(moves.min(axis=1) > FRACTIONAL)
         return fractional, expected[fractional]
 
@@ -64,7 +77,7 @@ class Pseudocosts:
 
 def score(losses: Floats) -> Floats:
     """By split, from the losses on its two sides: both should be large."""
-    return np.asarray((losses + 0.005 * losses.max(initial=0.0)).prod(axis=-1))
+    return np.asarray((losses + PARAMETERS.least_loss * losses.max(initial=0.0)).prod(axis=-1))
 
 
 def _moves(values: Floats) -> Floats:

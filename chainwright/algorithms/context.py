@@ -30,6 +30,7 @@ _POLISH_SECONDS = 1.5
 _HINT_SECONDS = 1.0
 # Of the turnover. A plan that falls further short of its solution shows that a tolerance let something through.
 _LEAK = 1e-7
+# Of the turnover: a gain that is only rounding.
 _SAME = 1e-10
 
 

@@ -1,5 +1,6 @@
 """Diving: whole solutions from first-order LPs, several at once. They are plans, never bounds."""
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -10,11 +11,25 @@ from chainwright.algorithms.relaxation import Node, Relaxation
 from chainwright.arrays import Floats
 from chainwright.milp.first_order.layout import WIDTH
 
-_STEPS = 200
-_MOST_LOSS = 0.02
-# The first choices matter most, and are made one at a time. Then ever less decided columns are rounded with each.
-_CAREFUL_DEPTH, _ROUNDED_PER_DEPTH = 8, 0.01
-_SETTLED, _SETTLED_DEPTH = 0.02, 20
+
+@dataclass(frozen=True)
+class DivingParameters:
+    steps: int = 200
+    """First-order steps for each side of a split. More choose better, and dive more slowly."""
+    most_loss: float = 0.02
+    """Of a node's estimate: the most that one side teaches the pseudocosts."""
+    careful_depth: int = 8
+    """The first choices matter most, and are made one at a time."""
+    rounded_per_depth: float = 0.01
+    """Then ever less decided columns are rounded with each."""
+    unused: float = 0.02
+    """A column under this stays free until `unused_depth`, so that the solution can turn to it."""
+    unused_depth: int = 20
+    greed: float = 0.7
+    """The chance of splitting on the best column. Less makes the dives differ more."""
+
+
+PARAMETERS = DivingParameters()
 
 
 def dive(relaxation: Relaxation, costs: Pseudocosts, nodes: list[Node], context: Context[Any]) -> list[Node]:
@@ -27,18 +42,18 @@ def dive(relaxation: Relaxation, costs: Pseudocosts, nodes: list[Node], context:
         splits: list[tuple[Node, int]] = []
         for node in nodes:
             if (ranked := costs.ranked(node)).size:
-                position = int(ranked[min(context.random.geometric(0.7), len(ranked)) - 1])
+                position = int(ranked[min(context.random.geometric(PARAMETERS.greed), len(ranked)) - 1])
                 splits.append((node, position))
                 sides += costs.split(_rounded(relaxation, node, depth, position), position)
             else:
                 ended.append(node)
-        solved = relaxation.solve(sides, _STEPS, context)
+        solved = relaxation.solve(sides, PARAMETERS.steps, context)
         pairs = list(zip(solved[::2], solved[1::2], strict=True))
-        if depth <= _CAREFUL_DEPTH and not context.over:
+        if depth <= PARAMETERS.careful_depth and not context.over:
             for (node, position), pair in zip(splits, pairs, strict=True):
                 losses = np.array([[node.estimate - side.estimate for side in pair]])
                 # A side with no solution says only that its loss is large.
-                costs.learn(node, np.array([position]), np.clip(losses, 0.0, _MOST_LOSS * abs(node.estimate)))
+                costs.learn(node, np.array([position]), np.clip(losses, 0.0, PARAMETERS.most_loss * abs(node.estimate)))
         nodes = [max(pair, key=costs.promise) for pair in pairs]
     return sorted(ended + nodes, key=costs.promise, reverse=True)
 
@@ -50,12 +65,11 @@ def dive_from_root(relaxation: Relaxation, importance: Floats, context: Context[
 
 
 def _rounded(relaxation: Relaxation, node: Node, depth: int, spared: int) -> Node:
-    """Columns at zero stay free for a while, so that the solution can turn to them."""
-    if depth <= _CAREFUL_DEPTH:
+    if depth <= PARAMETERS.careful_depth:
         return node
     values = node.values[relaxation.integer]
     whole = np.round(values)
-    near = np.abs(values - whole) < depth * _ROUNDED_PER_DEPTH
-    near &= (values > _SETTLED) | (depth > _SETTLED_DEPTH)
+    near = np.abs(values - whole) < depth * PARAMETERS.rounded_per_depth
+    near &= (values > PARAMETERS.unused) | (depth > PARAMETERS.unused_depth)
     near[spared] = False
     return node.held(np.flatnonzero(near), lower=whole[near], upper=whole[near])

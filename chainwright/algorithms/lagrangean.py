@@ -15,7 +15,15 @@ from chainwright.milp.problem import Problem
 from chainwright.result import P, TransferPrice
 
 _SOURCE = "lagrangean"
-_REPAIR_SHARE = 0.25
+
+
+@dataclass(frozen=True)
+class LagrangeanParameters:
+    repair_share: float = 0.25
+    """Of the time left, for each repair. More gives better plans, and fewer iterations."""
+
+
+PARAMETERS = LagrangeanParameters()
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,13 +68,13 @@ def lagrangean(split: Split[P], context: Context[P]) -> None:
 
     ledger.transfer_prices = split.links.transfer_prices(search.best_prices)
     if search.blend is not None:
-        repair(search.blend, _REPAIR_SHARE)
+        repair(search.blend, PARAMETERS.repair_share)
     while context.may_iterate and not search.converged:
         began = time.monotonic()
         found = search.evaluate()
         ledger.prove(found.bound, _SOURCE)
         ledger.transfer_prices = split.links.transfer_prices(search.best_prices)
-        value = repair(found.values, _REPAIR_SHARE)
+        value = repair(found.values, PARAMETERS.repair_share)
         solved = time.monotonic()
         step = search.step()
         stepped = time.monotonic()

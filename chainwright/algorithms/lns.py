@@ -167,7 +167,7 @@ def some(count: int, share: float, random: Random, *, least: int = 1) -> Bools:
 def window(count: int, share: float, random: Random, *, least: int = 1) -> Bools:
     """A random stretch, of about this share. The ends are covered as often as the middle."""
     length = min(_how_many(count, share, random, least), count)
-    first = int(np.clip(random.integers(1 - (length + 1) // 2, count - length // 2 + 1), 0, count - length))
+    first = int(np.clip(random.integers(1 - length, count), 0, count - length))
     return np.asarray((np.arange(count) >= first) & (np.arange(count) < first + length))
 
 

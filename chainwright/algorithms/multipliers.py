@@ -1,6 +1,7 @@
 """The box-step search for the Lagrangean multipliers, called prices here, at which the bound is tightest."""
 
 import math
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -12,11 +13,28 @@ from chainwright.arrays import Floats, Ints, typical
 from chainwright.milp.expression import Constraint
 from chainwright.milp.problem import Problem
 
-_ROOT_SHARE = 0.3
-_BLOCKS_SHARE = 0.2
-_FIRST_RADIUS, _LEAST_RADIUS = 0.1, 0.005
-_MOST_SOLUTIONS = 100
-_CONVERGED = 1e-5
+
+@dataclass(frozen=True)
+class BoxStepParameters:
+    root_share: float = 0.3
+    """Of the time left, for the LP whose duals are the first multipliers."""
+    blocks_share: float = 0.2
+    """For each round of the blocks. It doubles, up to `most_blocks_share`, while they prove nothing."""
+    most_blocks_share: float = 0.8
+    loosest_block_gap: float = 0.005
+    """A looser one makes a round quicker, and its bound weaker."""
+    first_radius: float = 0.1
+    """Of the box, as a share of each multiplier. A wider box moves faster and swings more."""
+    least_radius: float = 0.005
+    widening: float = 1.5
+    """After a step that improves the bound. Any other halves the box."""
+    most_solutions: int = 100
+    """Kept for the model of the dual. More make it closer, and its LP slower."""
+    converged: float = 1e-05
+    """The search ends once that model promises less than this share of the bound."""
+
+
+PARAMETERS = BoxStepParameters()
 
 
 class MultiplierSearch:
@@ -28,7 +46,7 @@ class MultiplierSearch:
 
     def __init__(self, problem: Problem, links: Ints, context: Context[Any]) -> None:
         self._context, self._blocks = context, Blocks(problem, links)
-        root = context.within(share=_ROOT_SHARE).solve(problem.relaxed())
+        root = context.within(share=PARAMETERS.root_share).solve(problem.relaxed())
         self.root_bound = root.bound
         self.blend = root.values
         """A fractional solution that keeps the links, or nearly: the LP's, then a mix of the blocks' solutions."""
@@ -36,26 +54,26 @@ class MultiplierSearch:
         self.converged = False
         self._prices, self._best_bound = self.best_prices, math.inf
         self._solutions: list[Floats] = []
-        self._radius, self._share = _FIRST_RADIUS, _BLOCKS_SHARE
+        self._radius, self._share = PARAMETERS.first_radius, PARAMETERS.blocks_share
         self._price_size = _usual_prices(self._blocks, self.best_prices)
 
     def evaluate(self) -> Evaluation:
         """Solve the blocks at the present prices. A block that finds no solution shows its part of the blend."""
         context = self._context
-        gap = max(context.options.gap / 4, min(context.ledger.gap / 20, 0.005))
+        gap = max(context.options.gap / 4, min(context.ledger.gap / 20, PARAMETERS.loosest_block_gap))
         start = self._solutions[-1] if self._solutions else None
         part = context.within(max(self._share * context.remaining, min(1.0, context.remaining / 2)))
         found = self._blocks.evaluate(self._prices, part, gap=gap, start=start)
         if found.bound == math.inf and not found.finished:
-            self._share = min(2 * self._share, 0.8)
+            self._share = min(2 * self._share, PARAMETERS.most_blocks_share)
         if found.bound < self._best_bound:
-            self._radius *= 1.5 if self._solutions else 1.0
+            self._radius *= PARAMETERS.widening if self._solutions else 1.0
             self.best_prices, self._best_bound = self._prices, found.bound
         else:
-            self._radius = max(self._radius / 2, _LEAST_RADIUS)
+            self._radius = max(self._radius / 2, PARAMETERS.least_radius)
         repeated = any(np.array_equal(found.values, seen, equal_nan=True) for seen in self._solutions)
-        self.converged = repeated and found.finished and self._radius <= _LEAST_RADIUS
-        self._solutions = [*self._solutions[-_MOST_SOLUTIONS:], found.values]
+        self.converged = repeated and found.finished and self._radius <= PARAMETERS.least_radius
+        self._solutions = [*self._solutions[-PARAMETERS.most_solutions :], found.values]
         fallback = np.clip(0.0, self._blocks.problem.lower, self._blocks.problem.upper)
         values = np.where(np.isnan(found.values), fallback if self.blend is None else self.blend, found.values)
         return Evaluation(found.bound, values, found.finished)
@@ -80,13 +98,13 @@ class MultiplierSearch:
             self.converged = math.isfinite(self._best_bound)
         if not len(blocks.links) or any(basis.shape[1] == 0 < basis.shape[0] for basis in bases):
             return 0.0
-        outcome = self._context.within(share=_BLOCKS_SHARE).solve(self._mixing_problem(bases))
+        outcome = self._context.within(share=PARAMETERS.blocks_share).solve(self._mixing_problem(bases))
         if outcome.duals is None or outcome.values is None:
             return 0.0
         self.blend = np.empty(blocks.problem.column_count)
         mixing = block_diag(bases, format="csr")
         self.blend[np.concatenate([part.columns for part in blocks.parts])] = mixing @ outcome.values[: mixing.shape[1]]
-        self.converged |= self._best_bound - outcome.value <= _CONVERGED * abs(outcome.value)
+        self.converged |= self._best_bound - outcome.value <= PARAMETERS.converged * abs(outcome.value)
         self._prices = blocks.admissible(outcome.duals[: len(blocks.links)])
         return float(np.abs(self._prices - self.best_prices).max())
 

@@ -1,4 +1,4 @@
-"""A bound from one small tree for each part of a problem, so that their gains add up where one tree's would not.
+"""A Lagrangean bound with a small tree for each part of a problem, whose gains add up where one tree's would not.
 
 At any duals, a solution's profit is the Lagrangean bound less a loss on each slack row and each column away from its
 better bound. Share out the rows and columns, and the least loss of each part can be taken off the bound. A part has
@@ -9,7 +9,7 @@ import itertools
 import math
 import threading
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -20,8 +20,16 @@ from chainwright.algorithms.relaxation import Relaxation
 from chainwright.algorithms.tree_callbacks import BoundCallbacks
 from chainwright.arrays import Floats, Ints
 
-_ROOT_STEPS = 250
-_TURN_SECONDS = 1.0
+
+@dataclass(frozen=True)
+class PartsParameters:
+    root_steps: int = 250
+    """For a part's root, which starts from the whole problem's solution."""
+    turn_seconds: float = 1.0
+    """For each part in turn. Shorter turns spread the gains, and leave more vector slots idle."""
+
+
+PARAMETERS = PartsParameters()
 
 
 class Parts:
@@ -60,7 +68,7 @@ class Parts:
                 if part not in self._trees and (tree := self._new_tree(part, context)):
                     self._trees[part] = tree
             if part in self._trees:
-                self._trees[part].explore(context, _TURN_SECONDS)
+                self._trees[part].explore(context, PARAMETERS.turn_seconds)
                 self._gains[part] = min(self._trees[part].bound, 0.0)
                 prove(self.bound)
 
@@ -74,7 +82,7 @@ class Parts:
         priced = problem.with_profit(duals @ matrix + self._reduced * own).relaxed(np.flatnonzero(~own))
         most = math.fsum(self._side_values[rows[duals != 0]]) + math.fsum(self._best[own])
         relaxation = Relaxation(replace(priced.part(rows, columns), offset=-most))
-        relaxation.start_from(self._values[columns], duals).advance_root(_ROOT_STEPS, context)
+        relaxation.start_from(self._values[columns], duals).advance_root(PARAMETERS.root_steps, context)
         importance = self._importance[columns]
         callbacks = BoundCallbacks(relaxation.problem, lambda: context.ledger.good_enough - self._bound_without(part))
         effort = CAREFUL if self.count == 1 else BRISK

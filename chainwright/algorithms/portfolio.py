@@ -101,7 +101,7 @@ class Portfolio(Generic[P]):
         self._context = context.within(until=lambda: self._concluded)
         self._accounts = [_Account(method, method.restarts or PARAMETERS.turn_seconds) for method in methods]
         self._changed, self._began = threading.Condition(), time.monotonic()
-        self._virtual_now = 0.0
+        self._present: list[_Account[P]] = []
 
     def solve(self) -> None:
         """Until the context is over, a method concludes, or none has anything left to try."""
@@ -156,18 +156,22 @@ class Portfolio(Generic[P]):
         now = time.monotonic()
         if (timely := [each for each in ready if each.method.not_before <= now]) or self._running:
             ready = timely
-        for account in ready:
-            # One that was not ready has not saved up time.
-            account.virtual_time = max(account.virtual_time, self._virtual_now)
+        self._admit(ready)
         crowded = any(each.running > (each is instead_of) and each.method.interpreted for each in self._accounts)
         apart = [account for account in ready if not (crowded and account.method.interpreted)]
         return apart if apart or instead_of else ready
 
+    def _admit(self, ready: list[_Account[P]]) -> None:
+        """A method that was not ready has saved up no time: it joins level with the others."""
+        present = [account for account in self._accounts if account.running or account in ready]
+        level = min((each.virtual_time for each in present if each in self._present), default=0.0)
+        for account in present:
+            account.virtual_time = max(account.virtual_time, level)
+        self._present = present
+
     def _start(self, account: _Account[P]) -> _Instance[P]:
         instance = account.paused.pop() if account.paused else self._instance(account)
         account.running += 1
-        busy = (each.virtual_time for each in self._accounts if each.running)
-        self._virtual_now = max(self._virtual_now, min(busy))
         instance.thread, instance.due = threading.get_ident(), False
         instance.began = instance.charged = time.monotonic()
         instance.credited = self._context.ledger.closed_by(instance.thread)

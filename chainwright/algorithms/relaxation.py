@@ -18,6 +18,7 @@ from chainwright.milp.problem import Problem
 Separate = Callable[[Floats], Sequence[Constraint]]
 """Gives `≤` inequalities that these values break and that some best solution keeps."""
 
+# First-order steps from a cold start, and after each round of cuts. More give a closer bound, and fewer rounds.
 FIRST_STEPS, _ROUND_STEPS = 1500, 500
 
 

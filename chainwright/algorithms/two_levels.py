@@ -15,8 +15,18 @@ from chainwright.milp.expression import Constraint, Variables
 from chainwright.milp.problem import Problem
 from chainwright.result import P
 
-_FIRST_VISIT_SHARE = 0.3
-_REVISIT_SHARE = 0.5
+
+@dataclass(frozen=True)
+class SubproblemParameters:
+    first_share: float = 0.3
+    """Of the time left, for a new subproblem. More settles it, and leaves less for other choices."""
+    revisit_share: float = 0.5
+    """For one that ran out of time and holds the bound up."""
+    slow_share: float = 0.01
+    """Once one takes this share of the time limit, they are cut off at the best plan."""
+
+
+PARAMETERS = SubproblemParameters()
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -85,14 +95,14 @@ class Explorer(Generic[P]):
 
     def draft(self, values: Floats) -> float:
         draft = self._levels.draft
-        return draft(values, self._context.within(share=_FIRST_VISIT_SHARE)) if draft else -math.inf
+        return draft(values, self._context.within(share=PARAMETERS.first_share)) if draft else -math.inf
 
     def explore(self, values: Floats) -> float:
         """Solve the subproblem of a master solution and cut it off. Returns the profit of its best plan."""
         levels = self._levels
         region = _Region(levels.chosen(values), self._proved_left)
         drafted = self.draft(values)
-        value, detail = self._visit(region, _FIRST_VISIT_SHARE)
+        value, detail = self._visit(region, PARAMETERS.first_share)
         self._regions.append(region)
         choices = Variables(levels.choices)
         added, dropped = (choices * ~region.chosen).sum(), ((1 - choices) * region.chosen).sum()
@@ -109,7 +119,7 @@ class Explorer(Generic[P]):
 
     def revisit(self) -> float:
         """Give that subproblem more time."""
-        value, _ = self._visit(max(self._unsettled(), key=lambda region: region.bound), _REVISIT_SHARE)
+        value, _ = self._visit(max(self._unsettled(), key=lambda region: region.bound), PARAMETERS.revisit_share)
         self._prove()
         return value
 
@@ -126,7 +136,7 @@ class Explorer(Generic[P]):
         cutoff = context.ledger.value if self._slow else -math.inf
         part = context.within(max(share * context.remaining, min(1.0, context.remaining)))
         outcome, value = part.search(formulation, self._source, cutoff=cutoff, start=self._start(formulation))
-        self._slow |= time.monotonic() - began > 0.01 * context.options.time_limit
+        self._slow |= time.monotonic() - began > PARAMETERS.slow_share * context.options.time_limit
         context.ledger.unbounded |= outcome.unbounded
         region.bound = min(region.bound, outcome.bound)
         region.settled = outcome.finished or len(context.failures) > failures

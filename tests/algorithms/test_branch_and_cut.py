@@ -81,7 +81,7 @@ def test_nodes_pruned_by_the_gap_still_count_in_the_bound():
 
 
 def test_short_of_memory_it_forgets_solutions_but_no_node(monkeypatch):
-    monkeypatch.setattr(branch_and_cut, "_MOST_BYTES", 0)
+    monkeypatch.setattr(branch_and_cut, "PARAMETERS", branch_and_cut.TreeParameters(most_bytes=0))
     tree, context, optimum = knapsack(3)
     tree.explore(context)
     assert (context.ledger.value, context.ledger.bound) == pytest.approx((optimum, optimum))
