@@ -5,6 +5,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,6 +13,7 @@ from pathlib import Path
 import psutil
 
 _SAMPLE_SECONDS = 0.2
+SOLVE = ("chainwright", "solve", "--json")
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,7 @@ class Measurement:
     first_plan: float | None
     gaps: list[tuple[float, float]]
     """Seconds and gap, each time the gap fell by a twentieth or more, and at the end."""
+    last_plan: float | None = None
 
     def time_to(self, target: float) -> float | None:
         return next((seconds for seconds, gap in self.gaps if gap <= target), None)
@@ -34,9 +37,11 @@ class Measurement:
         return self.gap if moment >= self.limit else next((g for t, g in reversed(self.gaps) if t <= moment), None)
 
 
-def measure(scenario: Path, arguments: list[str], *, limit: float, target: float) -> Measurement:
+def measure(
+    scenario: Path, arguments: list[str], *, limit: float, target: float, program: Sequence[str] = SOLVE
+) -> Measurement:
     """It aims at 0.01% unless `arguments` say otherwise. `target` only marks a point of the trace to keep."""
-    command = [sys.executable, "-m", "chainwright", "solve", str(scenario), "--json", "--threads", "2"]
+    command = [sys.executable, "-m", *program, str(scenario), "--threads", "2"]
     with tempfile.TemporaryFile() as output:
         began, peak = time.monotonic(), 0
         process = psutil.Popen([*command, "--gap", "0.0001", "--time-limit", str(limit), *arguments], stdout=output)
@@ -58,5 +63,6 @@ def measure(scenario: Path, arguments: list[str], *, limit: float, target: float
         ):
             gaps.append((round(point["seconds"], 2), point["gap"]))
     first_plan = next((point["seconds"] for point in result["trace"] if point["objective"] is not None), None)
+    last_plan = next((at["seconds"] for at in result["trace"] if at["objective"] == result["objective"]), None)
     figures = (result["objective"], result["bound"], result["gap"])
-    return Measurement(limit, round(seconds, 1), peak // 2**20, *figures, first_plan, gaps)
+    return Measurement(limit, round(seconds, 1), peak // 2**20, *figures, first_plan, gaps, last_plan)

@@ -9,13 +9,13 @@ import json
 from dataclasses import asdict
 from pathlib import Path
 
-from benchmarks.measure import Measurement, measure
-from benchmarks.solver_report import BASELINES, FOLDER, TARGETS, write_report
+from benchmarks.measure import SOLVE, Measurement, measure
+from benchmarks.solver_report import BASELINES, FOLDER, GENERAL, TARGETS, write_report
 from chainwright.kinds import get_kind
 
 SCENARIOS = Path(__file__).parent / "scenarios"
 RECORD = FOLDER / "solvers.json"
-LIMITS = {"auto": 60} | dict.fromkeys(BASELINES, 15)
+LIMITS = {"auto": 60, GENERAL: 120} | dict.fromkeys(BASELINES, 15)
 NAMED_LIMIT = 30
 
 
@@ -23,13 +23,14 @@ def methods(scenario: Path) -> dict[str, list[str]]:
     algorithms = get_kind(json.loads(scenario.read_bytes())["kind"]).algorithm_names
     published = ["--algorithm", "full_space", "--formulation", "published", "--solver"]
     named = {name: ["--algorithm", name] for name in algorithms if name != "full_space"}
+    named[GENERAL] = ["--best", str(TARGETS[scenario.stem]["best"])]
     return named | {baseline: [*published, solver] for baseline, solver in BASELINES.items()}
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("prefixes", nargs="*", default=[""], help="of scenario names")
-    parser.add_argument("--method", action="append", default=[], help="a prefix, such as auto or published")
+    parser.add_argument("--method", action="append", default=[], help="a prefix, such as auto, general or published")
     parser.add_argument("--seconds", type=float, help="one time limit for every method")
     arguments = parser.parse_args()
     record = json.loads(RECORD.read_bytes()) if RECORD.exists() else {}
@@ -37,7 +38,10 @@ def main() -> None:
         for method, flags in methods(SCENARIOS / f"{name}.json").items():
             if method.startswith(tuple(arguments.method or [""])):
                 limit = arguments.seconds or LIMITS.get(method, NAMED_LIMIT)
-                found = measure(SCENARIOS / f"{name}.json", flags, limit=limit, target=TARGETS[name]["gap"])
+                program = ["benchmarks.general_path"] if method == GENERAL else SOLVE
+                found = measure(
+                    SCENARIOS / f"{name}.json", flags, limit=limit, target=TARGETS[name]["gap"], program=program
+                )
                 print(
                     f"{name} {method}: {found.objective} to {found.bound}, gap {found.gap}, {found.seconds} s",
                     flush=True,

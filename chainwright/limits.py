@@ -13,9 +13,9 @@ class Limits(BaseModel):
 
     max_request_bytes: int = Field(default=64 * 2**20, gt=0, description="Bytes in a request or an unpacked upload.")
     max_name_length: int = Field(default=200, gt=0, description="Characters in a name.")
-    max_cells: int = Field(default=5_000_000, gt=0, description="Cells in all tables once blank keys are expanded.")
+    max_cells: int = Field(default=5_000_000, gt=0, description="Rows in all tables, and stored cells in any one.")
     max_combinations: int = Field(
-        default=50_000_000, gt=0, description="Possible key combinations of one table, whether or not rows cover them."
+        default=50_000_000, gt=0, description="Key combinations stored for one table, whether or not they exist."
     )
     max_model_columns: int = Field(default=5_000_000, gt=0, description="Variables in one model.")
     max_time_limit: float = Field(default=24 * 3600, gt=0, description="Seconds that a solve may ask for.")
