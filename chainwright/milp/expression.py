@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.sparse import coo_array, csr_array
 
 from chainwright.arrays import Bools, Floats, Ints
 
@@ -94,14 +95,13 @@ class Expression:
         kept = cells >= 0
         return Expression(constant.astype(float).reshape(shape), cells[kept], self.columns[kept], self.weights[kept])
 
-    def combine(self, axis: int, matrix: ArrayLike) -> Expression:
+    def combine(self, axis: int, matrix: ArrayLike | csr_array) -> Expression:
         """Along `axis`, new position i is the sum over j of `matrix[i, j]` × position j: a recipe, or a window."""
         axis %= len(self.shape)
-        factors = np.asarray(matrix, dtype=float)
-        new, old = np.nonzero(factors)
+        factors = coo_array(matrix if isinstance(matrix, csr_array) else np.asarray(matrix, dtype=float))
         along = [-1 if other == axis else 1 for other in range(len(self.shape))]
-        picked = self._take(self._positions().take(old, axis=axis)) * factors[new, old].reshape(along)
-        return picked.group(axis, new, len(factors))
+        picked = self._take(self._positions().take(factors.col, axis=axis)) * factors.data.reshape(along)
+        return picked.group(axis, factors.row, factors.shape[0])
 
     def cumsum(self, axis: int) -> Expression:
         return self.combine(axis, np.tri(self.shape[axis]))

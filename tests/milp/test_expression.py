@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy.sparse import csr_array
 
 from chainwright.milp.model import Model
 
@@ -27,6 +28,7 @@ def _delayed(array):
         (lambda x: x.group(0, [1, -1, 1], 2), lambda a: np.array([0 * a[0], a[0] + a[2]])),
         (lambda x: x.group(1, np.arange(4)[:, None] + DELAYS, 4), _delayed),
         (lambda x: (x + 1).combine(1, WEIGHTS), lambda a: np.einsum("nj,ijk->ink", WEIGHTS, a + 1)),
+        (lambda x: x.combine(1, csr_array(WEIGHTS)), lambda a: np.einsum("nj,ijk->ink", WEIGHTS, a)),
     ],
 )
 def test_expressions_behave_as_arrays_do(symbolic, numeric):
