@@ -18,27 +18,29 @@ def errors(data: Data) -> Iterator[Fault]:
 def warnings(data: Data) -> Iterator[Fault]:
     yield from _about_recipes(data)
     yield from _about_capacity(data)
-    made = (data.yields > 0).T @ (data.most_production > 0)
-    unreachable = (data.demand["maximum"] > 0) & ~(made | data.supply["maximum"].any(axis=0))
+    available = data.makes.T @ data.most_production + data.supply.most > 0
+    unreachable = (data.demand["maximum"] > 0) & ~available[data.demand.chemical]
     message = "Nothing can make or buy {chemical} in {period}, so its demand at {market} cannot be served."
-    yield from data.demand.faults(unreachable, "unreachable_demand", message)
+    yield from data.demand.terms.faults(unreachable, "unreachable_demand", message)
     if data.interest_rate >= 1:
         message = f"An interest_rate of {data.interest_rate:g} is {data.interest_rate:.0%} a year; 10% is written 0.1."
         yield Fault(code="high_interest_rate", message=message, column="interest_rate")
 
 
 def _about_recipes(data: Data) -> Iterator[Fault]:
-    main = data.main_product[:, None] == np.arange(len(data.chemicals))
-    has_outlet = data.demand["maximum"].any(axis=(0, 2)) | (data.yields < 0).any(axis=0)
-    has_source = data.supply["maximum"].any(axis=(0, 2)) | (data.yields > 0).any(axis=0)
+    process, chemical = (data.recipes.index.positions[key] for key in ("process", "chemical"))
+    main = data.main_product[process] == chemical
+    net = data.recipes["produced"] - data.recipes["consumed"] + main
+    has_outlet = data.demand.most.any(axis=1) | (data.uses.sum(axis=0) > 0)
+    has_source = data.supply.most.any(axis=1) | (data.makes.sum(axis=0) > 0)
     message = "{chemical} is the main product of {process}: this {produced} comes on top of the unit that it makes."
     yield from data.recipes.faults(main & (data.recipes["produced"] > 0), "main_product_in_recipe", message, "produced")
     message = "{process} cannot run: its by-product {chemical} has no demand, and no process consumes it."
-    yield from data.recipes.faults((data.yields > 0) & ~main & ~has_outlet, "by_product_without_outlet", message)
+    yield from data.recipes.faults((net > 0) & ~main & ~has_outlet[chemical], "by_product_without_outlet", message)
     message = "{process} cannot run: its feed {chemical} has no supply, and no process makes it."
-    yield from data.recipes.faults((data.yields < 0) & ~has_source, "feed_without_source", message)
+    yield from data.recipes.faults((net < 0) & ~has_source[chemical], "feed_without_source", message)
     message = "{name} cannot run: its main product has no demand, and no process consumes it."
-    yield from data.processes.faults((main & ~has_outlet).any(axis=1), "product_without_outlet", message)
+    yield from data.processes.faults(~has_outlet[data.main_product], "product_without_outlet", message)
 
 
 def _about_capacity(data: Data) -> Iterator[Fault]:

@@ -9,8 +9,8 @@ from chainwright.algorithms.formulation import Formulation
 from chainwright.arrays import Bools, Floats
 from chainwright.kinds.plan_rows import denoise, plan_rows, remainder
 from chainwright.kinds.process_expansion.data import Data
-from chainwright.kinds.process_expansion.flows import Flows
-from chainwright.kinds.process_expansion.investments import Investments
+from chainwright.kinds.process_expansion.model.parts import Build
+from chainwright.kinds.process_expansion.model.present_values import PresentValues
 from chainwright.kinds.process_expansion.plan import (
     CapacityExpansion,
     CapacityUse,
@@ -19,38 +19,39 @@ from chainwright.kinds.process_expansion.plan import (
     ExpansionTrade,
     ProcessExpansionPlan,
 )
-from chainwright.milp.model import Model
 
 
 @dataclass(frozen=True, eq=False)
 class ExpansionModel(Formulation[ProcessExpansionPlan]):
-    """A formulation, with the variables that all of this kind's have."""
+    """A formulation, with its variables."""
 
-    data: Data
-    flows: Flows
-    investments: Investments
+    parts: Build
 
     def making(self, expansions: Bools) -> Self:
         """With these expansions made, and no others."""
-        return self.restricted(self.problem.fixed(self.investments.expands.columns, expansions[self.data.allowed]))
+        expands = self.parts.expands
+        return self.restricted(self.problem.fixed(expands.columns, expansions[expands.index >= 0]))
 
 
-def as_formulation(model: Model, data: Data, flows: Flows, investments: Investments) -> ExpansionModel:
-    problem = model.build()
+def as_formulation(parts: Build) -> ExpansionModel:
+    """The model as it stands."""
+    data, problem = parts.data, parts.problem()
 
     def read(values: Floats) -> ProcessExpansionPlan:
-        chosen = investments.expands.chosen(values)
-        size = denoise(investments.size.at(values) * chosen)
-        quantities = (flow.at(values) for flow in (flows.production, flows.purchases, flows.sales))
-        # An expansion of no size is only a fee, unless a pin asks for it.
-        return _write(data, chosen & ((size > 0) | data.forced), size, *map(denoise, quantities))
+        made = parts.expands.chosen(values)
+        size = denoise(parts.size.at(values) * made)
+        if parts.bounds.dominance:
+            # An expansion of no size is only a fee, unless a pin asks for it.
+            made &= (size > 0) | data.forced
+        quantities = (flow.at(values) for flow in (parts.production, parts.purchases, parts.sales))
+        return _write(data, made, size, *map(denoise, quantities))
 
     def choices(plan: ProcessExpansionPlan) -> Floats:
         values = np.full(problem.column_count, np.nan)
-        investments.expands.assign(values, expansions_of(data, plan))
+        parts.expands.assign(values, expansions_of(data, plan))
         return values
 
-    return ExpansionModel(model, problem, read, choices, data, flows, investments)
+    return ExpansionModel(parts.model, problem, read, choices, parts)
 
 
 def expansions_of(data: Data, plan: ProcessExpansionPlan) -> Bools:
@@ -71,14 +72,15 @@ def _write(
     utilisation = np.divide(production, capacity * data.length, out=np.zeros(capacity.shape), where=capacity > 0)
     paid, received = denoise(bought * data.supply["price"]), denoise(sold * data.demand["price"])
     money = {
-        "sales": received.sum(axis=(0, 1)),
-        "purchases": paid.sum(axis=(0, 1)),
+        "sales": received.sum(axis=0),
+        "purchases": paid.sum(axis=0),
         "operating": (production * data.operating_costs["unit_cost"]).sum(axis=0),
         "investment": cost.sum(axis=0),
     }
     margin, invested = money["sales"] - money["purchases"] - money["operating"], money["investment"]
     money["net"] = margin - invested
-    money["present_value"] = margin * data.end_discount - invested * data.start_discount
+    worth = PresentValues.of(data)
+    money["present_value"] = margin * worth.flow_discount - invested * worth.investment_discount
     limited = np.isfinite(budget)
     return ProcessExpansionPlan(
         expansions=plan_rows(CapacityExpansion, options.axes, made, size=size, cost=cost),
@@ -90,8 +92,8 @@ def _write(
             production=production,
             utilisation=np.minimum(denoise(utilisation), 1.0),
         ),
-        purchases=plan_rows(ExpansionTrade, data.supply.axes, bought > 0, quantity=bought, value=paid),
-        sales=plan_rows(ExpansionTrade, data.demand.axes, sold > 0, quantity=sold, value=received),
+        purchases=plan_rows(ExpansionTrade, data.supply.terms.index, bought > 0, quantity=bought, value=paid),
+        sales=plan_rows(ExpansionTrade, data.demand.terms.index, sold > 0, quantity=sold, value=received),
         budgets=plan_rows(
             ExpansionBudgetUse,
             by_period,

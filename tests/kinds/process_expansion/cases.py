@@ -58,18 +58,19 @@ def varied(seed, **sizes):
 
 def brute_force(scenario):
     """One LP over sizes, production, purchases and sales for each set of expansions."""
-    data = validate(scenario).data
+    data = validate(scenario).data.declared
+    supply, demand = (data.tables.grids[name] for name in ("supply", "demand"))
     options, (processes, periods) = data.expansions, data.expansions.shape
     ends = (1 + data.interest_rate) ** -np.cumsum(data.length)
     starts = ends * (1 + data.interest_rate) ** data.length
-    trades = np.tile(np.eye(len(data.chemicals) * periods), len(data.markets))
-    output = np.kron(data.yields.T, np.eye(periods))
+    trades = np.tile(np.eye(len(data.chemicals) * periods), supply.shape[0])
+    output = np.kron(data.yields.toarray().T, np.eye(periods))
     balance = np.hstack([0 * output, output, trades, -trades])
     capacity = np.kron(np.eye(processes), np.tri(periods) * data.length[:, None])
     spending = np.hstack([np.diag(costs) for costs in options["unit_cost"]])
     rows = np.block([[-capacity, np.eye(len(capacity))], [spending, 0 * spending]])
     rows = np.hstack([rows, np.zeros((len(rows), 2 * trades.shape[1]))])
-    prices = (data.operating_costs["unit_cost"], data.supply["price"], -data.demand["price"])
+    prices = (data.operating_costs["unit_cost"], supply["price"], -demand["price"])
     cost = np.concatenate([(options["unit_cost"] * starts).ravel(), *((price * ends).ravel() for price in prices)])
     profits = []
     for choice in itertools.product([0, 1], repeat=processes * periods):
@@ -79,7 +80,7 @@ def brute_force(scenario):
         fees = (made * options["fixed_cost"]).sum(axis=0)
         sides = np.append(data.initial_capacity * data.length, np.minimum(data.periods["budget"], 1e9) - fees)
         bounds = [
-            np.concatenate([made * options[side], free, data.supply[side], data.demand[side]], axis=None)
+            np.concatenate([made * options[side], free, supply[side], demand[side]], axis=None)
             for side, free in (("minimum", np.zeros(made.size)), ("maximum", np.full(made.size, np.inf)))
         ]
         found = linprog(cost, rows, sides, balance, np.zeros(len(balance)), np.transpose(bounds))

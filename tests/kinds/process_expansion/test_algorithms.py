@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from chainwright import solve
-from chainwright.kinds.process_expansion.lot_sizing import size_lots
+from chainwright.kinds.process_expansion.methods.lot_sizing import size_lots
+from chainwright.kinds.process_expansion.model.bounds import Bounds
 from chainwright.milp.solver import solve as solve_problem
 from chainwright.solving.export import formulate
 from chainwright.solving.validation import validate
@@ -58,7 +59,7 @@ def test_with_fixed_demand_the_tight_relaxation_and_the_recursion_are_exact(seed
     scenario, quantities = fixed_demand(seed)
     data, optimum = validate(scenario).data, exactly(scenario, formulation="published").objective
     assert relaxation(scenario, "tight") == pytest.approx(optimum)
-    assert -(size_lots(data, quantities[None, :]).cost * data.start_discount).sum() == pytest.approx(optimum)
+    assert -size_lots(Bounds.of(data), quantities[None, :]).cost.sum() == pytest.approx(optimum)
 
 
 @pytest.mark.parametrize(

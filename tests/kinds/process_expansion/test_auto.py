@@ -1,17 +1,19 @@
 """Routes, layers and the tree, on scenarios small enough that `auto` would otherwise leave them to a solver."""
 
 from dataclasses import replace
-from importlib import import_module
 
 import numpy as np
 import pytest
 
 from chainwright import solve
+from chainwright.kinds import auto
 from chainwright.kinds.process_expansion.generate import generate
-from chainwright.kinds.process_expansion.layers import add_layers
-from chainwright.kinds.process_expansion.reach import Reach
-from chainwright.kinds.process_expansion.routed import Routed
-from chainwright.kinds.process_expansion.routes import Routes
+from chainwright.kinds.process_expansion.methods import general
+from chainwright.kinds.process_expansion.methods.branch_and_cut import BranchAndCut
+from chainwright.kinds.process_expansion.model.bounds import Bounds
+from chainwright.kinds.process_expansion.model.layers import add_layers
+from chainwright.kinds.process_expansion.model.routed import Routed
+from chainwright.kinds.process_expansion.model.routes import Routes
 from chainwright.milp.solver import solve as solve_problem
 from chainwright.solving.validation import validate
 from tests.kinds.process_expansion import test_contract
@@ -20,23 +22,22 @@ from tests.support.kind_contract import assert_brackets, close_to, exactly
 from tests.support.scenarios import OPTIMA, load
 
 CONTRACT = test_contract.TestProcessExpansion()
-AUTO = import_module("chainwright.kinds.process_expansion.auto")
 
 
 @pytest.fixture(autouse=True)
 def _always_search(monkeypatch):
-    monkeypatch.setattr(AUTO, "_FEW_CHOICES", 0)
+    monkeypatch.setattr(general, "PARAMETERS", general.OutlineParameters(few_choices=0))
 
 
 def layered(scenario, most_routes=40, levels=(0, 9, 14, 22, 40, np.inf), *, together=True, by_market=True):
     data = validate(scenario).data
-    reach = Reach.of(data)
     routes = Routes.limited(data, most_routes)
-    routed = Routed.build(reach, routes if together else replace(routes, fleets=routes.fleets[: len(data.processes)]))
+    routes = routes if together else replace(routes, fleets=routes.fleets[: len(data.processes)])
+    routed = Routed.of(Bounds.of(data), routes)
     initial = routed.fleets.members @ data.initial_capacity
     top = np.maximum(routed.fleets.most.max(axis=1, keepdims=True), initial)
-    layers = add_layers(routed.model, data, np.clip(levels, initial, top), routed.fleets)
-    problem = routed.formulation().problem
+    layers = add_layers(routed.parts, np.clip(levels, initial, top), routed.fleets)
+    problem = routed.parts.problem()
     while (relaxed := solve_problem(problem.relaxed(), "highs", seconds=100)).values is not None:
         broken = [each.broken_inequalities(relaxed.values) for each in (layers, routed.dependence)[: 1 + by_market]]
         if not any(each.upper.size for each in broken):
@@ -84,7 +85,9 @@ def test_the_tree_alone_proves_the_optimum_when_money_is_scarce(monkeypatch, see
     scenario = generate(seed, processes=5, chemicals=6, periods=5)
     scenario["periods"] = [period | {"budget": 70} for period in scenario["periods"]]
     # With no plans from elsewhere, a bound that is too low loses the optimum.
-    monkeypatch.setattr(AUTO.Search, "_lead", lambda *_, alone: None)
+    for heuristic in ("_construct", "_improve", "_dive"):
+        monkeypatch.setattr(BranchAndCut, heuristic, lambda *_: iter(()))
+    monkeypatch.setattr(auto, "_after", lambda *_: [])
     result, optimum = exactly(scenario, algorithm="auto", threads=2), exactly(scenario).objective
     assert result.objective == close_to(optimum)
     assert_brackets(result, optimum)

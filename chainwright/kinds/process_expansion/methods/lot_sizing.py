@@ -1,11 +1,11 @@
-"""The cheapest expansions for given production: the paper's lot-sizing problems (P3), one for each process."""
+"""Wagner and Whitin's (1958) recursion: the cheapest expansions for given production, the paper's problems (P3)."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from chainwright.arrays import Bools, Floats
-from chainwright.kinds.process_expansion.data import Data
+from chainwright.kinds.process_expansion.model.bounds import Bounds
 
 _NOISE = 1e-7
 
@@ -17,20 +17,19 @@ class Lots:
     made: Bools
     size: Floats
     cost: Floats
-    """Undiscounted."""
+    """As a present value."""
     need: Floats
     """(3.13): by how much the period's production passes all earlier peaks and the initial capacity, per year."""
 
 
-def size_lots(data: Data, production: Floats) -> Lots:
-    """Wagner and Whitin's recursion, for all processes at once. A need that precedes every expansion is ignored."""
-    options, (processes, periods) = data.expansions, production.shape
-    rate = production / data.length * (data.allowed.cumsum(axis=1) > 0)
+def size_lots(bounds: Bounds, production: Floats) -> Lots:
+    """For all processes at once. A need that precedes every expansion is ignored."""
+    data, worth, (processes, periods) = bounds.data, bounds.worth, production.shape
+    rate = production / data.length * (bounds.allowed.cumsum(axis=1) > 0)
     need = np.diff(np.maximum.accumulate(np.hstack([data.initial_capacity, rate]), axis=1), axis=1)
     need[need < _NOISE * data.size] = 0.0
     peak = np.hstack([np.zeros((processes, 1)), need.cumsum(axis=1)])
-    fixed = np.where(data.allowed, options["fixed_cost"] * data.start_discount, np.inf)
-    per_unit = options["unit_cost"] * data.start_discount
+    fixed, per_unit = np.where(bounds.allowed, worth.expansion, np.inf), worth.size
     cheapest, last = np.zeros((processes, periods + 1)), np.zeros((processes, periods + 1), dtype=np.int64)
     for end in range(1, periods + 1):
         lot = peak[:, end, None] - peak[:, :end]
@@ -40,4 +39,4 @@ def size_lots(data: Data, production: Floats) -> Lots:
     while (left := np.flatnonzero(ends)).size:
         starts = last[left, ends[left]]
         size[left, starts], ends[left] = peak[left, ends[left]] - peak[left, starts], starts
-    return Lots(size > 0, size, options["fixed_cost"] * (size > 0) + options["unit_cost"] * size, need)
+    return Lots(size > 0, size, worth.expansion * (size > 0) + worth.size * size, need)

@@ -1,4 +1,4 @@
-"""Capacity cut into layers, so that growing in many small steps costs many fixed costs.
+"""Capacity cut into layers, so that growing in many small steps costs many fixed costs. It needs `PHYSICAL`.
 
 The relaxation of (R2) enlarges a process a little in every period, for a sliver of the fixed cost. Here an expansion
 fills a layer only as far as it pays the fixed cost, and streams that can carry at most D between them can use only
@@ -12,21 +12,46 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array
 
-from chainwright.arrays import Bools, Floats, Ints, typical
-from chainwright.kinds.process_expansion.data import Data
-from chainwright.kinds.process_expansion.streams import Streams
+from chainwright.arrays import Floats, Ints, typical
+from chainwright.kinds.process_expansion.model.parts import Build
+from chainwright.kinds.process_expansion.model.streams import Streams, spans
 from chainwright.milp.expression import Constraint, Expression
-from chainwright.milp.model import Model
 
-_LEAST_BREACH = 0.005
-_MOST_LAYERS = 20
+
+@dataclass(frozen=True)
+class LayerParameters:
+    """Any levels are valid. More of them give a lower bound, and a slower LP."""
+
+    step: float = 1.1
+    """The ratio of one level to the last."""
+    most_layers: int = 20
+    margin: float = 0.2
+    """How far the levels reach below and above the sizes at which a relaxation runs a fleet."""
+    running: float = 0.01
+    """A fleet that a relaxation builds or runs less than this share of shows no size."""
+    likely: float = 0.3
+    """A fleet that it builds less than this share of gets every second level."""
+    member_stride: int = 3
+    """A process within a larger fleet gets one level in so many."""
+    idle_step: float = 2.0
+    """For a fleet that it does not run, whose levels start at the usual limit of its streams."""
+    thinnest: float = 0.01
+    """The lowest and the highest layer are at least this share of their level."""
+    least_breach: float = 0.005
+    """Of the flow. A lower one adds more cuts, which each gain less."""
+    least_flow: float = 0.1
+    """In usual capacities: a breach of a smaller flow is measured against this."""
+
+
+PARAMETERS = LayerParameters()
 
 
 class Fleets(NamedTuple):
     """By fleet and period, the sums over its processes. Production is per year."""
 
-    members: Bools
+    members: csr_array
     """By fleet and process."""
     expands: Expression
     added: Expression
@@ -40,7 +65,6 @@ class Fleets(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Layers:
-    data: Data
     levels: Floats
     """By fleet, rising from its initial capacity to the most that it can use; the last may repeat."""
     filled: Expression
@@ -53,10 +77,10 @@ class Layers:
 
         The right side is concave in the limit, so the worst set holds the streams that are nearest their own limits.
         """
-        streams, levels, periods = self.streams, self.levels, np.arange(len(self.data.periods))
+        streams, levels, periods = self.streams, self.levels, self.filled.shape[1]
         fleet, flow = streams.fleet, streams.flow.at(values)
         load = np.divide(flow, streams.limit, out=np.zeros(flow.shape), where=streams.limit > 0)
-        order = np.argsort(3.0 * fleet[:, None] - np.minimum(load, 2.0), axis=0)
+        order = np.lexsort((-load, np.broadcast_to(fleet[:, None], load.shape)), axis=0)
         first = np.searchsorted(fleet, fleet)
         carried, limit = (_running_sum(np.take_along_axis(each, order, 0), first) for each in (flow, streams.limit))
 
@@ -67,16 +91,16 @@ class Layers:
         rounded_up, short = height * (part > 0), part * (part < height)
         leaning = part - short + np.roll(short, -1, axis=2)
         up, lean = ((weights * filled[fleet]).sum(axis=2) for weights in (rounded_up, leaning))
-        breach = (carried - levels[fleet, :1] - np.minimum(up, lean)) / np.maximum(carried, self.size[fleet] / 10)
+        scale = np.maximum(carried, PARAMETERS.least_flow * self.size[fleet])
+        breach = (carried - levels[fleet, :1] - np.minimum(up, lean)) / scale
 
         worst = np.full(self.filled.shape[:2], -np.inf)
         np.maximum.at(worst, fleet, breach)
-        last, period = np.nonzero((breach > _LEAST_BREACH) & (breach == worst[fleet]))
-        _, untied = np.unique(fleet[last] * len(periods) + period, return_index=True)
+        last, period = np.nonzero((breach > PARAMETERS.least_breach) & (breach == worst[fleet]))
+        _, untied = np.unique(fleet[last] * periods + period, return_index=True)
         last, period = last[untied], period[untied]
-        counts = last - first[last] + 1
-        cut = np.repeat(np.arange(len(last)), counts)
-        members = order[np.arange(len(cut)) + (last + 1 - np.cumsum(counts))[cut], periods[period[cut]]]
+        cut, ranks = spans(first[last], last + 1)
+        members = order[ranks, period[cut]]
         weights = np.where((up <= lean)[last, period, None], rounded_up[last, period], leaning[last, period])
         below: Expression = (self.filled[fleet[last], period] * weights).sum(1) + levels[fleet[last], 0]
         return streams.flow[members, period[cut]].group(0, cut, len(last)) <= below
@@ -93,37 +117,37 @@ def _running_sum(amounts: Floats, first: Ints) -> Floats:
     return sums
 
 
-def add_layers(model: Model, data: Data, levels: Floats, fleets: Fleets) -> Layers:
+def add_layers(build: Build, levels: Floats, fleets: Fleets) -> Layers:
     """A layer's fill rises by at most its height × expands, and Σ over layers of fill ≤ the capacity added so far."""
-    height = np.diff(levels, axis=1, prepend=levels[:, :1])[:, None, :]
+    model, height = build.model, np.diff(levels, axis=1, prepend=levels[:, :1])[:, None, :]
     needed = np.maximum.accumulate(fleets.most[:, ::-1], axis=1)[:, ::-1, None] > levels[:, None, :] - height
-    exists = (fleets.members @ data.allowed.cumsum(axis=1) > 0)[:, :, None] & (height > 0) & needed
+    exists = (fleets.members @ build.allowed.cumsum(axis=1) > 0)[:, :, None] & (height > 0) & needed
     fill = model.continuous("fill", exists, upper=height, unit=fleets.size[:, None])
     model.require("fill_if_expanded", fill - fill.shift(1) <= fleets.expands[:, :, None] * height, exists)
     model.require("fill_from_capacity", fill.sum(2) <= fleets.added, exists.any(axis=2))
     filled = fill / height + fleets.built[:, :, None] * (np.arange(levels.shape[1]) == 0)
-    return Layers(data, levels, filled, fleets.size, fleets.streams)
+    return Layers(levels, filled, fleets.size, fleets.streams)
 
 
-def choose_levels(data: Data, fleets: Fleets, values: Floats, step: float) -> Floats:
-    """Levels that rise by the factor `step` over the sizes at which a relaxation runs each fleet.
-
-    Any levels are valid. Fleets that the relaxation hardly builds get fewer, and so do those within a larger one.
-    """
-    streams, members, rows = fleets.streams, fleets.members, []
+def choose_levels(build: Build, fleets: Fleets, values: Floats) -> Floats:
+    """Levels that rise geometrically over the sizes at which a relaxation runs each fleet."""
+    tuning, streams, members, rows = PARAMETERS, fleets.streams, fleets.members, []
     production, built = fleets.production.at(values), np.minimum(fleets.built.at(values), 1.0)
     within = (members.sum(axis=1) == 1) & (members @ members.sum(axis=0) > 1)
-    for fleet, initial in enumerate((members @ data.processes["initial_capacity"]).tolist()):
-        top = max(initial, fleets.most[fleet].max()) if data.allowed[members[fleet]].any() else initial
-        running = (production[fleet] > 1e-2 * fleets.size[fleet]) & (built[fleet] > 0.01)
+    expandable = members @ build.allowed.sum(axis=1) > 0
+    for fleet, initial in enumerate((members @ build.data.processes["initial_capacity"]).tolist()):
+        top = max(initial, fleets.most[fleet].max()) if expandable[fleet] else initial
+        running = (production[fleet] > tuning.running * fleets.size[fleet]) & (built[fleet] > tuning.running)
         sizes = production[fleet, running] / built[fleet, running]
         if sizes.size:
-            low, high, factor = 0.8 * sizes.min(), 1.2 * sizes.max(), step if built[fleet, -1] > 0.3 else step**2
+            low, high = (1 - tuning.margin) * sizes.min(), (1 + tuning.margin) * sizes.max()
+            factor = tuning.step if built[fleet, -1] > tuning.likely else tuning.step**2
         else:
             low = high = typical(streams.limit[streams.fleet == fleet])
-            factor = 2.0
-        factor = max(factor ** (3 if within[fleet] else 1), (high / low) ** (1 / _MOST_LAYERS))
-        rungs = low * factor ** np.arange(math.log(high / low, factor) + 1.5)
-        rows.append([initial, *rungs[(rungs > 1.01 * initial) & (rungs < 0.99 * top)], top])
+            factor = tuning.idle_step
+        factor = max(factor ** (tuning.member_stride if within[fleet] else 1), (high / low) ** (1 / tuning.most_layers))
+        rungs = low * factor ** np.arange(round(math.log(high / low, factor)) + 2)
+        inside = (rungs > (1 + tuning.thinnest) * initial) & (rungs < (1 - tuning.thinnest) * top)
+        rows.append([initial, *rungs[inside], top])
     width = max(map(len, rows))
     return np.array([row + row[-1:] * (width - len(row)) for row in rows])

@@ -1,0 +1,1 @@
+"""The general path, the fast path and the papers' algorithms."""
