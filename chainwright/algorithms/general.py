@@ -68,6 +68,8 @@ class Outline(Generic[P]):
     """The whole model, and each column's stage for relax-and-fix. None where it is too large."""
     tight: Callable[[Context[P]], Formulation[P]] | None
     """The whole model with the cuts that there is time for. None where it is too large to build."""
+    tight_ready: Callable[[Context[P]], bool] = lambda _: True
+    """Holds back the methods on that model, as while one of `more` is still cutting it. It must be quick."""
     solver_parameters: Mapping[SolverName, Parameters] = field(default_factory=dict)
     more: Sequence[Method[P]] = ()
     """Further methods on the kind's own model, such as a relaxation for where the whole one is too large."""
@@ -85,7 +87,8 @@ def general_methods(outline: Outline[P], *, weight: float = 1.0) -> list[Method[
             yield from relax_and_fix(*outline.staged(), context)
 
     def solver_may_help(context: Context[P]) -> bool:
-        return outline.columns <= PARAMETERS.most_solver_columns or not context.ledger.best
+        fits = outline.columns <= PARAMETERS.most_solver_columns or not context.ledger.best
+        return fits and outline.tight_ready(context)
 
     bounding = _Bounding(outline)
     seconds = PARAMETERS.small_seconds if outline.small else PARAMETERS.first_search_seconds
@@ -93,7 +96,7 @@ def general_methods(outline: Outline[P], *, weight: float = 1.0) -> list[Method[
         Method(name="construction", steps=construct),
         Lns(outline.moves, outline.lns).method(weight=weight),
         *outline.more,
-        Method(name="first_order", steps=bounding.first_order, weight=weight),
+        Method(name="first_order", steps=bounding.first_order, ready=outline.tight_ready, weight=weight),
         Method(name="relax_and_fix", steps=stage_by_stage, weight=weight),
         Method(name="solver", steps=bounding.search, ready=solver_may_help, weight=weight, restarts=seconds),
     ]

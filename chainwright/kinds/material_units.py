@@ -18,7 +18,7 @@ def material_units(yields: Floats | csr_array, most: Floats, *limits: Iterable[F
     It is the smallest of several measures, since any one of them may be a huge number that stands for no limit. It
     only scales a model: `milp.units` measures again where it proves far off.
     """
-    sizes = csr_array(abs(yields).T)
+    sizes = abs(csr_array(yields.T))
     sizes.eliminate_zeros()
     material, process, amount = np.repeat(np.arange(sizes.shape[0]), np.diff(sizes.indptr)), sizes.indices, sizes.data
     measures = zip(np.split(amount * most[process], sizes.indptr[1:])[:-1], *limits, strict=True)
