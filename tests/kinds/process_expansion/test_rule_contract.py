@@ -69,3 +69,29 @@ class TestProcessExpansionRules(RuleContract):
         # Idle capacity now earns 0.5, so both periods add all that they may.
         credit = ExpansionRule(columns=columns("trial"), effect="changes", terms=[earn_a_credit])
         yield NewRule(credit, check_credit, one_plant(trial=1), 60 + 2 * (0.5 * 50 - 5))
+
+
+def expand_at_least(build):
+    build.model.require("expand_at_least", build.expands.sum() >= build.data.tables.settings["trial"])
+
+
+def check_expansions(auditor, data, plan):
+    auditor.at_most("expand_at_least", data.tables.settings["trial"], len(plan.expansions))
+
+
+class UselessExpansions(RuleContract):
+    name = "process_expansion"
+
+    def new_rules(self):
+        # The kiln has no outlet, so the cheapest way to a third expansion is two of the kiln's, of no size.
+        scenario = one_plant(
+            processes=[*one_plant()["processes"], {"name": "Kiln", "main_product": "Slag"}],
+            expansions=[*one_plant()["expansions"], {"process": "Kiln", "fixed_cost": 1}],
+            trial=3,
+        )
+        rule = ExpansionRule(columns=columns("trial"), effect="restricts", rows=[expand_at_least])
+        yield NewRule(rule, check_expansions, scenario, 45 - 2)
+
+
+def test_a_new_rule_may_ask_for_empty_expansions_of_a_process_that_cannot_run(monkeypatch):
+    UselessExpansions().test_a_rule_that_no_method_knows_leaves_every_answer_true("restricts", monkeypatch)

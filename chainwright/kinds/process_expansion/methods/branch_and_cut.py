@@ -1,8 +1,11 @@
 """Branch and cut on first-order LPs over routes and layers, with diving and fix-and-optimise for its plans."""
 
-from collections.abc import Generator, Iterator, Sequence
+import time
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
+
+import numpy as np
 
 from chainwright.algorithms.branch_and_cut import Tree
 from chainwright.algorithms.context import Context
@@ -37,8 +40,14 @@ class BranchAndCutParameters:
     most_rounds: int = 15
     least_gain: float = 0.005
     """The rounds end once each moves the root by this share of what all have."""
+    quick_root_seconds: float = 2.0
+    """LNS waits so long for the root, which it would slow down: both run much Python code."""
+    tree_weight: float = 4.0
+    """Beside the dives. Their first gain is most of the gap, and says little of their next."""
     step_seconds: float = 0.1
     """How often the tree offers its core to other methods."""
+    thresholds: tuple[float, ...] = (0.3, 0.45, 0.6)
+    """A dive is slow on a wide model, so running totals are first rounded up from each of these, for an LP each."""
     dive_share: float = 0.4
     """Of the time left, at most, for one dive, and for a solver to mend one whose plans all fail."""
     candidate_use: float = 0.05
@@ -65,28 +74,40 @@ class BranchAndCut:
     def methods(self) -> Sequence[Method[ProcessExpansionPlan]]:
         if not self._shared.bounds.allowed.any():
             return []
+
+        def rooting(context: ExpansionContext) -> bool:
+            return context.ledger.best is not None and not self._rooted
+
+        def planted(_: ExpansionContext) -> bool:
+            return self._planted is not None
+
+        later = time.monotonic() + PARAMETERS.quick_root_seconds
         return [
             Method(name="greedy", steps=self._construct),
             Method(name="root", steps=self._root),
-            Method(name="root_lns", steps=self._improve, ready=lambda at: bool(at.ledger.best) and not self._rooted),
-            Method(name="dive", steps=self._dive, ready=lambda _: self._planted is not None),
-            Method(name="branch_and_cut", steps=self._branch, ready=lambda _: self._planted is not None, parallel=True),
+            Method(name="root_lns", steps=self._improve, ready=rooting, not_before=later),
+            Method(name="dive", steps=self._dive, ready=planted),
+            Method(name="tree", steps=self._branch, ready=planted, weight=PARAMETERS.tree_weight, parallel=True),
         ]
 
     def _construct(self, context: ExpansionContext, _: Turn) -> Iterator[None]:
-        self._shared.construct(context)
+        self._shared.start(context)
+        if not context.ledger.best:
+            self._shared.relax(context)
         yield from ()
 
     def _root(self, context: ExpansionContext, _: Turn) -> Iterator[None]:
+        """It never pauses, as the tree and the dives wait for it."""
         try:
-            self._planted = yield from self._plant(context)
+            self._planted = self._plant(context)
         finally:
             self._rooted = True
         if self._planted:
             routed, tree = self._planted
             self._shared.guide = lambda random: routed.parts.expands.at(tree.promising(1, random)[0].values)
+        yield from ()
 
-    def _plant(self, context: ExpansionContext) -> Generator[None, None, tuple[Routed, Tree] | None]:
+    def _plant(self, context: ExpansionContext) -> tuple[Routed, Tree] | None:
         """Lay the layers and cut the root. None if time runs out, or if some flow has no limit of a workable size."""
         bounds, routes = self._shared.tighten(context), self._shared.routes()
         if routes.usage.nnz * len(bounds.data.periods) > PARAMETERS.most_terms:
@@ -97,7 +118,6 @@ class BranchAndCut:
             return None
         first = unlayered.advance_root(FIRST_STEPS, context)
         context.ledger.prove(first.bound, "routes")
-        yield
         layers = add_layers(routed.parts, choose_levels(routed.parts, routed.fleets, first.values), routed.fleets)
         layered = as_formulation(routed.parts)
         relaxation = Relaxation.of(layered.problem)
@@ -115,7 +135,6 @@ class BranchAndCut:
             slow = has_slowed(estimates, PARAMETERS.least_gain, rounds=2)
             if len(estimates) > (PARAMETERS.least_rounds if slow else PARAMETERS.most_rounds):
                 break
-            yield
         callbacks = PlanCallbacks(context.ledger, layered, self._shared.plain())
         return routed, Tree(relaxation, callbacks, importance=partial(importance, routed), separate=separate)
 
@@ -138,6 +157,9 @@ class BranchAndCut:
         """Dive to new plans and improve the best of them, apart from the best so far, which would hide it."""
         assert self._planted
         (routed, tree), plain = self._planted, self._shared.plain()
+        totals = routed.parts.expands.at(tree.promising(1, context.random)[0].values).cumsum(axis=1)
+        for threshold in PARAMETERS.thresholds:
+            context.search(plain.making(np.diff(np.ceil(totals - threshold), axis=1, prepend=0.0) > 0), "dive")
         while not tree.exhausted:
             apart, before = context.apart(), context.ledger.value
             dives = [routed.parts.expands.at(each) for each in tree.dive(context.within(share=PARAMETERS.dive_share))]

@@ -54,17 +54,21 @@ class Heuristics:
                 self.plain, self._tightened = once(self._plain), True
         return self.bounds
 
-    def construct(self, context: Context[ProcessExpansionPlan]) -> None:
-        """The plan that expands nothing, the greedy one, and the plain LP's bound."""
+    def start(self, context: Context[ProcessExpansionPlan]) -> None:
+        """Offer the plan that expands nothing, and the greedy one."""
         bounds = self.tighten(context)
         plain = self.plain()
         stand_still(plain, context)
         context.search(plain.making(build_greedily(bounds, self.routes())), "greedy")
-        relaxed = context.within(share=PARAMETERS.relaxation_share).solve(plain.problem.relaxed())
+
+    def relax(self, context: Context[ProcessExpansionPlan]) -> None:
+        """The plain LP gives a bound, a guide and, if there is none yet, a plan."""
+        plain = self.plain()
+        relaxed = context.within(share=PARAMETERS.relaxation_share).solve(plain.problem.relaxed(), method="interior")
         context.ledger.prove(relaxed.bound, "relaxation")
         if relaxed.values is not None:
             production = plain.parts.production.at(relaxed.values)
-            self._lots = size_lots(bounds, production).made.astype(float)
+            self._lots = size_lots(self.bounds, production).made.astype(float)
             if not context.ledger.best:
                 follow_production(plain, production, context.within(share=PARAMETERS.relaxation_share), "relaxation")
 

@@ -97,8 +97,10 @@ def trace_production(build: Build, routes: Routes, built: Expression) -> tuple[S
     starts = np.flatnonzero(step > _ROUNDING * amount)
     stream, members = spans(starts, np.searchsorted(pair, pair[starts], side="right"))
     through, fleet, end = routed[route[members]].group(0, stream, len(starts)), fleet[starts], outlet[route[starts]]
-    per_year = step[starts, None] / data.length
-    streams = Streams(fleet, through * per_year, outlets.most[end] * per_year)
+    # A model whose numbers overflow is refused, with a warning of its own.
+    with np.errstate(over="ignore"):
+        per_year = step[starts, None] / data.length
+        streams = Streams(fleet, through * per_year, outlets.most[end] * per_year)
 
     unbuilt = first[starts] & np.isin(fleet, np.flatnonzero(data.initial_capacity[:, 0] == 0))
     through, built, end = through[unbuilt], built[fleet[unbuilt]], end[unbuilt]

@@ -23,6 +23,8 @@ _MARGIN = 1e-6
 class TighteningParameters:
     share: float = 0.15
     """Of the time left, for one LP for each process. Those that miss out keep their looser bounds."""
+    profit_share: float = 0.3
+    """For `within_profit`, whose first plan takes a `share`. Without it, the safeguards for big-Ms slow every solve."""
     huge_size: float = 1e4
     """In usual capacities: a limit above this stands for none. A lower one spends LPs on big-Ms that do no harm."""
 
@@ -47,13 +49,13 @@ def within_profit(bounds: Bounds, context: Context[ProcessExpansionPlan]) -> Bou
 
     The LP is the whole model less its big-M rows, so this holds under any rule.
     """
-    data, part = bounds.data, context.within(share=2 * PARAMETERS.share)
+    data, part = bounds.data, context.within(share=PARAMETERS.profit_share)
     usual = np.maximum(data.size, data.expansions["minimum"].max(axis=1, keepdims=True, initial=0.0))
     huge = np.flatnonzero((bounds.useful_size * bounds.allowed > PARAMETERS.huge_size * usual).any(axis=1))
     if not huge.size:
         return bounds
     modest = build(bounds, largest=np.minimum(bounds.useful_size, PARAMETERS.huge_size * usual))
-    part.within(share=1 / 2).search(as_formulation(modest), "modest_sizes", nodes=1)
+    context.within(share=PARAMETERS.share).search(as_formulation(modest), "modest_sizes", nodes=1)
     if not context.ledger.best:
         return bounds
     parts, added = build(bounds, without=[largest_size.RULE]), np.full(usual.shape, np.inf)
