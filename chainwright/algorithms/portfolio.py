@@ -57,7 +57,7 @@ class Method(Generic[P]):
     restarts: float = 0.0
     """For one that loses its work when `due`: the seconds of its first turn. It also keeps its core while it leads."""
     not_before: float = 0.0
-    """On the monotonic clock. It starts sooner if no other method is running or ready."""
+    """On the monotonic clock. All such delays end once no other method is running or ready."""
 
 
 @dataclass(eq=False)
@@ -102,6 +102,7 @@ class Portfolio(Generic[P]):
         self._accounts = [_Account(method, method.restarts or PARAMETERS.turn_seconds) for method in methods]
         self._changed, self._began = threading.Condition(), time.monotonic()
         self._present: list[_Account[P]] = []
+        self._delaying = True
 
     def solve(self) -> None:
         """Until the context is over, a method concludes, or none has anything left to try."""
@@ -154,8 +155,9 @@ class Portfolio(Generic[P]):
             and account.method.ready(self._context)
         ]
         now = time.monotonic()
-        if (timely := [each for each in ready if each.method.not_before <= now]) or self._running:
-            ready = timely
+        timely = [each for each in ready if each.method.not_before <= now]
+        self._delaying &= bool(timely or self._running)
+        ready = timely if self._delaying else ready
         self._admit(ready)
         crowded = any(each.running > (each is instead_of) and each.method.interpreted for each in self._accounts)
         apart = [account for account in ready if not (crowded and account.method.interpreted)]

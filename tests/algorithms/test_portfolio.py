@@ -95,6 +95,11 @@ def test_a_delayed_method_starts_early_only_if_no_other_has_work(bench):
     assert spent["delayed"] == pytest.approx(190, abs=0.2)
 
 
+def test_delayed_methods_that_start_early_share_the_time(bench):
+    spent = bench.solve(bench.steady("one", not_before=150), bench.steady("other", not_before=150))
+    assert spent["one"] == pytest.approx(spent["other"], abs=2)
+
+
 def test_it_ends_when_a_method_concludes_or_none_is_ready(bench):
     def conclude(context, turn):
         turn.conclude()
