@@ -98,7 +98,9 @@ def test_the_largest_seed_suits_cbc():
 
 
 def with_algorithm(monkeypatch, algorithm):
-    monkeypatch.setattr(site_capacity, "KIND", replace(site_capacity.KIND, algorithms={"auto": algorithm}))
+    monkeypatch.setattr(
+        site_capacity, "KIND", replace(site_capacity.KIND, algorithms={"auto": algorithm}, outline=None)
+    )
 
 
 def test_a_false_claim_of_infeasibility_is_refuted_and_the_search_goes_on(monkeypatch):

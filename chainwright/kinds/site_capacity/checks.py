@@ -71,8 +71,10 @@ def warnings(data: SiteData) -> Iterator[Fault]:
         "{name} is a candidate, so this value is ignored. Give its salvage_value in train_costs.",
         "salvage_value",
     )
-    yield from data.families.faults(
-        ~np.any(data.family_products.exists, axis=1), "empty_family", "{name} has no row in family_products."
+    yield from data.declared.entities["families"].faults(
+        ~data.declared.keyed["family_products"].covers("family"),
+        "empty_family",
+        "{name} has no row in family_products.",
     )
     costs = data.train_costs
     yield from costs.faults(
@@ -89,7 +91,7 @@ def warnings(data: SiteData) -> Iterator[Fault]:
 
 def count_columns(data: SiteData, formulation: FormulationName) -> int:
     trains, levels, families, periods = data.shape
-    flows = trains * periods * int(data.family_products.exists.sum()) + int(data.lanes.exists.sum())
+    flows = trains * periods * len(data.member_family) + int(data.lanes.exists.sum())
     pairs = trains * levels * families**2 * periods
     conversions = pairs if formulation == "published" else int(data.conversions.exists.sum())
     return flows + conversions + 5 * trains * levels * families * periods

@@ -1,16 +1,36 @@
-"""A scenario as arrays. Axes always come in the order train (or site), level, family, market, product, period."""
+"""A scenario as arrays. Axes always come in the order train (or site), level, family, period.
 
-from dataclasses import dataclass
-from functools import cached_property
+Flows run over the combinations that exist, each in the order of its keys:
+
+- a *member* is a family and one of its products;
+- an *outlet* is a market and a product for which it has demand;
+- a *lane* is a site and an outlet to which it can ship.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property, wraps
 from typing import Any, Self, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from chainwright.arrays import Bools, Floats, Ints, typical
-from chainwright.tables import Entities, Grid, Records, Tables
+from chainwright.arrays import Bools, Floats, Ints
+from chainwright.tables import Entities, Grid, Index, Records, Tables
 
 S = TypeVar("S", bound=np.generic)
+T = TypeVar("T")
+_ENTITIES = {
+    "period": "periods",
+    "product": "products",
+    "family": "families",
+    "level": "levels",
+    "site": "sites",
+    "market": "markets",
+    "train": "trains",
+}
+# These say what a name costs or where it goes, but never that it is needed.
+_TERMS_OF_USE = ("train_costs", "conversions", "production_costs", "lanes")
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,7 +44,9 @@ class Pin:
 
 @dataclass(frozen=True, eq=False)
 class SiteData:
+    declared: Tables
     tables: Tables
+    """Without the names that can matter to nothing. All that follows is read from these."""
     interest_rate: float
     periods: Entities
     products: Entities
@@ -33,19 +55,64 @@ class SiteData:
     sites: Entities
     markets: Entities
     trains: Entities
-    family_products: Grid
     capacities: Grid
     train_costs: Grid
     conversions: Grid
+    family_products: Grid
+    """[member]."""
     production_costs: Grid
-    lanes: Grid
+    """[train, member, period]."""
     demand: Grid
+    """[outlet, period]."""
+    lanes: Grid
+    """[lane, period]."""
     pins: Records
+    member_family: Ints
+    member_product: Ints
+    outlet_market: Ints
+    outlet_product: Ints
+    lane_site: Ints
+    lane_outlet: Ints
+    derived: dict[object, Any] = field(default_factory=dict)
+    """See `per_scenario`."""
 
     @classmethod
-    def read(cls, tables: Tables) -> Self:
-        named: dict[str, Any] = {**tables.entities, **tables.grids, **tables.records}
-        return cls(tables, interest_rate=tables.settings.get("interest_rate") or 0.0, **named)
+    def read(cls, declared: Tables) -> Self:
+        tables = declared.only(**_names_in_play(declared))
+        named: dict[str, Any] = {name: tables.entities[name] for name in _ENTITIES.values()}
+
+        def at(table: str, **positions: Ints) -> Grid:
+            """With the periods along one more axis, last."""
+            keys = {key: (named[_ENTITIES[key]], each[..., None]) for key, each in positions.items()}
+            periods = np.arange(len(named["periods"]), dtype=np.int64)
+            shape = (*(1 for _ in next(iter(positions.values())).shape), len(periods))
+            return tables.keyed[table].at(Index.of(**keys, period=(named["periods"], periods.reshape(shape))))
+
+        family, made = tables.keyed["family_products"].combinations("family", "product")
+        market, sold = tables.keyed["demand"].combinations("market", "product")
+        sites, trains = (np.arange(len(named[table]), dtype=np.int64)[:, None] for table in ("sites", "trains"))
+        site, outlet = np.nonzero(at("lanes", site=sites, market=market[None], product=sold[None]).exists.any(axis=2))
+        members = Index.of(family=(named["families"], family), product=(named["products"], made))
+        return cls(
+            declared,
+            tables,
+            interest_rate=tables.settings.get("interest_rate") or 0.0,
+            **named,
+            capacities=tables.grids["capacities"],
+            train_costs=tables.grids["train_costs"],
+            conversions=tables.grids["conversions"],
+            family_products=tables.keyed["family_products"].at(members),
+            production_costs=at("production_costs", train=trains, family=family[None], product=made[None]),
+            demand=at("demand", market=market, product=sold),
+            lanes=at("lanes", site=site, market=market[outlet], product=sold[outlet]),
+            pins=tables.records["pins"],
+            member_family=family,
+            member_product=made,
+            outlet_market=market,
+            outlet_product=sold,
+            lane_site=site,
+            lane_outlet=outlet,
+        )
 
     @property
     def shape(self) -> tuple[int, int, int, int]:
@@ -117,45 +184,47 @@ class SiteData:
         both = self.can_run[:, :, :, None] & self.can_run[:, :, None]
         return np.asarray(by_level(self.conversions.exists) & both & (self.converted < len(self.periods)))
 
+    @property
+    def rate(self) -> Floats:
+        """[member, 1]: units made per unit of capacity."""
+        return self.family_products["relative_rate"][:, None]
+
+    @cached_property
+    def lane_product(self) -> Ints:
+        return self.outlet_product[self.lane_outlet]
+
+    @cached_property
+    def lane_to_demand(self) -> Bools:
+        """[lane, period]: the lane and its outlet's demand both exist."""
+        return np.asarray(self.lanes.exists & self.demand.exists[self.lane_outlet])
+
     @cached_property
     def can_ship(self) -> Bools:
-        """[site, market, product, period]: a lane that ends in a demand."""
-        return self.lanes.exists & (self.demand["maximum"] > 0)
+        """[lane, period]: the outlet takes something."""
+        return np.asarray(self.lanes.exists & (self.demand["maximum"][self.lane_outlet] > 0))
 
     @cached_property
     def reachable(self) -> Bools:
-        """[market, product, period]: demand with a lane from a site where some train could make the product."""
-        made = (self.can_have @ (self.capacities["capacity"].T > 0)) @ self.family_products.exists
-        at_site = (self.site_of == np.arange(len(self.sites))[:, None]) @ made
-        return np.asarray((self.can_ship & at_site[:, None, :, None]).any(axis=0))
+        """[outlet, period]: demand with a lane from a site where some train could make the product."""
+        makes = (self.can_have @ (self.capacities["capacity"].T > 0))[:, self.member_family]
+        supplied = self.made_at_sites(makes)[self.lane_site, self.lane_product]
+        return self.by_outlet(self.can_ship & supplied[:, None])
 
-    @cached_property
-    def most_sold(self) -> Floats:
-        """[market, product, period]: some best plan sells no more, whatever its trains.
+    def made_at_sites(self, made: NDArray[S], how: np.ufunc = np.add, start: float = 0) -> NDArray[S]:
+        """From [train, member, ...] to [site, product, ...]."""
+        totals = np.full((len(self.sites), len(self.products), *made.shape[2:]), start, dtype=made.dtype)
+        how.at(totals, (self.site_of[:, None], self.member_product), made)
+        return totals
 
-        That is the minimum where every way to serve the demand loses money, and never more than all trains can make.
-        """
-        demand, rates = self.demand, self.family_products["relative_rate"]
-        costs = np.where(self.family_products.exists[..., None], self.production_costs["unit_cost"], np.inf)
-        cheapest = np.full((len(self.sites), *demand.shape[1:]), np.inf)
-        np.minimum.at(cheapest, self.site_of, costs.min(axis=1, initial=np.inf))
-        pays = (self.lanes.exists & (demand["price"] - self.lanes["unit_cost"] > cheapest[:, None])).any(axis=0)
-        by_one = (self.capacity.max(axis=0, initial=0.0)[:, None] * rates[..., None]).max(axis=0, initial=0.0)
-        worth_selling = np.minimum(demand["maximum"], len(self.trains) * by_one) * pays
-        return np.asarray(np.maximum(worth_selling, demand["minimum"]))
+    def shipped_from_sites(self, shipped: NDArray[S]) -> NDArray[S]:
+        """From [lane, period] to [site, product, period]."""
+        sites, products = len(self.sites), len(self.products)
+        totals = grouped(shipped, self.lane_site * products + self.lane_product, sites * products)
+        return totals.reshape(sites, products, len(self.periods))
 
-    @cached_property
-    def quantity_unit(self) -> Floats:
-        """[product, 1]: the usual size of a shipment. Products need not share a unit of measure."""
-        by_product = zip(self.most_sold.swapaxes(0, 1), self.demand["maximum"].swapaxes(0, 1), strict=True)
-        return np.array([typical(sold if sold.any() else most) for sold, most in by_product]).reshape(-1, 1)
-
-    @cached_property
-    def capacity_unit(self) -> Floats:
-        """[family, 1]: the capacity that a usual shipment takes."""
-        rates = self.family_products["relative_rate"]
-        taken = self.quantity_unit.T / np.where(rates > 0, rates, np.inf)
-        return np.array([typical(family) for family in taken]).reshape(-1, 1)
+    def by_outlet(self, shipped: NDArray[S]) -> NDArray[S]:
+        """From [lane, period] to [outlet, period]."""
+        return grouped(shipped, self.lane_outlet, len(self.outlet_product))
 
     @cached_property
     def pin_list(self) -> list[Pin]:
@@ -171,6 +240,44 @@ class SiteData:
             cells = (trains[(self.site_of[trains] == site) | (site < 0)], *rest)
             pins.append(Pin(row, choice == "force", str(decision), cells))
         return pins
+
+
+def _names_in_play(tables: Tables) -> dict[str, Bools]:
+    """By entity table, the names that some table gives a part to play. `Tables.only` adds those of trains and pins."""
+    kept = {name: np.zeros(len(tables.entities[name]), dtype=bool) for name in _ENTITIES.values()}
+    del kept["periods"], kept["trains"]
+    costs = tables.keyed["train_costs"]
+    ordered = costs.keys[costs.columns["install_cost"].given, list(costs.axes).index("level")]
+    on_offer = np.isin(np.arange(len(kept["levels"])), ordered) | (ordered < 0).any()
+    only_if: dict[tuple[str, str], Bools] = {
+        ("capacities", "level"): on_offer,
+        ("family_products", "family"): np.zeros_like(kept["families"]),
+    }
+    for name, table in tables.keyed.items():
+        for key, axis in table.axes.items():
+            if name not in _TERMS_OF_USE and axis.name in kept:
+                kept[axis.name] |= table.covers(key) & only_if.get((name, key), True)
+    return kept
+
+
+def per_scenario(derive: Callable[[SiteData], T]) -> Callable[[SiteData], T]:
+    """Works a thing out once for each scenario, and keeps it no longer than the scenario."""
+
+    @wraps(derive)
+    def get(data: SiteData) -> T:
+        if derive not in data.derived:
+            data.derived[derive] = derive(data)
+        found: T = data.derived[derive]
+        return found
+
+    return get
+
+
+def grouped(values: NDArray[S], labels: Ints, size: int, how: np.ufunc = np.add) -> NDArray[S]:
+    """Combined along the first axis into `size` groups, from 0. Adding Booleans tells whether any holds."""
+    totals = np.zeros((size, *values.shape[1:]), dtype=values.dtype)
+    how.at(totals, labels, values)
+    return totals
 
 
 def by_level(conversions: NDArray[S]) -> NDArray[S]:

@@ -5,8 +5,7 @@ import numpy as np
 from chainwright.arrays import Bools, Floats
 from chainwright.kinds.plan_rows import denoise, plan_rows
 from chainwright.kinds.site_capacity.data import SiteData, by_level
-from chainwright.kinds.site_capacity.decisions import Decisions, implied_by
-from chainwright.kinds.site_capacity.flows import Flows
+from chainwright.kinds.site_capacity.model.decisions import Decisions, implied_by
 from chainwright.kinds.site_capacity.plan import (
     SiteCapacityPlan,
     SiteCashFlow,
@@ -20,15 +19,13 @@ from chainwright.kinds.site_capacity.plan import (
 )
 
 
-def write_plan(data: SiteData, runs: Bools, flows: Flows, values: Floats) -> SiteCapacityPlan:
+def write_plan(data: SiteData, runs: Bools, made: Floats, shipped: Floats) -> SiteCapacityPlan:
+    """`made` is [train, member, period] and `shipped` is [lane, period]."""
     taken = implied_by(data, runs)
-    made = denoise(flows.made.at(values)) * np.any(runs, axis=1)[:, :, None]
-    shipped = denoise(flows.shipped.at(values))
-    sold = denoise(shipped.sum(axis=0))
+    made, shipped = denoise(made) * np.any(runs, axis=1)[:, data.member_family], denoise(shipped)
+    sold = denoise(data.by_outlet(shipped))
     revenue = denoise(sold * data.demand["price"])
     states = _states(data, taken)
-    where = {"market": data.markets, "product": data.products, "period": data.periods}
-    what = {"train": data.trains, "family": data.families, "product": data.products, "period": data.periods}
     return SiteCapacityPlan(
         installs=_installs(data, taken),
         conversions=_conversions(data, taken),
@@ -41,9 +38,9 @@ def write_plan(data: SiteData, runs: Bools, flows: Flows, values: Floats) -> Sit
             for train, level, period in np.argwhere(taken.shutdowns)
         ],
         train_states=_train_states(data, runs, states, made),
-        production=plan_rows(TrainProduction, what, made > 0, quantity=made),
-        shipments=plan_rows(SiteShipment, {"site": data.sites, **where}, shipped > 0, quantity=shipped),
-        sales=plan_rows(SiteSale, where, sold > 0, quantity=sold, revenue=revenue),
+        production=plan_rows(TrainProduction, data.production_costs.index, made > 0, quantity=made),
+        shipments=plan_rows(SiteShipment, data.lanes.index, shipped > 0, quantity=shipped),
+        sales=plan_rows(SiteSale, data.demand.index, sold > 0, quantity=sold, revenue=revenue),
         cash_flows=_cash_flows(data, taken, np.any(states["running"] | states["converting"], axis=2), made, shipped),
     )
 
@@ -92,8 +89,7 @@ def _states(data: SiteData, taken: Decisions[Bools]) -> dict[str, Bools]:
 
 
 def _train_states(data: SiteData, runs: Bools, states: dict[str, Bools], made: Floats) -> list[TrainState]:
-    rates = data.family_products["relative_rate"][..., None]
-    used = denoise(np.divide(made, rates, out=np.zeros(made.shape), where=made > 0).sum(axis=(1, 2)))
+    used = denoise((made / data.rate).sum(axis=1))
     capacity = (runs * data.capacity).sum(axis=(1, 2))
     utilisation = denoise(np.divide(used, capacity, out=np.zeros(used.shape), where=capacity > 0))
     names = list(states)
@@ -128,7 +124,7 @@ def _cash_flows(
         "shutdowns": -by_period(costs["shutdown_cost"] * taken.shutdowns),
     }
     at_end = {
-        "sales": by_period(data.demand["price"] * shipped),
+        "sales": by_period(data.demand["price"][data.lane_outlet] * shipped),
         "production": -by_period(data.production_costs["unit_cost"] * made),
         "shipping": -by_period(data.lanes["unit_cost"] * shipped),
         "fixed_costs": -by_period(costs["fixed_cost"] * exists),

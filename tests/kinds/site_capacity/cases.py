@@ -12,8 +12,8 @@ from scipy.optimize import linprog
 from chainwright.algorithms.context import Context
 from chainwright.algorithms.ledger import Ledger
 from chainwright.kinds.site_capacity import KIND
-from chainwright.kinds.site_capacity.auto.planner import Planner
 from chainwright.kinds.site_capacity.generate import generate
+from chainwright.kinds.site_capacity.methods.lagrangean.scheduler import Scheduler
 from chainwright.solving.validation import validate
 
 
@@ -165,4 +165,4 @@ class BruteForce:
 def prepared(scenario):
     checked = validate(scenario, {"gap": 0.0, "threads": 1})
     ledger = Ledger(partial(KIND.audit, checked.data), sense="maximize", target_gap=0.0, clock=time.monotonic)
-    return Planner(checked.data), Context(checked.options, ledger, deadline=math.inf)
+    return Scheduler(checked.data), Context(checked.options, ledger, deadline=math.inf)

@@ -7,11 +7,11 @@ import pytest
 from scipy.optimize import linprog
 
 from chainwright.kinds.site_capacity import KIND
-from chainwright.kinds.site_capacity.auto.annealing import Annealer
-from chainwright.kinds.site_capacity.auto.crews import earnings, room_for, set_level
-from chainwright.kinds.site_capacity.auto.network import IDLE
-from chainwright.kinds.site_capacity.auto.rerouting import BEST
-from chainwright.kinds.site_capacity.auto.sharing import Rivals, blocks_of
+from chainwright.kinds.site_capacity.methods.kernels.constants import IDLE
+from chainwright.kinds.site_capacity.methods.kernels.crews import earnings, room_for, set_level
+from chainwright.kinds.site_capacity.methods.kernels.rerouting import BEST
+from chainwright.kinds.site_capacity.methods.lagrangean.annealing import Annealer
+from chainwright.kinds.site_capacity.methods.lagrangean.sharing import Rivals, blocks_of
 from tests.kinds.site_capacity.cases import prepared, two_trains, with_every_column
 from tests.support.kind_contract import exactly
 
@@ -42,26 +42,26 @@ def test_a_crew_earns_what_the_linear_programme_does(seed):
 def test_without_shared_products_its_gain_is_the_gain_in_profit(seed):
     scenario = KIND.generate(seed, sites=3, products=3, families=3, periods=5)
     scenario["family_products"] = list({row["product"]: row for row in scenario["family_products"]}.values())
-    planner, context = prepared(scenario)
-    planner.begin(context)
-    root, start = planner.root, planner.nearest(context.random.random(planner.root.data.shape))
+    scheduler, context = prepared(scenario)
+    scheduler.begin(context)
+    root, start = scheduler.root, scheduler.root.network.nearest(context.random.random(scheduler.root.data.shape))
     search = Annealer(root, no_rivals(root.offers), root.use >= 0, start, context.random)
     search.anneal(context, 1, 0.0)
-    before = search.state[3].value[BEST] - planner.offer(search.best_routes, context, "test")
+    before = search.state[3].value[BEST] - scheduler.offer(search.best_routes, context, "test")
     search.anneal(context, 2000, 0.2)
-    profit = planner.offer(search.best_routes, context, "test")
+    profit = scheduler.offer(search.best_routes, context, "test")
     assert search.state[3].value[BEST] - profit == pytest.approx(before, abs=1e-4)
     assert profit == pytest.approx(exactly(scenario).objective)
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_shaking_finds_the_optimum_with_every_column_and_proves_nothing(seed):
+def test_restarting_finds_the_optimum_with_every_column_and_proves_nothing(seed):
     scenario = with_every_column(seed, sites=3, trains_per_site=1, periods=4)
-    planner, context = prepared(scenario)
-    planner.begin(context)
+    scheduler, context = prepared(scenario)
+    scheduler.begin(context)
     bound = context.ledger.bound
     for _ in range(5):
-        planner.shake(context, 300)
+        scheduler.restart(context, 300)
     assert (context.ledger.value, context.ledger.bound) == (
         pytest.approx(exactly(scenario).objective),
         pytest.approx(bound),
@@ -74,7 +74,7 @@ def test_it_repairs_a_schedule_that_misses_orders_and_pins(moves):
         pins=[{"pin": "force", "decision": "conversion", "from_family": "B"}],
         demand=[*two_trains()["demand"], {"product": "a", "period": "Y4", "price": 0, "maximum": 30, "minimum": 30}],
     )
-    planner, context = prepared(scenario)
+    scheduler, context = prepared(scenario)
     idle = np.full((2, 4), IDLE)
-    assert planner.offer(idle, context, "test") == -math.inf
-    assert planner.improve(idle, context, "test", moves=moves) == pytest.approx(exactly(scenario).objective)
+    assert scheduler.offer(idle, context, "test") == -math.inf
+    assert scheduler.improve(idle, context, "test", moves=moves) == pytest.approx(exactly(scenario).objective)

@@ -1,1 +1,0 @@
-"""The fastest way to a small proved gap. docs/problems/site-capacity.md says how the parts fit."""

@@ -1,0 +1,1 @@
+"""Compiled code. An edit of any file here has it compiled again."""

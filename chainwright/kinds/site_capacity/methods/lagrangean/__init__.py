@@ -1,0 +1,1 @@
+"""The fast path: Lagrangean relaxation by train, and the searches that it guides."""

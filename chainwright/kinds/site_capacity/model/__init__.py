@@ -1,0 +1,1 @@
+"""The one way to build a model, the formulations of its trains, and its bounds and cuts."""
