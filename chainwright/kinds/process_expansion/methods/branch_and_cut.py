@@ -91,9 +91,7 @@ class BranchAndCut:
         ]
 
     def _construct(self, context: ExpansionContext, _: Turn) -> Iterator[None]:
-        self._shared.start(context)
-        if not context.ledger.best:
-            self._shared.relax(context)
+        self._shared.construct(context)
         yield from ()
 
     def _root(self, context: ExpansionContext, _: Turn) -> Iterator[None]:

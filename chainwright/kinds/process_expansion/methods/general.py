@@ -36,10 +36,6 @@ def outline(data: Data) -> Outline[ProcessExpansionPlan]:
     with_shares = shared.bounds.physical and columns <= PARAMETERS.most_tight_columns
     columns = columns if with_shares else count_columns(data, "published")
 
-    def construct(context: Context[ProcessExpansionPlan]) -> None:
-        shared.start(context)
-        shared.relax(context)
-
     def tightened(context: Context[ProcessExpansionPlan]) -> ExpansionModel:
         bounds = shared.tighten(context)
         if not with_shares:
@@ -56,7 +52,7 @@ def outline(data: Data) -> Outline[ProcessExpansionPlan]:
     return Outline(
         columns=columns,
         small=bool(shared.bounds.allowed.sum() <= PARAMETERS.few_choices),
-        construct=construct,
+        construct=shared.construct,
         around=lambda _: shared.plain(),
         moves=moves(shared, blind=True),
         lns=lns_parameters(shared),

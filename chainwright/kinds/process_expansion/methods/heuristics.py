@@ -54,15 +54,16 @@ class Heuristics:
                 self.plain, self._tightened = once(self._plain), True
         return self.bounds
 
-    def start(self, context: Context[ProcessExpansionPlan]) -> None:
-        """Offer the plan that expands nothing, and the greedy one."""
+    def construct(self, context: Context[ProcessExpansionPlan]) -> None:
+        """The plan that expands nothing, the greedy one, and what the plain LP gives."""
         bounds = self.tighten(context)
         plain = self.plain()
         stand_still(plain, context)
         context.search(plain.making(build_greedily(bounds, self.routes())), "greedy")
+        self._relax(context)
 
-    def relax(self, context: Context[ProcessExpansionPlan]) -> None:
-        """The plain LP gives a bound, a guide and, if there is none yet, a plan."""
+    def _relax(self, context: Context[ProcessExpansionPlan]) -> None:
+        """A guide, a plan if there is none yet, and a bound, which on a long horizon beats the first-order ones."""
         plain = self.plain()
         relaxed = context.within(share=PARAMETERS.relaxation_share).solve(plain.problem.relaxed(), method="interior")
         context.ledger.prove(relaxed.bound, "relaxation")
