@@ -45,7 +45,10 @@ class Turn:
 class Method(Generic[P]):
     name: str
     steps: Callable[[Context[P], Turn], Iterator[None]]
-    """A generator, which works on one core. It yields wherever it can pause, and returns when it has no more to try."""
+    """A generator, which works on one core. It yields wherever it can pause, and returns when it has no more to try.
+
+    A context's clock runs on while it is paused, so a time limit of its own should not span a yield.
+    """
     ready: Callable[[Context[P]], bool] = lambda _: True
     """Asked before each step. It must be quick."""
     weight: float = 1.0
@@ -164,11 +167,16 @@ class Portfolio(Generic[P]):
         return apart if apart or instead_of else ready
 
     def _admit(self, ready: list[_Account[P]]) -> None:
-        """A method that was not ready has saved up no time: it joins level with the others."""
+        """A method that was not ready has saved up no time: it joins level with the others.
+
+        A delayed one first waits out half of its first turn, or several would take the cores from the others at once.
+        """
         present = [account for account in self._accounts if account.running or account in ready]
         level = min((each.virtual_time for each in present if each in self._present), default=0.0)
         for account in present:
-            account.virtual_time = max(account.virtual_time, level)
+            delayed = account.method.not_before and not account.virtual_time
+            wait = account.least_turn / account.method.weight / 2 if delayed and level else 0.0
+            account.virtual_time = max(account.virtual_time, level + wait)
         self._present = present
 
     def _start(self, account: _Account[P]) -> _Instance[P]:

@@ -100,6 +100,17 @@ def test_delayed_methods_that_start_early_share_the_time(bench):
     assert spent["one"] == pytest.approx(spent["other"], abs=2)
 
 
+def test_a_delayed_method_with_a_long_turn_and_little_weight_waits_its_turn_out(bench):
+    started = []
+
+    def late(context, turn):
+        started.append(bench.now)
+        yield
+
+    bench.solve(bench.steady("first"), Method(name="late", steps=late, not_before=10, weight=0.25, restarts=4.0))
+    assert started == pytest.approx([18], abs=0.2)
+
+
 def test_it_ends_when_a_method_concludes_or_none_is_ready(bench):
     def conclude(context, turn):
         turn.conclude()
