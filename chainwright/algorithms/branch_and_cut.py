@@ -107,7 +107,8 @@ class Tree:
 
     def dive(self, context: Context[Any]) -> list[Floats]:
         """Nearly whole solutions from below the open nodes, the likeliest to be good first."""
-        starts = sorted(self.promising(WIDTH, context.random), key=self._costs.promise, reverse=True)[: WIDTH // 2]
+        solved = [node for node in self.promising(WIDTH, context.random) if node.solution]
+        starts = sorted(solved, key=self._costs.promise, reverse=True)[: WIDTH // 2]
         return [node.values for node in dive(self._relaxation, self._costs, starts, context)]
 
     def explore(self, context: Context[Any], seconds: float = math.inf) -> None:

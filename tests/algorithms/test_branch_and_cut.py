@@ -96,6 +96,7 @@ def test_an_exhausted_tree_with_no_plan_proves_infeasibility():
 
 def test_dives_end_on_whole_solutions():
     tree, context, _ = knapsack(1)
+    assert tree.dive(context) == []  # Its root is not solved yet.
     polls = itertools.count()
     tree.explore(context.within(until=lambda: next(polls) > 3))
     found = np.array(tree.dive(context))
