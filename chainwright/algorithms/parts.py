@@ -37,6 +37,7 @@ class Parts:
 
     def __init__(self, relaxation: Relaxation, column_part: Ints, row_part: Ints, importance: Floats) -> None:
         self._problem = problem = relaxation.problem
+        self._usual_range = relaxation.usual_range
         self._column_part, self._row_part, self._importance = column_part, row_part, importance
         self._values, duals = relaxation.root.values, relaxation.duals(relaxation.root)
         self._reduced = problem.profit - duals @ problem.matrix
@@ -81,7 +82,7 @@ class Parts:
         columns = np.union1d(np.flatnonzero(own), matrix.indices)
         priced = problem.with_profit(duals @ matrix + self._reduced * own).relaxed(np.flatnonzero(~own))
         most = math.fsum(self._side_values[rows[duals != 0]]) + math.fsum(self._best[own])
-        relaxation = Relaxation(replace(priced.part(rows, columns), offset=-most))
+        relaxation = Relaxation(replace(priced.part(rows, columns), offset=-most), self._usual_range)
         relaxation.start_from(self._values[columns], duals).advance_root(PARAMETERS.root_steps, context)
         importance = self._importance[columns]
         callbacks = BoundCallbacks(relaxation.problem, lambda: context.ledger.good_enough - self._bound_without(part))

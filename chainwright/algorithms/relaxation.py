@@ -63,21 +63,22 @@ class Node:
 class Relaxation:
     """Threads may share one."""
 
-    def __init__(self, problem: Problem) -> None:
-        """Every column must have a finite range: see `of`."""
+    def __init__(self, problem: Problem, usual_range: float = math.inf) -> None:
+        """Every column must have a finite range: see `of`. `usual_range` is as for `FirstOrder`."""
+        self.usual_range = usual_range
         self.integer = np.flatnonzero(problem.integer)
         self.root = Node(problem.lower[self.integer], problem.upper[self.integer])
         self._fixed_rows = self._serial = problem.row_count
-        self._current = FirstOrder(problem), np.arange(problem.row_count)
+        self._current = FirstOrder(problem, usual_range), np.arange(problem.row_count)
         self._priced = np.zeros(problem.row_count, dtype=bool)
         """The rows that some solution has needed since the cuts last changed."""
         self._lock = threading.Lock()
 
     @classmethod
-    def of(cls, problem: Problem) -> Self | None:
+    def of(cls, problem: Problem, usual_range: float = math.inf) -> Self | None:
         """None if the problem has columns whose range is too wide for the method."""
         box = boxed(problem) if problem.row_count and problem.column_count else None
-        return cls(box) if box else None
+        return cls(box, usual_range) if box else None
 
     @property
     def problem(self) -> Problem:
@@ -124,7 +125,7 @@ class Relaxation:
             problem = solver.problem.with_only(kept).with_rows(*cuts)
             first, self._serial = self._serial, self._serial + problem.row_count - len(kept)
             rows = np.concatenate([rows[kept], np.arange(first, self._serial)])
-            self._current, self._priced = (FirstOrder(problem), rows), np.zeros(len(rows), bool)
+            self._current, self._priced = (FirstOrder(problem, self.usual_range), rows), np.zeros(len(rows), bool)
 
     def cut_rounds(self, separate: Separate, context: Context[Any]) -> Iterator[Node]:
         """Solve the root and cut it, until time is up or the caller has had enough. Yields it after each round."""

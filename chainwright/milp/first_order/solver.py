@@ -45,10 +45,11 @@ class Approximation:
 class FirstOrder:
     """Threads may share one."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, usual_range: float = np.inf) -> None:
+        """Steps are sized as if no column ranged over more units than this: an idle bound would stall the duals."""
         self.problem, self._integer = problem, np.flatnonzero(problem.integer)
         self._transposed = csr_array(problem.matrix.T)
-        column_scale, row_scale = _scales(problem)
+        column_scale, row_scale = _scales(problem, usual_range)
 
         # Lines of equal length go together, so that the processor can foresee where each ends.
         self._columns = columns = np.lexsort((np.diff(self._transposed.indptr), ~problem.integer))
@@ -108,12 +109,12 @@ class FirstOrder:
         return Approximation(bound, estimate, values.astype(np.float32), duals, reduced[self._integer])
 
 
-def _scales(problem: Problem) -> tuple[Floats, Floats]:
+def _scales(problem: Problem, usual_range: float) -> tuple[Floats, Floats]:
     """Columns start from a size between their unit and their range. Pock and Chambolle's step then caps the norm.
 
     The dual steps are as much longer than the primal ones as the profits are larger than the ranges.
     """
-    span, terms = problem.upper - problem.lower, abs(problem.matrix)
+    span, terms = np.minimum(problem.upper - problem.lower, usual_range * problem.unit), abs(problem.matrix)
     columns = np.sqrt(np.maximum(span, 1e-4 * problem.unit) * problem.unit)
     terms.data *= columns[terms.indices]
     rows = 1 / _nonzero(terms.max(axis=1).toarray())
