@@ -6,8 +6,6 @@ from typing import Any
 import numpy as np
 
 Rows = list[dict[str, Any]]
-# Larger networks repeat their technologies, as real ones do.
-_MOST_TECHNOLOGIES = 40
 
 
 def generate(
@@ -19,8 +17,12 @@ def generate(
     markets: int = 2,
     periods: int = 5,
     modes: int = 1,
+    technologies: int = 40,
 ) -> dict[str, Any]:
-    """A quarter of the chemicals are bought, a third are intermediates, and the rest are products."""
+    """A quarter of the chemicals are bought, a third are intermediates, and the rest are products.
+
+    A network with more processes than `technologies` repeats them, as real ones do.
+    """
     random = np.random.default_rng(seed)
 
     def draw(low: float, high: float, digits: int = 3) -> float:
@@ -35,10 +37,10 @@ def generate(
     schemes: Rows = []
     recipes: Rows = []
     changeovers: Rows = []
-    technologies = []
-    for technology in range(1, min(processes, _MOST_TECHNOLOGIES) + 1):
+    repertoires = []
+    for technology in range(1, min(processes, technologies) + 1):
         names = _names(f"R{technology}-K", int(random.choice([1, 1, 2, 3])))
-        technologies.append(names)
+        repertoires.append(names)
         for name in names:
             main = int(random.integers(raw, len(chemical)))
             inputs = random.permutation(min(main, feeds))[: random.integers(1, 3)]
@@ -50,7 +52,7 @@ def generate(
         changeovers += [{"from_scheme": a, "to_scheme": b, "cost": draw(3, 12, 0)} for a, b in permutations(names, 2)]
 
     plants = _names("R", processes)
-    volume = max(1.0, processes / _MOST_TECHNOLOGIES) * 2 / markets
+    volume = max(1.0, processes / technologies) * 2 / markets
     level = [draw(*((0.5, 0.9), (1.3, 1.6), (2.0, 2.6))[step]) for step in tier]
     made = sorted({chemical.index(scheme["main_product"]) for scheme in schemes})
 
@@ -76,7 +78,7 @@ def generate(
         "process_schemes": [
             {"process": name, "scheme": scheme, "relative_rate": draw(0.8, 1.2, 2), "unit_cost": draw(0.08, 0.15)}
             for position, name in enumerate(plants)
-            for scheme in technologies[position % len(technologies)]
+            for scheme in repertoires[position % len(repertoires)]
         ],
         "changeovers": changeovers,
         "storage": [

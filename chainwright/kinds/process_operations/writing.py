@@ -1,15 +1,17 @@
 """Between a model's solution and a plan's tables."""
 
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from chainwright.algorithms.formulation import Formulation
-from chainwright.arrays import Floats, Ints
-from chainwright.kinds.auditing import arrears
+from chainwright.arrays import Bools, Floats, Ints
+from chainwright.kinds.auditing import Auditor, arrears
 from chainwright.kinds.plan_rows import denoise, plan_rows
-from chainwright.kinds.process_operations.data import Data
-from chainwright.kinds.process_operations.network import Network
+from chainwright.kinds.process_operations.data import Data, Trades, totals
+from chainwright.kinds.process_operations.model.cycle_cancelling import without_round_trips
+from chainwright.kinds.process_operations.model.network import Network
 from chainwright.kinds.process_operations.plan import (
     OperationsChangeover,
     OperationsDelivery,
@@ -20,58 +22,83 @@ from chainwright.kinds.process_operations.plan import (
     OperationsTransfer,
     ProcessOperationsPlan,
 )
-from chainwright.kinds.process_operations.round_trips import without_round_trips
+from chainwright.kinds.rulebook import Fit
 from chainwright.tables import Entities, Grid
 
 
+class Decisions(NamedTuple):
+    """A plan as arrays, in the shapes of the network's variables."""
+
+    runs: Bools
+    arrives: Bools
+    output: Floats
+    bought: Floats
+    sold: Floats
+    moved: Floats
+    stock: Floats
+
+
 def as_formulation(network: Network) -> Formulation[ProcessOperationsPlan]:
-    model = network.model
-    return Formulation(model, model.build(), partial(write_plan, network), partial(read_choices, network))
+    return Formulation(network.model, network.problem(), partial(_read, network), partial(_choices, network))
 
 
-def write_plan(network: Network, values: Floats) -> ProcessOperationsPlan:
-    data = network.data
-    bought, sold, stock = (denoise(flow.at(values)) for flow in (network.bought, network.sold, network.stock))
-    moved = denoise(without_round_trips(network.moved.at(values), data.transfers["unit_cost"]))
-    owed = _owed(data, sold.sum(axis=1))
+def write_plan(data: Data, decisions: Decisions) -> ProcessOperationsPlan:
+    runs, arrives, *flows = decisions
+    output, bought, sold, moved, stock = map(denoise, flows)
+    owed = _owed(data, totals(data.sales.offer, sold, data.demand.shape[0]))
     setup = np.zeros((len(data.processes), len(data.periods)), dtype=np.int64)
-    chosen, period = np.nonzero(network.runs.chosen(values))
+    chosen, period = np.nonzero(runs)
     setup[data.setups.process[chosen], period] = chosen
-    arrives = network.arrives.chosen(values)
     return ProcessOperationsPlan(
-        runs=_runs(data, setup, denoise(network.output.at(values))),
+        runs=_runs(data, setup, output),
         changeovers=_changeovers(data, data.setups.scheme[setup]),
-        deliveries=plan_rows(OperationsDelivery, data.deliveries.axes, arrives, cost=data.deliveries["cost"]),
-        purchases=_trades(data, data.supply, bought),
-        transfers=plan_rows(OperationsTransfer, data.transfers.axes, moved > 0, quantity=moved),
-        stock=plan_rows(OperationsStock, data.storage.axes, stock > 0, quantity=stock),
-        sales=_trades(data, data.demand, sold),
-        shortfalls=plan_rows(OperationsShortfall, data.demand.axes, owed > 0, quantity=owed),
+        deliveries=plan_rows(OperationsDelivery, data.deliveries.index, arrives, cost=data.deliveries["cost"]),
+        purchases=_trades(data, data.purchases, data.supply, bought),
+        transfers=plan_rows(OperationsTransfer, data.transfers.index, moved > 0, quantity=moved),
+        stock=plan_rows(OperationsStock, data.storage.index, stock > 0, quantity=stock),
+        sales=_trades(data, data.sales, data.demand, sold),
+        shortfalls=plan_rows(OperationsShortfall, data.demand.index, owed > 0, quantity=owed),
     )
 
 
-def read_choices(network: Network, plan: ProcessOperationsPlan) -> Floats:
-    data = network.data
-    scheme = np.full((len(data.processes), len(data.periods)), -1)
-    for run in plan.runs:
-        if run.process in data.processes.index and run.period in data.periods.index:
-            scheme[data.processes.index[run.process], data.periods.index[run.period]] = data.schemes.index.get(
-                run.scheme, -1
-            )
-    runs = (scheme[data.setups.process] == data.setups.scheme[:, None]) & data.reached
-    settled = np.zeros(scheme.shape, dtype=bool)
-    np.logical_or.at(settled, data.setups.process, runs)
+def solution_of(network: Network, plan: ProcessOperationsPlan) -> Floats:
+    """A plan of this very scenario as a solution, with NaN in the columns that only a rule knows."""
+    data, gather, values = network.data, Auditor().gather, _choices(network, plan)
+    for flow, rows, index in (
+        (network.output, plan.runs, data.process_schemes.index),
+        (network.bought, plan.purchases, data.index_of(data.purchases)),
+        (network.sold, plan.sales, data.index_of(data.sales)),
+        (network.moved, plan.transfers, data.transfers.index),
+        (network.stock, plan.stock, data.storage.index),
+        (network.owed, plan.shortfalls, data.demand.index),
+    ):
+        flow.assign(values, gather(rows, index, "quantity"))
+    runs = network.runs.chosen(values)
+    before = np.column_stack([data.starts_on, runs])[:, :-1]
+    network.moves.assign(values, before[data.moves.source] & runs[data.moves.target])
+    return values
 
-    arrives = np.zeros(data.deliveries.shape)
+
+def _read(network: Network, values: Floats) -> ProcessOperationsPlan:
+    data, choices = network.data, (network.runs.chosen(values), network.arrives.chosen(values))
+    output, bought, sold, moved, stock, _ = (flow.at(values) for flow in network.flows)
+    if network.fit is Fit.EXACT:
+        moved = without_round_trips(data.lanes, moved, data.transfers["unit_cost"])
+    return write_plan(data, Decisions(*choices, output, bought, sold, moved, stock))
+
+
+def _choices(network: Network, plan: ProcessOperationsPlan) -> Floats:
+    data, gather = network.data, Auditor().gather
+    runs = (gather(plan.runs, data.process_schemes.index) > 0) & data.reached
+    settled = totals(data.setups.process, runs, len(data.processes)) == 1
     planned = {run.period for run in plan.runs} or data.periods.index
-    arrives[..., [name not in planned for name in data.periods.names]] = np.nan
-    for delivery in plan.deliveries:
-        cell = tuple(axis.index.get(getattr(delivery, key), -1) for key, axis in data.deliveries.axes.items())
-        if min(cell) >= 0:
-            arrives[cell] = 1.0
+    unplanned = np.array([name not in planned for name in data.periods.names])
+    arrives = gather(plan.deliveries, data.deliveries.index) > 0
     values = network.model.blank()
     network.runs.assign(values, np.where(settled[data.setups.process], runs, np.nan))
-    network.arrives.assign(values, arrives)
+    network.arrives.assign(values, np.where(unplanned & ~arrives, np.nan, arrives))
+    for read in network.choice_readers:
+        read(plan, values)
     return values
 
 
@@ -86,14 +113,14 @@ def _names(entities: Entities, positions: Ints) -> np.ndarray:
 
 
 def _runs(data: Data, setup: Ints, output: Floats) -> list[OperationsRun]:
-    cell, scheme = (setup, np.arange(len(data.periods))), data.setups.scheme[setup]
+    cell = (setup, np.arange(len(data.periods)))
     return plan_rows(
         OperationsRun,
         {"process": data.processes, "period": data.periods},
         np.ones(setup.shape, dtype=bool),
-        scheme=_names(data.schemes, scheme),
+        scheme=_names(data.schemes, data.setups.scheme[setup]),
         site=_names(data.sites, data.setup_site[setup]),
-        main_product=_names(data.chemicals, data.schemes.refers("main_product")[scheme]),
+        main_product=_names(data.chemicals, data.setup_product[setup]),
         quantity=output[cell],
         capacity=denoise(data.rate[cell]),
     )
@@ -107,10 +134,10 @@ def _changeovers(data: Data, scheme: Ints) -> list[OperationsChangeover]:
         (before >= 0) & (before != scheme),
         from_scheme=_names(data.schemes, before),
         to_scheme=_names(data.schemes, scheme),
-        cost=data.changeovers["cost"][np.arange(len(scheme))[:, None], before, scheme],
+        cost=data.changeovers(np.arange(len(scheme))[:, None], before, scheme)["cost"],
     )
 
 
-def _trades(data: Data, offers: Grid, quantity: Floats) -> list[OperationsTrade]:
-    axes = {"market": data.markets, "site": data.sites, "chemical": data.chemicals, "period": data.periods}
-    return plan_rows(OperationsTrade, axes, quantity > 0, quantity=quantity, price=offers["price"][:, None])
+def _trades(data: Data, trades: Trades, offers: Grid, quantity: Floats) -> list[OperationsTrade]:
+    price = offers["price"][trades.offer]
+    return plan_rows(OperationsTrade, data.index_of(trades), quantity > 0, quantity=quantity, price=price)

@@ -2,15 +2,19 @@
 
 import random
 import time
+from collections import Counter
+from dataclasses import replace
 from functools import partial
-from itertools import combinations, pairwise, product
+from itertools import combinations, pairwise, permutations, product
+from types import SimpleNamespace
 
 import numpy as np
 from scipy.optimize import linprog
 
 from chainwright.algorithms.context import Context
 from chainwright.algorithms.ledger import Ledger
-from chainwright.kinds.process_operations import KIND, tight
+from chainwright.kinds.process_operations import KIND
+from chainwright.kinds.process_operations.model.tight import Tight
 from chainwright.options import Options
 from chainwright.solving.validation import validate
 
@@ -97,7 +101,8 @@ def small(seed):
 
 
 def brute_force(scenario):
-    data = validate(scenario).data
+    tables = validate(scenario).tables
+    data = SimpleNamespace(**tables.entities, **tables.grids)
     days, slots = range(len(data.periods)), [tuple(cell) for cell in np.argwhere(data.deliveries.exists)]
     timetables = [
         chosen
@@ -164,7 +169,44 @@ def _best_flows(data, schemes, timetable):
     return -found.fun if found.success else -np.inf
 
 
+def tune(monkeypatch, module, **changes):
+    monkeypatch.setattr(module, "PARAMETERS", replace(module.PARAMETERS, **changes))
+
+
 def prepared(scenario, **options):
     data = validate(scenario).data
     ledger = Ledger(partial(KIND.audit, data), sense="maximize", target_gap=0, clock=time.monotonic)
-    return tight.build(data), Context(Options(gap=0.0, **options), ledger, deadline=time.monotonic() + 3000)
+    return Tight(data), Context(Options(gap=0.0, **options), ledger, deadline=time.monotonic() + 3000)
+
+
+def machine(seed, *, products=3, periods=9, load=0.7):
+    """One machine with firm orders in whole lots. Some have an initial scheme, an outage or a barred changeover."""
+    draw, items = random.Random(seed), [f"P{number}" for number in range(products)]
+    days, rate = [f"D{day}" for day in range(periods)], {item: draw.choice([1, 0.3, 2]) for item in items}
+    made = draw.sample(range(1, periods), int(load * (periods - 1)))
+    lots = Counter((draw.choice(items), days[min(day + draw.randint(0, 4), periods - 1)]) for day in made)
+    changes = [{"from_scheme": a, "to_scheme": b, "cost": draw.choice([1, 9, 30])} for a, b in permutations(items, 2)]
+    outage = [{"scheme": items[0], "period": days[2], "relative_rate": 0}] * (seed % 2)
+    return {
+        "kind": "process_operations",
+        "periods": named(*days),
+        "chemicals": named(*items),
+        "sites": named("Works"),
+        "markets": named("Town"),
+        "schemes": [{"name": item, "main_product": item} for item in items],
+        "processes": [
+            {"name": "Machine", "site": "Works", "capacity": 7, "initial_scheme": items[0] if seed % 3 else None}
+        ],
+        "process_schemes": [
+            *({"scheme": item, "relative_rate": rate[item]} for item in items),
+            *({"scheme": item, "period": day, "unit_cost": draw.uniform(0, 0.3)} for item in items[1:] for day in days),
+            *outage,
+        ],
+        "changeovers": changes[seed % 4 // 2 :],
+        "storage": [{"chemical": item, "period": day, "holding_cost": draw.random()} for item in items for day in days],
+        "demand": [
+            {"chemical": item, "period": day, "price": 2}
+            | dict.fromkeys(["minimum", "maximum"], count * 7 * rate[item])
+            for (item, day), count in lots.items()
+        ],
+    }

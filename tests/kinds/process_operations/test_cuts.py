@@ -3,12 +3,14 @@ from functools import partial
 import numpy as np
 import pytest
 
-from chainwright.kinds.process_operations import KIND, cuts, spells
-from chainwright.kinds.process_operations.claims import read_pool
-from chainwright.kinds.process_operations.loads import load_claims
-from chainwright.kinds.process_operations.pools import find_pools
-from chainwright.kinds.process_operations.spells import spell_claims
-from chainwright.kinds.process_operations.whole_runs import rounding_claims
+from chainwright.kinds.process_operations import KIND
+from chainwright.kinds.process_operations.model.cuts import separation as cuts
+from chainwright.kinds.process_operations.model.cuts import spells
+from chainwright.kinds.process_operations.model.cuts.claims import read_pool
+from chainwright.kinds.process_operations.model.cuts.l_s import load_claims
+from chainwright.kinds.process_operations.model.cuts.mixed_integer_rounding import rounding_claims
+from chainwright.kinds.process_operations.model.cuts.pools import find_pools
+from chainwright.kinds.process_operations.model.cuts.spells import spell_claims
 from tests.kinds.process_operations.cases import named, prepared, tiny
 
 FAMILIES = {"spell_claims": spell_claims, "load_claims": load_claims, "rounding_claims": rounding_claims}
@@ -34,7 +36,7 @@ def test_each_cut_is_broken_by_its_point_and_by_no_plan(name, monkeypatch):
     for scenario in SCENARIOS:
         model, context = prepared(scenario)
         for point in fractional_points(model, context, 2):
-            found = cuts.broken_cuts(find_pools(model.network, model.moves, point), point, 999, bool, small=False)
+            found = cuts.broken_cuts(find_pools(model.network, point), point, 999, bool, small=False)
             added = model.plain.with_rows(*found)
             rows = np.arange(model.plain.row_count, added.row_count)
             assert (added.matrix[rows] @ point > added.row_upper[rows]).all()
@@ -56,7 +58,7 @@ def test_no_cut_is_read_from_flows_so_huge_that_their_rounding_is_a_real_amount(
 def readings(scenario):
     model, context = prepared(scenario)
     point = next(fractional_points(model, context, 1))
-    pools = find_pools(model.network, model.moves, point)
+    pools = find_pools(model.network, point)
     return [read_pool(pool, (pools.series @ point).reshape(-1, pools.periods)) for pool in pools.pools]
 
 
@@ -87,7 +89,7 @@ def test_schemes_of_one_process_that_make_the_same_chemical_are_also_seen_apart(
     model, _ = prepared(scenario)
 
     def gates_of_the_product(share):
-        pools = find_pools(model.network, model.moves, np.full(model.plain.column_count, share)).pools
+        pools = find_pools(model.network, np.full(model.plain.column_count, share)).pools
         return max((np.count_nonzero(pool.fills & pool.switched & (pool.opened >= 0)) for pool in pools), default=0)
 
     assert (gates_of_the_product(0.0), gates_of_the_product(0.5)) == (0, 2)

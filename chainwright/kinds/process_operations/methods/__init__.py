@@ -1,0 +1,1 @@
+"""The general path, the paper's decomposition and the fast path."""

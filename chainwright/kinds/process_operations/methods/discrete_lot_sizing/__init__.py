@@ -1,0 +1,1 @@
+"""A fast path for discrete lot sizing and scheduling (DLSP) with changeover costs that depend on the sequence."""

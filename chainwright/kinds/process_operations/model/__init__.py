@@ -1,0 +1,1 @@
+"""The one `build()`, the network that rules add to, and what tightens it."""
