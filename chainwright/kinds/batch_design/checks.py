@@ -45,7 +45,7 @@ def warnings(data: BatchData) -> Iterator[Fault]:
     lacking = data.lacks_material & data.can_make[..., None]
     yield from data.recipes.faults(lacking, "material_without_supply", message)
     message = "No plant that can make {product} has a way to {customer}, so no plan can meet this demand."
-    reached = (data.can_deliver & np.expand_dims(data.can_ship.any(axis=0), 1)).any(axis=0)
+    reached = (data.can_deliver & np.take(data.can_ship.any(axis=0), data.order_product, axis=1)).any(axis=0)
     yield from data.demand.faults((data.demand["quantity"] > 0) & ~reached, "unreachable_demand", message)
     if data.max_batch_ratio == 1 and data.tank_places.any():
         message = "With max_batch_ratio 1 a tank does not let batch counts differ, so none is worth building."

@@ -1,24 +1,35 @@
-"""A batch design scenario as arrays. Axes are in the order of each table's keys."""
+"""A batch design scenario as arrays.
 
-from dataclasses import dataclass
+Axes are in the order of each table's keys, except that a customer and a product with demand share one: the order.
+"""
+
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
+from scipy.sparse import csr_array
 
-from chainwright.arrays import Bools, Floats, typical
-from chainwright.tables import Entities, Grid, Records, Tables
+from chainwright.arrays import Bools, Floats, Ints, typical
+from chainwright.kinds.batch_design.relevance import without_idle_names
+from chainwright.kinds.batch_design.understood import UNDERSTOOD_USES
+from chainwright.tables import Entities, Grid, Index, Records, Tables
 
 
 @dataclass(frozen=True, eq=False)
 class Limits:
-    """The numbers that an explanation eases. Each may be infinite."""
+    """The numbers from which big-Ms are derived. A model may widen them, and the first five may be infinite."""
 
     horizon: Floats
     throughput: Floats
     supply: Floats
     least_made: Floats
     most_made: Floats
+    delivered: Floats
+    """By order."""
+    leaves_plant: Floats | float = 0.0
+    leaves_warehouse: Floats | float = 0.0
+    """These two are by site and product: the most that goes elsewhere than along a lane."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,16 +81,57 @@ class BatchData:
 
     @classmethod
     def read(cls, tables: Tables) -> Self:
-        entities, grids = tables.entities, tables.grids
+        tables = without_idle_names(tables) if tables.used <= UNDERSTOOD_USES else tables
+        sparse, found = _by_order(tables), {**tables.entities, **tables.records}
+        grids = {name: sparse.get(name) or tables.grids[name] for name in tables.keyed}
         limits = Limits(
-            horizon=entities["plants"]["horizon"],
-            throughput=entities["warehouses"]["capacity"],
+            horizon=found["plants"]["horizon"],
+            throughput=found["warehouses"]["capacity"],
             supply=grids["supply"]["maximum"],
             least_made=grids["production"]["minimum"],
             most_made=grids["production"]["maximum"],
+            delivered=grids["demand"]["quantity"],
         )
-        settings = {name: float(tables.settings[name]) for name in ("capital_charge_factor", "max_batch_ratio")}
-        return cls(tables, **entities, **grids, **tables.records, **settings, limits=limits)  # type: ignore[arg-type]
+        # A table that has no field here is reached through `tables`.
+        parts: dict[str, Any] = {name: table for name, table in (found | grids).items() if name in cls.__annotations__}
+        parts |= {name: float(tables.settings[name]) for name in ("capital_charge_factor", "max_batch_ratio")}
+        return cls(tables, **parts, limits=limits)
+
+    @property
+    def understood(self) -> bool:
+        """It uses no column beyond `UNDERSTOOD`, so dominance holds, and what is useless may be left out."""
+        return self.tables.used <= UNDERSTOOD_USES
+
+    @property
+    def understood_part(self) -> Self:
+        """The scenario without its other columns, which is a relaxation if they only restrict."""
+        used = self.tables.used & UNDERSTOOD_USES
+        return self if self.understood else replace(self, tables=replace(self.tables, used=used))
+
+    @property
+    def order_customer(self) -> Ints:
+        return self.demand.index.positions["customer"]
+
+    @property
+    def order_product(self) -> Ints:
+        return self.demand.index.positions["product"]
+
+    @cached_property
+    def orders_of(self) -> Ints:
+        """By product, its orders, padded with -1."""
+        order = np.argsort(self.order_product, kind="stable")
+        product = self.order_product[order]
+        place = np.arange(len(order)) - np.searchsorted(product, product)
+        padded = np.full((len(self.products), place.max(initial=0) + 1), -1)
+        padded[product, place] = order
+        return padded
+
+    def by_product(self, by_order: Floats | Bools) -> Floats:
+        """Sums along the last axis."""
+        return _summed(by_order, self.order_product, len(self.products))
+
+    def by_customer(self, by_order: Floats | Bools) -> Floats:
+        return _summed(by_order, self.order_customer, len(self.customers))
 
     @cached_property
     def buildable(self) -> Bools:
@@ -115,22 +167,33 @@ class BatchData:
 
     @cached_property
     def can_deliver(self) -> Bools:
-        return self.customer_lanes.exists & (self.demand["quantity"] > 0)
+        """By warehouse and order."""
+        return self.customer_lanes.exists & ((self.demand["quantity"] > 0) | (not self.understood))
+
+    @cached_property
+    def has_outlet(self) -> Bools:
+        """By warehouse and product, where there is any use in receiving it."""
+        return (self.by_product(self.can_deliver) > 0) | (not self.understood)
 
     @cached_property
     def makes(self) -> Bools:
-        """By plant and product, where it can be made, its materials can be bought, and a customer can be reached."""
-        outlet = (self.plant_lanes.exists & self.can_deliver.any(axis=1)).any(axis=1)
+        """By plant and product, where it can be made, its materials can be bought, and it has somewhere to go."""
+        outlet = (self.plant_lanes.exists & self.has_outlet).any(axis=1) | (not self.understood)
         return np.asarray(self.can_make & ~self.lacks_material.any(axis=2) & outlet)
 
     @cached_property
     def can_ship(self) -> Bools:
-        return np.asarray(self.plant_lanes.exists & self.makes[:, None, :] & self.can_deliver.any(axis=1))
+        return np.asarray(self.plant_lanes.exists & self.makes[:, None, :] & self.has_outlet)
+
+    @cached_property
+    def lane_count(self) -> int:
+        """Of the products' flows."""
+        return int(self.can_ship.sum() + self.can_deliver.sum())
 
     @cached_property
     def most_handled(self) -> Floats:
         """By warehouse and product, the most that can pass through."""
-        reached = np.einsum("mki,ki->mi", self.can_deliver, self.demand["quantity"])
+        reached = self.by_product(self.can_deliver * self.limits.delivered) + self.limits.leaves_warehouse
         return np.asarray(np.minimum(reached, self.limits.throughput[:, None]))
 
     @cached_property
@@ -140,8 +203,10 @@ class BatchData:
     @cached_property
     def most_made(self) -> Floats:
         """By plant and product, the most that any plan makes, whatever the equipment."""
-        outlets = np.einsum("lmi,mi->li", self.can_ship, self.most_handled)
-        return np.asarray(np.minimum(np.minimum(outlets, self.demand["quantity"].sum(axis=0)), self.limits.most_made))
+        limits, outlets = self.limits, np.einsum("lmi,mi->li", self.can_ship, self.most_handled)
+        elsewhere = np.broadcast_to(limits.leaves_warehouse, self.most_handled.shape).sum(axis=0)
+        shipped = np.minimum(outlets, self.by_product(limits.delivered) + elsewhere)
+        return np.asarray(np.minimum(shipped + limits.leaves_plant, limits.most_made))
 
     @cached_property
     def size_factor(self) -> Floats:
@@ -159,7 +224,7 @@ class BatchData:
     @cached_property
     def quantity_unit(self) -> Floats:
         """By product, the usual size of a flow. Products and materials need not share a unit of measure."""
-        return np.array([typical(wanted) for wanted in self.demand["quantity"].T])
+        return np.array([typical(wanted) for wanted in np.append(self.demand["quantity"], 0.0)[self.orders_of]])
 
     @cached_property
     def material_unit(self) -> Floats:
@@ -174,6 +239,10 @@ class BatchData:
             int(counts[self.equipped].max(initial=1)) for counts in (self.unit_sizes.exists.sum(axis=2), *limits)
         )
         return sizes, in_phase, out_of_phase
+
+    @property
+    def has_equipment_choice(self) -> bool:
+        return max(self.option_counts) > 1 or bool(self.tank_places.any())
 
     @cached_property
     def units(self) -> UnitOptions:
@@ -201,6 +270,27 @@ class BatchData:
 
     def _price(self, size: Floats, coefficient: Floats, exponent: Floats) -> Floats:
         return np.where(size > 0, self.capital_charge_factor * coefficient[..., None] * size ** exponent[..., None], 0)
+
+
+def _by_order(tables: Tables) -> dict[str, Grid]:
+    """The tables that are read only where a customer has demand for a product."""
+    demand, entities = tables.keyed["demand"], tables.entities
+    # A blank key can stand for more than the limits allow, which the grid finds out without spelling it out.
+    blank = (demand.keys[demand.readable] < 0).any()
+    customer, product = np.nonzero(demand.grid.exists) if blank else demand.combinations("customer", "product")
+    customers, products, warehouses = entities["customers"], entities["products"], entities["warehouses"]
+    lanes = Index.of(
+        warehouse=(warehouses, np.arange(len(warehouses))[:, None]),
+        customer=(customers, customer[None]),
+        product=(products, product[None]),
+    )
+    orders = Index.of(customer=(customers, customer), product=(products, product))
+    return {"demand": demand.at(orders), "customer_lanes": tables.keyed["customer_lanes"].at(lanes)}
+
+
+def _summed(values: Floats | Bools, groups: Ints, count: int) -> Floats:
+    members = csr_array((np.ones(len(groups)), groups, np.arange(len(groups) + 1)), shape=(len(groups), count))
+    return np.asarray(values @ members)
 
 
 def _packed(sizes: Grid, where: Bools) -> Floats:

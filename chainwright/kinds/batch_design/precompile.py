@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from chainwright.kinds.batch_design.auto.annealing import Kin, Walk, wander
-from chainwright.kinds.batch_design.auto.sketch import Sketch
-from chainwright.kinds.batch_design.earnings import MANY_PIECES, Earnings, Premiums
+from chainwright.kinds.batch_design.methods.annealing.moves import Kin, States, metropolis
+from chainwright.kinds.batch_design.methods.annealing.transport import Transport
+from chainwright.kinds.batch_design.methods.pricing.earnings import MANY_PIECES, Earnings, Premiums
 
 
 def precompile() -> None:
@@ -12,6 +12,6 @@ def precompile() -> None:
     Earnings.of(one, Premiums.none(), 0 * one, one, one[0]).best(np.zeros(many, dtype=np.int64), np.ones((many, 1)))
 
     designs, zeros = np.zeros((3, 1), dtype=np.int64), np.zeros(3)
-    sketch = Sketch(one, designs[0], one[0], one[0], one[0], designs[0], one[0], one)
-    walk = Walk(designs, designs.ravel(), np.zeros((3, 1)), zeros)
-    wander.compiled(sketch, Kin(designs, designs), walk, np.zeros((0, 1)), 0.0, one)
+    transport = Transport(one, designs[0], one[0], one[0], one[0], designs[0], one[0], one)
+    states = States(designs, designs.ravel(), np.zeros((3, 1)), zeros)
+    metropolis.compiled(transport, Kin(designs, designs), states, np.zeros((0, 1)), 0.0, one)

@@ -15,10 +15,17 @@ from chainwright.tables import Entities
 
 
 def write_plan(
-    data: BatchData, designs: Designs, warehouses: Bools, *, bought: Floats, shipped: Floats, delivered: Floats
+    data: BatchData,
+    designs: Designs,
+    warehouses: Bools,
+    *,
+    bought: Floats,
+    made: Floats,
+    shipped: Floats,
+    delivered: Floats,
 ) -> tables.BatchDesignPlan:
     """`designs` has one design for each open plant. Batches are as few as the equipment allows."""
-    bought, shipped, delivered, made = map(denoise, (bought, shipped, delivered, shipped.sum(axis=1)))
+    bought, shipped, delivered, made = map(denoise, (bought, shipped, delivered, made))
 
     def by_plant(values: Any) -> Any:
         spread = np.zeros((len(data.plants), *values.shape[1:]), dtype=values.dtype)
@@ -71,7 +78,7 @@ def write_plan(
         ),
         purchases=plan_rows(tables.BatchPurchase, data.supplier_lanes.axes, bought != 0, quantity=bought),
         shipments=plan_rows(tables.BatchShipment, data.plant_lanes.axes, shipped != 0, quantity=shipped),
-        deliveries=plan_rows(tables.BatchDelivery, data.customer_lanes.axes, delivered != 0, quantity=delivered),
+        deliveries=plan_rows(tables.BatchDelivery, data.customer_lanes.index, delivered != 0, quantity=delivered),
     )
 
 
@@ -83,6 +90,7 @@ class Decisions:
     warehouses: Bools
     designs: Designs
     made: Floats
+    plan: tables.BatchDesignPlan
 
     @classmethod
     def of(cls, data: BatchData, plan: tables.BatchDesignPlan) -> Self:
@@ -100,7 +108,14 @@ class Decisions:
             made[at] = row.quantity
         designs = Designs.of(data, np.flatnonzero(plants), units[plants], tanks[plants])
         warehouses = _named(data.warehouses, [row.warehouse for row in plan.warehouses])
-        return cls(plants, warehouses, designs, made * data.makes * plants[:, None])
+        return cls(plants, warehouses, designs, made * data.makes * plants[:, None], plan)
+
+    def used_lanes(self, data: BatchData) -> Bools:
+        """By warehouse and order."""
+        index = data.customer_lanes.index
+        named = [cell for _, cell in _cells(self.plan.deliveries, **index.axes)]
+        cells = index.locate(list(np.array(named, dtype=np.int64).reshape(-1, len(index.axes)).T))
+        return np.isin(np.arange(data.can_deliver.size), cells).reshape(index.shape)
 
 
 def _named(entities: Entities, names: Sequence[str]) -> Bools:

@@ -1,0 +1,1 @@
+"""The compiled part of simulated annealing on the open plants and their designs."""
