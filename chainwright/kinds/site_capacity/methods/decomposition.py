@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
@@ -46,13 +47,16 @@ PARAMETERS = DecompositionParameters()
 
 
 class _Heuristic:
-    """Plans from fractional runs: by the fast path where that applies, with a head start, and else by rounding."""
+    """Plans from fractional runs: by the fast path where that applies, and else by rounding."""
 
-    def __init__(self, data: SiteData, context: Context[SiteCapacityPlan]) -> None:
+    def __init__(self, data: SiteData) -> None:
         self._data, self._outline = data, outline(data)
         self._scheduler = Scheduler(data) if fit(data) is not Fit.NONE and Scheduler.suits(data) else None
-        if self._scheduler and math.prod(data.shape) >= PARAMETERS.many_states:
+
+    def head_start(self, context: Context[SiteCapacityPlan]) -> Self:
+        if self._scheduler and math.prod(self._data.shape) >= PARAMETERS.many_states:
             self._scheduler.begin(self._mending(context.within(share=PARAMETERS.head_start_share)))
+        return self
 
     @property
     def demand_multipliers(self) -> Floats:
@@ -86,13 +90,13 @@ class _GateLinks(Links):
 
 def solve_full_space(data: SiteData, context: Context[SiteCapacityPlan]) -> None:
     """A large tight model can leave a solver without a plan for minutes. The published one is the baseline."""
-    if context.options.formulation == "tight" and math.prod(data.shape) >= PARAMETERS.many_states:
-        _Heuristic(data, context)
+    if context.options.formulation == "tight":
+        _Heuristic(data).head_start(context)
     full_space(formulate(data, context.options.formulation, context), context)
 
 
 def solve_bilevel(data: SiteData, context: Context[SiteCapacityPlan]) -> None:
-    heuristic, name = _Heuristic(data, context), context.options.formulation
+    heuristic, name = _Heuristic(data).head_start(context), context.options.formulation
     shares, lives = add_shares(Model(), data, name)
     master = build(shares)
     if name == "tight" and master.flows.shipped.columns.size <= PARAMETERS.most_ties:
@@ -143,7 +147,7 @@ def solve_bilevel(data: SiteData, context: Context[SiteCapacityPlan]) -> None:
 
 def solve_lagrangean(data: SiteData, context: Context[SiteCapacityPlan]) -> None:
     """(51) to (55): the markets get their own copy of the shipments, and buy it from the sites at the factory gate."""
-    heuristic, trains = _Heuristic(data, context), add_trains(data, context.options.formulation)
+    heuristic, trains = _Heuristic(data).head_start(context), add_trains(data, context.options.formulation)
     model, flows = trains.model, add_flows(trains)
     lanes = has_terms(flows.shipped)
     bought = model.continuous("bought", lanes, unit=quantity_unit(data)[data.lane_product])

@@ -1,5 +1,6 @@
 """Lagrangean relaxation by the subgradient method: each train plans alone, and pays for what it takes from others."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Self
 
@@ -130,8 +131,15 @@ class Relaxation:
         relaxed += multipliers.branches @ np.array([branch.limit for branch in self.branches])
         return float(network.longest(stage).sum() + network.constant + relaxed)
 
-    def after(self, steps: Steps, context: Context[Any], *, give_up: bool = True) -> Self:
-        """With the bound lowered by steps with momentum. Unless it may not `give_up`, they end once that is enough.
+    def after(
+        self,
+        steps: Steps,
+        context: Context[Any],
+        *,
+        give_up: bool = True,
+        on_bound: Callable[[float], None] = lambda _: None,
+    ) -> Self:
+        """With the bound lowered by steps with momentum. If it may `give_up`, they end once the gap is closed.
 
         The subgradient is taken with the trains' choices smoothed, since hard choices flip from step to step. The
         bound is always that of hard choices.
@@ -149,6 +157,7 @@ class Relaxation:
             network, stage, loads = here.priced()
             if checking and (bound := here.value(network, stage)) < best.bound:
                 best = replace(here, bound=bound)
+                on_bound(bound)
             flow, chosen = network.mix(stage, tuning.smoothing * size * self.offers.usual_profit)
             spent, weight = loads.sold(chosen), max(1 - tuning.memory, 1 / step)
             use, sold = use + weight * (chosen - use), sold + weight * (spent - sold)

@@ -99,8 +99,7 @@ class Scheduler:
             self.improve(routes, context.within(share=share, until=lambda: bool(context.ledger.best)), "local_search")
 
     def lower_bound(self, context: Context[SiteCapacityPlan], steps: Steps) -> None:
-        self.root = self.root.after(steps, context)
-        context.ledger.prove(self.root.bound, "prices")
+        self.root = self.root.after(steps, context, on_bound=lambda bound: context.ledger.prove(bound, "prices"))
 
     def adopt(self, context: Context[SiteCapacityPlan], source: str = "local_search") -> None:
         """Take up the ledger's plan, if another method found it."""
