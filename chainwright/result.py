@@ -70,7 +70,11 @@ class Relaxation(Record):
     column: str | None = Field(description="The column to change; null when a row must be removed.")
     amount: float = Field(description="The size of the change; 1 when a row must be removed.")
     value: float | None = Field(description="The column's new value.")
-    row: int | None = Field(description="The row that gives the present value; the first is 1.")
+    row: int | None = Field(description="The row that gives the present value. The first below the header is 1.")
+    add_row: bool = Field(
+        default=False,
+        description="Whether the cell has no row of its own, so that one must be added: `row` covers other cells too.",
+    )
 
 
 class MarginalValue(Record):
@@ -108,6 +112,11 @@ class Explanation(Record):
         description="Limits that are left out are worth nothing. Null if there was no time to find the values."
     )
     unmet_demand: list[UnmetDemand] = Field(description="Each demand that is not fully served.")
+    complete: bool | None = Field(
+        default=None,
+        description="False if time ran out before every limit was valued, so that `bottlenecks` may lack some. "
+        "Null in a result of version 0.1.0.",
+    )
 
 
 class TransferPrice(Record):

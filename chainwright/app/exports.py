@@ -11,9 +11,11 @@ from chainwright.limits import Limits
 from chainwright.report import render_report
 from chainwright.solving.export import model_lines
 from chainwright.solving.validation import validate
-from chainwright.whatif import Outline, compare_outlines, outline
+from chainwright.whatif import Comparison, compare_outlines, outline
 
 _PART_BYTES, _PART_LINES = 2**20, 20_000
+Side = tuple[str, StoredResult, bytes]
+"""A label, a result and its packed scenario."""
 
 
 def send_in_parts(parent: Parent, function: Callable[..., bytes | str | Iterator[str]], *arguments: object) -> None:
@@ -31,16 +33,19 @@ def result_as(write: Callable[[Mapping[str, Any]], bytes], stored: StoredResult)
     return write(stored.document())
 
 
-def report_html(stored: StoredResult, scenario: bytes) -> str:
-    return render_report(stored.document(), unpack(scenario))
+def report_html(stored: StoredResult, scenario: bytes, variant: str | None) -> str:
+    return render_report(stored.document(), unpack(scenario), variant=variant)
 
 
-def outline_of(label: str, stored: StoredResult) -> Outline:
-    return outline(label, stored.document())
+def compare_two(*sides: Side) -> Comparison:
+    return compare_outlines(outline(label, stored.document(), unpack(scenario)) for label, stored, scenario in sides)
 
 
-def comparison_json(outlines: Sequence[Outline]) -> str:
-    return compare_outlines(outlines).model_dump_json()
+def comparison_json(pairs: Sequence[Comparison]) -> str:
+    """One comparison, from that of each result with the same baseline."""
+    results = [pairs[0].results[0], *(pair.results[1] for pair in pairs)]
+    differences = [pair.differences[0] for pair in pairs]
+    return pairs[0].model_copy(update={"results": results, "differences": differences}).model_dump_json()
 
 
 def model_mps(scenario: bytes, options: Mapping[str, Any], limits: Limits, minimize: bool) -> Iterator[str]:

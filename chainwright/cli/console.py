@@ -1,5 +1,6 @@
 """How every command reports bad input."""
 
+import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
@@ -10,6 +11,7 @@ if TYPE_CHECKING:
     from chainwright.faults import Fault
 
 INVALID_INPUT = 2
+_IN_A_SHEET = re.compile(r", (cell [A-Z]+\d+|row \d+|column [A-Z]+)$")
 
 
 def printable(text: str) -> str:
@@ -19,7 +21,9 @@ def printable(text: str) -> str:
 
 def print_faults(level: str, faults: "Iterable[Fault]") -> None:
     for fault in faults:
-        typer.echo(f"{level}: {printable(str(fault))}", err=True)
+        # A table's rows are counted without its header, and a second number beside the sheet's own would mislead.
+        shown = fault.model_copy(update={"row": None}) if _IN_A_SHEET.search(fault.source or "") else fault
+        typer.echo(f"{level}: {printable(str(shown))}", err=True)
 
 
 @contextmanager

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from chainwright.whatif.comparison import Difference
 
 Out = Annotated[Path, typer.Argument(help="Ends in .json, .xlsx or .zip, or is a folder for CSV files. - prints JSON.")]
-_MOST_DECISIONS = 30
+_MOST_DECISIONS, _MOST_AMOUNTS = 30, 12
 
 
 def register(app: typer.Typer) -> None:
@@ -97,7 +97,7 @@ def compare(
     results: Annotated[list[Path], typer.Argument(help="Two or more results in JSON. The first is the baseline.")],
     as_json: Annotated[bool, typer.Option("--json", help="Print the comparison as JSON.")] = False,
 ) -> None:
-    """Show how results differ in objective, breakdown and decisions, and whether the bounds prove it."""
+    """Show how results differ in objective, breakdown, decisions and amounts, and whether the bounds prove it."""
     from chainwright import whatif
     from chainwright.files.loading import read_json
 
@@ -134,5 +134,11 @@ def _print_difference(difference: "Difference") -> None:
         by_table.setdefault(decision.table, []).append({"change": decision.change} | decision.decision)
     for table, rows in by_table.items():
         _print_table(table.replace("_", " ").capitalize(), rows, most=_MOST_DECISIONS)
-    if not by_table:
-        typer.echo("\nThe decisions are the same.")
+    for amounts in difference.amounts:
+        rows = [cell.keys | cell.model_dump(include={"column", "baseline", "value"}) for cell in amounts.cells]
+        title = (
+            f"Amounts of {amounts.table.replace('_', ' ')}{'' if amounts.complete else ', of the largest differences'}"
+        )
+        _print_table(title, rows, most=_MOST_AMOUNTS)
+    if not by_table and not difference.amounts:
+        typer.echo("\nThe plans are the same.")

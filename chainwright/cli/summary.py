@@ -81,3 +81,5 @@ def print_summary(result: Result[Any]) -> None:
         if findings:
             console.print(f"\n{title}", style="italic")
             console.print(*(f" {printable(finding.message)}" for finding in findings), sep="\n", soft_wrap=True)
+    if result.explanation and result.explanation.complete is False:
+        console.print("\nTime ran out before every limit was valued, so some bottlenecks may be missing.")

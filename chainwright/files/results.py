@@ -47,6 +47,7 @@ def _tables(result: Mapping[str, Any]) -> list[OutputTable]:
     summary = {name: part for name, part in summary.items() if name not in ("plan", "audit", "explanation")}
     summary |= {f"audit_{name}": part for name, part in (result.get("audit") or {}).items()}
     summary |= {"marginal_values_basis": explanation["basis"]} if explanation else {}
+    summary |= {"bottlenecks_complete": explanation["complete"]} if explanation.get("complete") is not None else {}
     rows = [{"field": name, "value": part} for name, part in summary.items()]
     breakdown, *others = _lists(kind.result_type, result, keep_empty=False)
     return [
@@ -61,8 +62,8 @@ def _tables(result: Mapping[str, Any]) -> list[OutputTable]:
 def _lists(model: type[BaseModel], document: Mapping[str, Any], *, keep_empty: bool) -> Iterator[OutputTable]:
     """A table for each list of records in `model`, with a column for each of a record's `keys`."""
     for name, field in model.model_fields.items():
-        if get_origin(field.annotation) is list:
-            (record,) = get_args(field.annotation)
+        forms = (field.annotation, *get_args(field.annotation))
+        for (record,) in (get_args(form) for form in forms if get_origin(form) is list):
             rows = document.get(name) or []
             notes: dict[str, str] = {}
             for column, about in record.model_fields.items():

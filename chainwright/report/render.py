@@ -19,9 +19,10 @@ class _Shell(Protocol):
     def __call__(self, *, title: str, data: str) -> str: ...
 
 
-def render_report(result: Mapping[str, Any], scenario: Mapping[str, Any]) -> str:
+def render_report(result: Mapping[str, Any], scenario: Mapping[str, Any], *, variant: str | None = None) -> str:
     """The report of a result, as `solve --json` prints it, and of the scenario that was solved."""
-    title = scenario.get("name") or result["kind"].replace("_", " ").capitalize()
+    name = scenario.get("name") or result["kind"].replace("_", " ").capitalize()
+    title = f"{name}: {variant}" if variant else name
     data = json.dumps({"result": dict(result), "scenario": _entities(scenario)}, separators=(",", ":"), allow_nan=False)
     # Without a "<", no name can close the script element or open a comment in it.
     return _shell()(title=title, data=data.replace("<", "\\u003c"))

@@ -13,8 +13,9 @@ from chainwright.milp.expression import Variables
 from chainwright.milp.problem import Problem
 from chainwright.milp.solver import solve
 from chainwright.result import Bottleneck, Explanation, Relaxation
-from chainwright.solving.elastic_model import MOST_BOTTLENECKS, ElasticModel, Handle, number
+from chainwright.solving.elastic_model import ElasticModel, Handle, all_settled, number, ranked
 from chainwright.solving.validation import Validated
+from chainwright.tables.regions import BLANK
 
 _BASIS = (
     "From the linear programme of the diagnosis with its discrete choices fixed. A value is how much of the needed "
@@ -38,7 +39,7 @@ def diagnose(checked: Validated, context: Context[Any], deadline: float) -> tupl
         )
     values = _tidy(model, problem.with_choices(outcome.values), outcome.values, deadline)
     moved = list(model.handles(values > 0))
-    changes = [_relaxation(handle, float(values[handle.column])) for handle in moved]
+    changes = [_relaxation(checked, handle, float(values[handle.column])) for handle in moved]
     if not changes:
         message = (
             "The scenario is infeasible, but there is no diagnosis: the change is too small for the solvers to see."
@@ -89,17 +90,21 @@ def _tidy(model: ElasticModel, fixed: Problem, values: Floats, deadline: float) 
     return exact if tidy is None else tidy
 
 
-def _relaxation(handle: Handle, amount: float) -> Relaxation:
+def _relaxation(checked: Validated, handle: Handle, amount: float) -> Relaxation:
     elastic, amount = handle.elastic, float(f"{amount:.15g}")
     row = elastic.table.row_of(handle.cell, elastic.column)
-    value = None
+    value, add_row = None, False
     if elastic.column is None:
         pin = ", ".join(f"{key} {name}" for key, name in handle.keys.items() if key != "pin")
-        amount, message = 1.0, f"The pin in row {row} ({handle.keys['pin']} {pin}) cannot hold: remove it."
+        amount, message = 1.0, f"The pin to {handle.keys['pin']} {pin or 'any'} cannot hold: remove it."
     else:
         value = max(0.0, float(f"{handle.limit + elastic.direction * amount:.15g}"))
         fault, cure = ("less than is needed", "raise") if elastic.direction > 0 else ("more than can be met", "lower")
-        message = f"{handle.phrase} is {number(amount)} {fault}: {cure} it from {handle.limit:,.15g} to {value:,.12g}."
+        message = f"{handle.phrase} is {number(amount)} {fault}: {cure} it from {handle.limit:,.15g} to {value:,.15g}."
+        add_row = _covers_more(checked, handle, elastic.table.row_of(handle.cell))
+        if _covers_more(checked, handle, row):
+            remedy = "add a row for this one" if add_row else "write the new value in this one's own row"
+            message += f" The row that gives it covers other cells too, so {remedy}."
     return Relaxation(
         message=message,
         table=elastic.table.name,
@@ -108,16 +113,26 @@ def _relaxation(handle: Handle, amount: float) -> Relaxation:
         amount=amount,
         value=value,
         row=row,
+        add_row=add_row,
     )
+
+
+def _covers_more(checked: Validated, handle: Handle, row: int | None) -> bool:
+    """Whether a row leaves one of the cell's keys blank, where that stands for several names."""
+    table = checked.tables.keyed.get(handle.elastic.table.name)
+    if table is None or row is None:
+        return False
+    axes = zip(table.axes.items(), table.keys[row - 1], strict=True)
+    return any(position == BLANK and len(names) > 1 and key in handle.keys for (key, names), position in axes)
 
 
 def _binding_limits(checked: Validated, plan: Any, unit: float, deadline: float) -> Explanation:
     """`unit` is that of the largest change, in which savings are told."""
     model = ElasticModel(checked, plan)
     model.problem = least_change(model)
-    worths = model.worths(deadline) or []
+    worths = model.worths(deadline)
     bottlenecks = []
-    for worth in sorted(worths, key=lambda worth: -np.nan_to_num(worth.slope) * worth.limit)[:MOST_BOTTLENECKS]:
+    for worth in ranked(worths or []):
         saving = replace(worth, slope=worth.slope * unit)
         effect = (
             ": fully used"
@@ -126,4 +141,6 @@ def _binding_limits(checked: Validated, plan: Any, unit: float, deadline: float)
         )
         message = f"{worth.phrase} ({number(worth.limit)}){effect}."
         bottlenecks.append(Bottleneck(**saving.marginal_value().model_dump(), message=message))
-    return Explanation(basis=_BASIS, bottlenecks=bottlenecks, marginal_values=None, unmet_demand=[])
+    return Explanation(
+        basis=_BASIS, bottlenecks=bottlenecks, marginal_values=None, unmet_demand=[], complete=all_settled(worths)
+    )

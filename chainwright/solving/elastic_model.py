@@ -16,7 +16,7 @@ from chainwright.milp.solver import solve
 from chainwright.result import MarginalValue
 from chainwright.solving.validation import Validated
 
-MOST_BOTTLENECKS = 20
+_MOST_BOTTLENECKS = 20
 
 
 def number(value: float) -> str:
@@ -50,6 +50,14 @@ class Handle:
 class Worth(Handle):
     slope: float
     """NaN where unknown."""
+    unit: float
+    """The usual size of such a limit."""
+
+    @property
+    def size(self) -> float:
+        """What an easing is measured against. A limit that was set to zero, as in an outage, has its usual size."""
+        column = self.elastic.column
+        return self.limit or (self.unit if column and self.elastic.table.given(column)[self.cell] else 0.0)
 
     def marginal_value(self) -> MarginalValue:
         return MarginalValue(
@@ -59,6 +67,16 @@ class Worth(Handle):
             limit=self.limit,
             value=None if math.isnan(self.slope) else float(f"{self.slope:.9g}"),
         )
+
+
+def ranked(worths: list[Worth]) -> list[Worth]:
+    """The limits that are worth most when each is eased by the same share of its size."""
+    steepest = sorted(worths, key=lambda worth: -np.nan_to_num(worth.slope))
+    return sorted(steepest, key=lambda worth: -np.nan_to_num(worth.slope) * worth.size)[:_MOST_BOTTLENECKS]
+
+
+def all_settled(worths: list[Worth] | None) -> bool:
+    return worths is not None and not any(math.isnan(worth.slope) for worth in worths)
 
 
 class ElasticModel:
@@ -95,5 +113,6 @@ class ElasticModel:
         priced = np.zeros(problem.column_count, dtype=bool)
         priced[probes] = sizes[probes] > 1e-9 * sizes[probes].max()
         return [
-            Worth(each.elastic, each.cell, each.column, float(slopes[each.column])) for each in self.handles(priced)
+            Worth(each.elastic, each.cell, each.column, float(slopes[each.column]), float(problem.unit[each.column]))
+            for each in self.handles(priced)
         ]

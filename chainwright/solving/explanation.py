@@ -8,7 +8,7 @@ from chainwright.algorithms.context import Context
 from chainwright.faults import SolveError
 from chainwright.result import Bottleneck, Explanation, Relaxation
 from chainwright.solving.diagnosis import diagnose
-from chainwright.solving.elastic_model import MOST_BOTTLENECKS, ElasticModel, number
+from chainwright.solving.elastic_model import ElasticModel, all_settled, number, ranked
 from chainwright.solving.validation import Validated
 
 _MOST_SECONDS = 2.0
@@ -38,21 +38,22 @@ def _explain_plan(checked: Validated, plan: Any, deadline: float) -> Explanation
     unmet = checked.kind.unmet_demand(checked.data, plan)
     worths = ElasticModel(checked, plan).worths(deadline) if time.monotonic() < deadline else None
     if worths is None:
-        return Explanation(basis=_BASIS, bottlenecks=[], marginal_values=None, unmet_demand=unmet)
-    # A market that would take more is no bottleneck of the plant. The rest rank by the worth of a 1% easing.
+        return Explanation(basis=_BASIS, bottlenecks=[], marginal_values=None, unmet_demand=unmet, complete=False)
+    # A market that would take more is no bottleneck of the plant.
     binding = [
         worth
         for worth in worths
-        if worth.slope * worth.limit > 0 and not (worth.elastic.table.name == "demand" and worth.elastic.direction > 0)
+        if worth.slope > 0 and not (worth.elastic.table.name == "demand" and worth.elastic.direction > 0)
     ]
-    binding.sort(key=lambda worth: -worth.slope * worth.limit)
     bottlenecks = [
         Bottleneck(
             **worth.marginal_value().model_dump(),
             message=f"{worth.phrase} ({number(worth.limit)}): each unit "
             f"{'more' if worth.elastic.direction > 0 else 'less'} is worth {number(worth.slope)}.",
         )
-        for worth in binding[:MOST_BOTTLENECKS]
+        for worth in ranked(binding)
     ]
     values = [worth.marginal_value() for worth in worths if math.isnan(worth.slope) or worth.slope]
-    return Explanation(basis=_BASIS, bottlenecks=bottlenecks, marginal_values=values, unmet_demand=unmet)
+    return Explanation(
+        basis=_BASIS, bottlenecks=bottlenecks, marginal_values=values, unmet_demand=unmet, complete=all_settled(worths)
+    )

@@ -12,7 +12,7 @@ from chainwright.solving.validation import kind_of
 from chainwright.tables import read_tables
 from chainwright.tables.rows import check_rows
 from chainwright.tables.schema import ColumnSpec, Scenario, TableSpec, setting_specs, table_specs
-from chainwright.whatif.changes import SETTINGS, Change, Rows
+from chainwright.whatif.changes import SETTINGS, Change, Rows, filled
 from chainwright.whatif.keyed import KeyedTable, limit_rows
 
 
@@ -49,10 +49,6 @@ def _blaming(source: str) -> Iterator[None]:
         raise InvalidInputError(fault.model_copy(update={"source": source}) for fault in error.faults) from None
 
 
-def _filled(row: Mapping[str, Any]) -> dict[str, Any]:
-    return {column: cell for column, cell in row.items() if cell is not None and cell != ""}
-
-
 def _known(change: Change, word: str, known: Iterable[str], noun: str) -> None:
     if word not in (known := list(known)):
         hint = suggest(word, known) or f" The choices are {', '.join(known)}."
@@ -71,7 +67,7 @@ class _Draft:
     def __init__(self, scenario_type: type[Scenario], scenario: Mapping[str, Any], limits: Limits) -> None:
         self._specs, self._settings, self._limits = table_specs(scenario_type), setting_specs(scenario_type), limits
         self.scenario = {
-            name: list(map(_filled, part)) if name in self._specs else part for name, part in _filled(scenario).items()
+            name: list(map(filled, part)) if name in self._specs else part for name, part in filled(scenario).items()
         }
 
     def apply(self, change: Change) -> None:
@@ -82,15 +78,15 @@ class _Draft:
         spec = self._specs[change.table]
         rows = self.scenario.setdefault(spec.name, [])
         if change.row is not None:
-            self._add(change, spec, _checked(spec, _filled(change.row)))
+            self._add(change, spec, _checked(spec, filled(change.row)))
             return
         self._check(change, spec)
         if spec.shape != "keyed":
             self._change_rows(change, spec, rows)
         elif change.column is None:
-            self._keyed(spec, _filled(change.where)).remove(change)
+            self._keyed(spec, filled(change.where)).remove(change)
         else:
-            self._keyed(spec, _filled(change.where)).update(change, change.column)
+            self._keyed(spec, filled(change.where)).update(change, change.column)
 
     def _names(self) -> dict[str, list[str]]:
         entities = (name for name, spec in self._specs.items() if spec.shape == "entities")
@@ -138,7 +134,7 @@ class _Draft:
         """In these tables each row stands for itself."""
         where = {column: cell if cell != "" else None for column, cell in change.where.items()}
         if spec.shape == "options":
-            where = _filled(where)
+            where = filled(where)
             rows[:] = self._split(spec, rows, where)
         chosen = [row for row in rows if all(row.get(column) == cell for column, cell in where.items())]
         if not chosen:

@@ -1,5 +1,6 @@
 """What a planner may ask to change."""
 
+from collections.abc import Mapping
 from decimal import Decimal
 from typing import Annotated, Any, Literal, Self
 
@@ -16,7 +17,9 @@ from pydantic import (
 
 from chainwright.faults import Fault, InvalidInputError, refuse
 from chainwright.result import Relaxation
+from chainwright.solving.validation import kind_of
 from chainwright.tables.rows import describe
+from chainwright.tables.schema import table_specs
 
 SETTINGS = "settings"
 Rows = list[dict[str, Any]]
@@ -28,6 +31,10 @@ _FIELDS = {
     "add": ("row",),
     "remove": (),
 }
+
+
+def filled(row: Mapping[str, Any]) -> dict[str, Any]:
+    return {column: cell for column, cell in row.items() if cell is not None and cell != ""}
 
 
 class Change(BaseModel):
@@ -109,7 +116,9 @@ def read_changes(document: object) -> list[Change]:
     changes, faults = [], []
     for number, item in enumerate(listed, start=1):
         try:
-            changes.append(_remedy(Relaxation.model_validate(item)) if diagnosed else Change.model_validate(item))
+            changes.append(
+                _remedy(Relaxation.model_validate(item), parts) if diagnosed else Change.model_validate(item)
+            )
         except ValidationError as failure:
             for error in failure.errors():
                 fault = describe(error | {"loc": error["loc"][:1]}, list(Change.model_fields), "field")
@@ -119,7 +128,11 @@ def read_changes(document: object) -> list[Change]:
     return changes
 
 
-def _remedy(relaxation: Relaxation) -> Change:
-    op = "set" if relaxation.column else "remove"
-    fields = relaxation.model_dump(include={"table", "column", "value"} if relaxation.column else {"table"})
-    return Change.model_validate({"op": op, "where": relaxation.keys} | fields)
+def _remedy(relaxation: Relaxation, result: Mapping[str, Any]) -> Change:
+    if relaxation.column:
+        fields = relaxation.model_dump(include={"table", "column", "value"})
+        return Change.model_validate({"op": "set", "where": relaxation.keys} | fields)
+    # Without its blanks, a pin would also select every pin that says more.
+    spec = table_specs(kind_of(result).scenario_type).get(relaxation.table) if "kind" in result else None
+    blanks = dict.fromkeys(key.name for key in spec.keys) if spec else {}
+    return Change.model_validate({"op": "remove", "table": relaxation.table, "where": blanks | relaxation.keys})

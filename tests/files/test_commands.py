@@ -74,6 +74,18 @@ def test_change_applies_a_diagnosis(run):
     assert (refused["status"], chainwright.solve(mended, {"explain": False}).status) == ("infeasible", "optimal")
 
 
+def test_a_fault_in_a_sheet_has_only_the_sheets_row_number(run, tmp_path):
+    (tmp_path / "a.zip").write_bytes(zipped(csv_files(demand="product,price,maximum\nZ,2,100\n")))
+    assert "demand.csv, cell A2, demand, product: 'Z'" in run("convert a.zip -").stderr
+
+
+def test_compare_shows_the_amounts_where_the_decisions_are_the_same(run):
+    busier = result(5, 5, ["North"])
+    busier["plan"]["plants"][0]["hours"] = 4321
+    assert "4,321.00" in run("compare a.json b.json", a=result(5, 5, ["North"]), b=busier).stdout
+    assert "The plans are the same." in run("compare b.json b.json").stdout
+
+
 def test_compare_prints_the_verdict_and_the_decisions(run):
     shown = run("compare a.json b.json", a=result(100, 90, ["North"]), b=result(95, 95, ["[b]South"])).stdout
     assert all(words in shown for words in ("5.00 better", "not proved", "North", "[b]South"))

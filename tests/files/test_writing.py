@@ -133,6 +133,14 @@ def test_a_result_has_a_table_for_each_list_and_its_names_stay_text():
         assert next(csv.DictReader(io.StringIO(archive.read("plants.csv").decode())))["plant"] == "'=SUM(A1)"
 
 
+def test_a_results_workbook_holds_its_marginal_values_and_whether_they_are_all():
+    values = [{"table": "supply", "column": "maximum", "keys": {"market": "M"}, "limit": 0, "value": 1.5}]
+    explanation = {"basis": "LP", "bottlenecks": [], "marginal_values": values, "unmet_demand": [], "complete": False}
+    book = openpyxl.load_workbook(io.BytesIO(result_workbook(result(1, 1) | {"explanation": explanation})))
+    assert list(book["marginal_values"].values)[1] == ("supply", "maximum", "M", 0, 1.5)
+    assert ("bottlenecks_complete", False) in book["summary"].values
+
+
 def test_a_result_without_a_plan_gives_its_diagnosis():
     remedy = {"message": "Lower it.", "table": "demand", "keys": {"product": "A"}, "column": "quantity", "amount": 1}
     book = openpyxl.load_workbook(io.BytesIO(result_workbook(result(None, None) | {"diagnosis": [remedy]})))

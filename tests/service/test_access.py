@@ -45,6 +45,12 @@ def test_another_tenants_job_is_a_404_on_every_route(tenants):
     assert acme.job(job["id"]) == job
 
 
+def test_a_key_tells_its_tenant(tenants, client):
+    assert [each.read("/v1/tenant") for each in (*tenants[1:], client)] == [
+        {"name": name, "keyless": name == "local"} for name in ("acme", "rival", "local")
+    ]
+
+
 def test_tenants_share_neither_idempotency_keys_nor_webhook_secrets(tenants):
     _, *clients = tenants
     ids = {client.post("/v1/jobs", json=TINY, headers={"Idempotency-Key": "1"}).json()["id"] for client in clients}

@@ -129,6 +129,9 @@ def test_variants_are_linked_warm_started_and_compared(client, solved):
 
     differences = client.read("/v1/comparisons", job=[solved, *ids])["differences"]
     assert [(each["label"], each["verdict"]) for each in differences] == [("More", "better"), ("Dear", "worse")]
+    assert [[table["table"] for table in each["inputs"]] for each in differences] == [
+        [variant["changes"][0]["table"]] for variant in (MORE_DEMAND, DEAR)
+    ]
     problem(client.get("/v1/comparisons", params={"job": solved}), 422)
 
 

@@ -64,7 +64,8 @@ async def get_report(job_id: str, work: TheWork) -> Response:
     """The result with its charts, as one HTML file that loads nothing from outside."""
     async with work.turn(await _size(work, job_id, "result", "scenario")):
         stored, scenario = await work.query(lambda: (work.own.result(job_id), work.own.scenario(job_id)))
-        return await work.reply(exports.report_html, stored, scenario, media_type="text/html")
+        variant = (await work.query(work.own.get, job_id)).variant
+        return await work.reply(exports.report_html, stored, scenario, variant, media_type="text/html")
 
 
 @router.get("/scenario", responses={200: json_of("Scenario", "The scenario.")})

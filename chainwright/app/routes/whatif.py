@@ -79,15 +79,20 @@ async def compare_jobs(
     ],
     work: TheWork,
 ) -> Response:
-    """Differences in objective, breakdown and decisions, and whether the bounds prove them.
+    """Differences in inputs, objective, breakdown, decisions and amounts, and whether the bounds prove them.
 
     A result is labelled by its variant's name where that tells it from the others, and otherwise by its job's id.
     """
     names = await work.query(lambda: [work.own.get(job_id).variant or job_id for job_id in job])
-    async with work.turn(UNPACKED * await work.query(work.own.packed_bytes, job, "result")):
-        # One at a time: a result is far larger than what a comparison needs of it.
-        outlines = []
-        for name, job_id in zip(names, job, strict=True):
-            label = name if names.count(name) == 1 else job_id
-            outlines.append(await work.compute(exports.outline_of, label, await work.query(work.own.result, job_id)))
-        return await work.reply(exports.comparison_json, outlines)
+    labels = [name if names.count(name) == 1 else job_id for name, job_id in zip(names, job, strict=True)]
+
+    def side(position: int) -> exports.Side:
+        return labels[position], work.own.result(job[position]), work.own.scenario(job[position])
+
+    async with work.turn(UNPACKED * await work.query(work.own.packed_bytes, job, "result", "scenario")):
+        # Two at a time: a result and its scenario are far larger than what differs.
+        baseline = await work.query(side, 0)
+        pairs = [
+            await work.compute(exports.compare_two, baseline, await work.query(side, at)) for at in range(1, len(job))
+        ]
+        return await work.reply(exports.comparison_json, pairs)
