@@ -44,11 +44,21 @@ def page(browser):
     page.on("dialog", lambda dialog: dialog.accept())
     yield page
     context.close()
-    assert not mishaps
+    assert not mishaps, "\n".join(mishaps)
 
 
 def card(page, title):
     return page.get_by_role("region", name=title, exact=True)
+
+
+def button(page, name):
+    return page.get_by_role("button", name=name, exact=True)
+
+
+def place_of(chart, x, y):
+    """The pixel of a place given in the chart's own units."""
+    left, top = chart.evaluate("(chart, at) => echarts.getInstanceByDom(chart).convertToPixel('grid', at)", [x, y])
+    return {"x": left, "y": top}
 
 
 def column(table, heading):

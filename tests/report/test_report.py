@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 
 import chainwright
 from chainwright.report import render_report
-from tests.report.browsing import MARKUP, card, column, press, with_hostile_names
+from tests.report.browsing import MARKUP, card, column, place_of, press, with_hostile_names
 from tests.support.scenarios import load
 
 TERRAZAS = "papers/terrazas-2011-example-1"
@@ -60,8 +60,7 @@ def show(page, tmp_path):
 
 def point_at(chart, x, y):
     """Hovers over a place given in the chart's own units, and returns the tooltip."""
-    left, top = chart.evaluate("(chart, at) => echarts.getInstanceByDom(chart).convertToPixel('grid', at)", [x, y])
-    chart.hover(position={"x": left, "y": top})
+    chart.hover(position=place_of(chart, x, y))
     return chart.locator(".tip")
 
 
@@ -116,6 +115,16 @@ def test_the_keyboard_narrows_the_timeline_and_singles_out_a_product(page, show)
     assert 0 < len(stock.evaluate(option)["series"][0]["data"]) < blocks
 
 
+def test_a_tooltip_gives_production_as_its_table_does_and_per_year(page, show):
+    result, scenario = solved("small/process-expansion-1", hostile=True)
+    scenario["periods"][0]["length"] = 3
+    made = {"process": scenario["processes"][0]["name"], "period": scenario["periods"][0]["name"], "production": 540}
+    result["plan"]["capacities"] = [made | {"capacity": 200, "utilisation": 0.9}]
+    show(result, scenario)
+    tip = point_at(card(page, "Capacity").locator("plan-chart"), 0, 100)
+    expect(tip).to_contain_text("Production per year180Production in the period540")
+
+
 def test_the_waterfall_steps_from_zero_to_the_objective(page, show):
     result, scenario = solved(TERRAZAS)
     show(result, scenario)
@@ -162,7 +171,10 @@ def test_an_infeasible_scenario_shows_what_to_relax(page, show):
     ("ending", "said"),
     [
         ({"status": "feasible", "stopped_by": "request", "bound": None, "gap": None}, "No bound was proved"),
-        ({"status": "feasible", "stopped_by": "stall", "gap": 0.01201}, "within 1.3% of the best possible"),
+        (
+            {"status": "feasible", "stopped_by": "stall", "bound": 70559.2, "gap": 0.01201},
+            "at most 1.3% below the best",
+        ),
         (NO_PLAN | {"status": "no_solution", "stopped_by": "time_limit"}, "No plan was found. The time limit"),
         (NO_PLAN | {"status": "no_solution", "stopped_by": "request", "bound": None, "trace": []}, "on request"),
         (NO_PLAN | {"status": "unbounded", "bound": None}, "a limit is probably missing"),
@@ -182,6 +194,13 @@ def test_unknown_marginal_values_are_not_shown_as_zero(page, show):
     explanation["bottlenecks"][0]["value"] = None
     show(result, scenario)
     assert column(card(page, "Bottlenecks"), "Worth of easing by 1%")[0] == "–"
+
+    explanation["marginal_values"][0]["value"] = None
+    explanation["unmet_demand"] = [{"keys": {"market": "M", "period": "W1"}, "quantity": 1, "reason": "unprofitable"}]
+    show(result, scenario)
+    expect(card(page, "Bottlenecks")).to_contain_text("This ranking is incomplete")
+    page.get_by_role("tab", name="Unmet demand").click()
+    assert card(page, "Plan tables").get_by_role("cell").all_text_contents() == ["M", "W1", "1", "would not pay"]
 
     explanation.update(bottlenecks=[], marginal_values=None)
     show(result, scenario)

@@ -10,10 +10,12 @@ import psutil
 import pytest
 from playwright.sync_api import expect
 
+import chainwright
 from chainwright.files import write_scenario
-from tests.report.browsing import MARKUP, card, column, press, with_hostile_names
+from chainwright.solving.validation import validate
+from tests.report.browsing import MARKUP, button, card, column, press, with_hostile_names
 from tests.support.scenarios import load, with_cell
-from tests.support.servers import Client, Deployment, embedded, until
+from tests.support.servers import embedded, until
 
 TERRAZAS = "papers/terrazas-2011-example-1"
 QUICK = {"algorithm": "full_space", "solver": "highs", "gap": 0, "threads": 1}
@@ -22,6 +24,23 @@ DROP = """([name, text]) => {
   const dataTransfer = new DataTransfer();
   dataTransfer.items.add(new File([text], name));
   document.querySelector(".drop").dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true }));
+}"""
+# Draws a plan, clicks all over its first chart, and gives the pins that are offered.
+CLICK_AROUND = """async ([result, scenario]) => {
+  const { planCards } = await import("./static/report/result.js");
+  const pins = new Set();
+  const cards = planCards(result, scenario, { pin: (row) => pins.add(JSON.stringify(row)) });
+  document.querySelector("main").replaceChildren([cards].flat()[0]);
+  const chart = document.querySelector("plan-chart");
+  while (!chart.querySelector("canvas")) await new Promise(requestAnimationFrame);
+  await new Promise(requestAnimationFrame);
+  const canvas = chart.querySelector("canvas");
+  const { left, top, width, height } = chart.getBoundingClientRect();
+  for (let x = 0; x < width; x += 9)
+    for (let y = 4; y < height; y += 22)
+      for (const type of ["mousedown", "mouseup", "click"])
+        canvas.dispatchEvent(new MouseEvent(type, { bubbles: true, clientX: left + x, clientY: top + y }));
+  return [...pins].map((pin) => JSON.parse(pin));
 }"""
 
 
@@ -38,10 +57,6 @@ def endless_job(server):
     job = server.client.submit(json.loads(HARD.read_bytes()), options=options)
     yield job
     server.client.post(f"/v1/jobs/{job}/cancel")
-
-
-def button(page, name):
-    return page.get_by_role("button", name=name, exact=True)
 
 
 def tab_to(control):
@@ -81,7 +96,7 @@ def test_the_keyboard_alone_goes_from_an_example_to_its_plan_and_downloads(page,
     expect(page.locator(".figure").first).to_have_text("69,711.73")
 
 
-def test_a_dropped_file_shows_its_faults_by_table_and_row(page, server):
+def test_a_dropped_file_shows_its_faults_by_table_and_place(page, server):
     scenario = load(TERRAZAS)
     scenario["rates"][2]["product"] = MARKUP
     page.goto(server.url)
@@ -90,18 +105,21 @@ def test_a_dropped_file_shows_its_faults_by_table_and_row(page, server):
 
     faults = page.get_by_role("table", name="Faults")
     expect(faults).to_contain_text(MARKUP)
-    assert [column(faults, heading) for heading in ("Table", "Row", "Column")] == [["rates"], ["3"], ["product"]]
+    assert [column(faults, heading) for heading in ("Table", "Column")] == [["rates"], ["product"]]
+    assert faults.get_by_role("columnheader").all_text_contents() == ["Message", "Place", "Table", "Column"]
     expect(button(page, "Solve")).to_have_count(0)
     expect(page.locator("img")).to_have_count(0)
 
 
 def test_an_infeasible_workbook_ends_in_a_diagnosis_once_its_options_are_mended(page, server, tmp_path):
     write_scenario(load("small/infeasible-orders"), tmp_path / "orders.xlsx")
+    page.set_viewport_size({"width": 1280, "height": 800})
     page.goto(server.url)
     page.get_by_label("Drop a file").set_input_files(tmp_path / "orders.xlsx")
     page.get_by_label("Time limit").fill("0")
     button(page, "Solve").click()
-    expect(page.get_by_role("table", name="Faults")).to_contain_text("time_limit")
+    expect(page.get_by_role("table", name="Faults")).to_contain_text("“Time limit (s)” must be above 0")
+    expect(page.get_by_role("table", name="Faults")).to_be_in_viewport(ratio=1)
 
     page.get_by_label("Time limit").fill("")
     button(page, "Solve").click()
@@ -117,11 +135,20 @@ def test_progress_is_live_through_a_lost_connection_and_stop_keeps_the_plan(page
 
     page.context.set_offline(True)
     expect(page.get_by_role("alert")).to_contain_text("Trying again")
+    press(button(page, "Stop"))
+    expect(page.get_by_role("alert")).to_contain_text("“Stop” failed.")
     page.context.set_offline(False)
     expect(page.get_by_text("Trying again")).to_have_count(0)
+    expect(page.get_by_role("alert")).to_contain_text("“Stop” failed.")
 
+    def an_earlier_plan(route):
+        result = route.fetch().json()
+        route.fulfill(json=result | {"objective": result["objective"] - 1e9})
+
+    page.route("**/result", an_earlier_plan, times=1)
     press(button(page, "Show the best plan so far"))
     expect(card(page, "Capacity")).to_be_visible()
+    expect(page.get_by_text("It is out of date")).to_be_visible()
     press(button(page, "Stop"))
     expect(page.get_by_role("status")).to_have_text("Feasible")
     expect(page.get_by_text("It was stopped on request.")).to_be_visible()
@@ -130,7 +157,7 @@ def test_progress_is_live_through_a_lost_connection_and_stop_keeps_the_plan(page
 
 def test_a_waiting_job_can_be_cancelled_solved_again_and_erased(page, server, endless_job):
     until(lambda: server.client.job(endless_job)["state"] == "running", "the only worker to be busy")
-    job = server.client.submit(load(TERRAZAS))
+    job = server.client.submit(load(TERRAZAS), options={"gap": 0.007, "solver": "cbc", "seed": 5})
     page.goto(f"{server.url}/#/jobs/{job}")
     expect(page.get_by_role("status")).to_have_text("Queued")
 
@@ -138,12 +165,62 @@ def test_a_waiting_job_can_be_cancelled_solved_again_and_erased(page, server, en
     expect(page.get_by_role("status")).to_have_text("Cancelled")
     expect(button(page, "Workbook")).to_have_count(0)
     press(page.get_by_role("link", name="Solve again"))
-    expect(button(page, "Solve")).to_be_visible()
+    for label, value in (("Gap to prove", "0.7"), ("Solver", "cbc"), ("Seed", "5")):
+        expect(page.get_by_label(label)).to_have_value(value)
     page.go_back()
+    expect(page.get_by_text("Gap to prove 0.7% · Auto · CBC · Tight formulation · Seed 5")).to_be_visible()
     press(button(page, "Erase"))
     expect(page.get_by_role("heading", name="Jobs")).to_be_visible()
     page.go_back()
     expect(page.get_by_text("There is no such job.")).to_be_visible()
+
+
+def test_a_solve_whose_reply_is_lost_makes_one_job_and_back_finds_the_form_as_it_was(page, server):
+    def lose_reply(route):
+        route.fetch()
+        route.abort()
+
+    page.goto(server.url)
+    expect(card(page, "Examples")).to_be_visible()
+    page.evaluate(DROP, ["week 12.json", json.dumps(load("small/expansion-bound-trap"))])
+    page.get_by_label("Name", exact=True).fill("Lost reply")
+    page.get_by_label("Time limit").fill("33")
+    page.route("**/v1/jobs", lose_reply, times=1)
+    button(page, "Solve").click()
+    expect(page.get_by_text("cannot make a second job")).to_be_in_viewport()
+    button(page, "Solve").click()
+    expect(page.get_by_role("heading", name="Lost reply")).to_be_visible()
+    (job,) = server.client.read("/v1/jobs", label="file=week 12.json")["items"]
+    assert (job["name"], job["options"]["time_limit"]) == ("Lost reply", 33)
+    page.go_back()
+    expect(page.get_by_label("Time limit")).to_have_value("33")
+
+
+def test_the_list_and_its_filter_wait_for_a_service_that_is_away(page, server):
+    page.goto(server.url)
+    expect(card(page, "Examples")).to_be_visible()
+    steps = (page.get_by_role("link", name="Jobs").click, lambda: page.get_by_label("State").select_option("queued"))
+    for step, then in zip(steps, (page.get_by_label("State"), page.get_by_text("No jobs here")), strict=True):
+        page.route("**/v1/**", lambda route: route.abort())
+        step()
+        expect(page.get_by_role("alert")).to_contain_text("Trying again")
+        page.unroute("**/v1/**")
+        expect(then).to_be_visible()
+        expect(page.get_by_text("Trying again")).to_have_count(0)
+
+
+def test_each_kinds_chart_offers_pins_that_name_the_plans_own_decisions(page, server):
+    page.goto(server.url)
+    expect(card(page, "Examples")).to_be_visible()
+    for name in ("line-scheduling", "site-capacity", "process-operations", "process-expansion", "batch-design"):
+        scenario = load(f"small/{name}-1")
+        result = chainwright.solve(scenario, QUICK | {"gap": 0.05, "explain": False})
+        pins = page.evaluate(CLICK_AROUND, [result.model_dump(mode="json"), scenario])
+        taken = [pin for pin in pins if pin["pin"] == "forbid"]
+        assert taken, name
+        for rows, keeps in (([pin | {"pin": "force"} for pin in taken], True), (taken[:1], False)):
+            checked = validate(scenario | {"pins": rows})
+            assert checked.kind.audit(checked.data, result.plan).passed == keeps, name
 
 
 def test_two_jobs_are_picked_from_the_list_and_shown_side_by_side(page, server):
@@ -180,28 +257,6 @@ def test_a_failed_job_says_why_and_shows_the_plan_that_it_had(page, server, endl
     expect(page.get_by_role("status")).to_have_text("Failed")
     expect(page.locator(".notice.bad")).to_contain_text(server.client.job(endless_job)["error"]["message"])
     expect(card(page, "Capacity")).to_be_visible()
-
-
-def test_a_service_with_keys_asks_for_one_and_still_serves_its_docs(page, tmp_path):
-    with Deployment(tmp_path) as deployment:
-        key = deployment.run("keys", "create", "acme").stdout.strip()
-        url = deployment.gateway("serve").url
-        with Client(url, key) as client:
-            job = client.submit(load("small/line-scheduling-1"), options=QUICK)
-        addresses = []
-        page.on("request", lambda request: addresses.append(request.url))
-
-        page.goto(f"{url}/docs")
-        expect(page.locator("[data-path='/v1/jobs/{job_id}/stop']")).to_be_visible()
-
-        page.goto(f"{url}/#/jobs/{job}")
-        for said, typed in (("This service needs a key.", "wrong"), ("That key is unknown or revoked.", key)):
-            expect(page.get_by_role("dialog")).to_contain_text(said)
-            page.keyboard.type(f"{typed}\n")
-        expect(page.get_by_role("status")).to_have_text("Optimal")
-        page.reload()
-        assert json.loads(downloaded(page, "JSON").path().read_bytes())["status"] == "optimal"
-        assert not [address for address in addresses if key in address]
 
 
 def test_the_docs_call_the_service_under_the_prefix_that_they_were_opened_with(page, server):

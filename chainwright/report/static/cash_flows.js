@@ -4,13 +4,15 @@ import { chart, legend, nameAxis, tooltip, valueAxis } from "./chart.js";
 import { GAIN, INK, LOSS } from "./colours.js";
 import { card } from "./dom.js";
 import { number, words } from "./format.js";
+import { sharedAxis } from "./scales.js";
 
 const RUNNING_TOTAL = "Present value so far";
 
 /** From a plan's `cash_flows`. `invested(row)` is a period's outlay, as a positive amount. */
-export function cashFlows(rows, invested) {
+export function cashFlows(rows, invested, { scales }) {
   let total = 0;
   const running = rows.map((row) => (total += row.present_value));
+  const reached = [...running, ...rows.flatMap((row) => [row.net + invested(row), row.net, -invested(row)])];
   const bars = (color, data) => ({ type: "bar", stack: "cash", barMaxWidth: 44, color, data });
 
   function describe({ dataIndex }) {
@@ -26,7 +28,7 @@ export function cashFlows(rows, invested) {
   const option = {
     grid: { left: 0, right: 4, top: 10, bottom: 24 },
     xAxis: nameAxis(rows.map((row) => row.period)),
-    yAxis: valueAxis({ splitNumber: 4 }),
+    yAxis: valueAxis(sharedAxis(scales, "cash", reached, 4)),
     tooltip: tooltip(describe, "axis"),
     series: [
       bars(

@@ -11,7 +11,7 @@ export function picker(label, choices, onpick) {
   return h("label", { class: "inline" }, label, select);
 }
 
-/** Hands `onpage` one page of items at a time. `show(items)` starts again from the first. */
+/** Hands `onpage` one page of items at a time. `show(items)` starts again from the first, and `update(items)` stays. */
 export function pager(size, onpage) {
   let items = [];
   let first = 0;
@@ -31,12 +31,12 @@ export function pager(size, onpage) {
     onpage(page);
   }
 
-  function show(all) {
+  function show(all, from = 0) {
     items = all;
-    turn(0);
+    turn(from < all.length ? from : 0);
   }
 
-  return { element, show };
+  return { element, show, update: (all) => show(all, first) };
 }
 
 /** A legend of `[name, colour]` entries, in which one can be singled out. `onpick` gets its name, or null. */
@@ -48,7 +48,7 @@ export function spotlight(entries, onpick) {
 
   function pick(name) {
     chosen = name;
-    buttons.forEach((each, position) => (each.ariaPressed = entries[position][0] === name));
+    for (const [position, each] of buttons.entries()) each.ariaPressed = entries[position][0] === name;
     onpick(name);
   }
 
@@ -59,7 +59,9 @@ export function spotlight(entries, onpick) {
 export function tabs(label, entries) {
   const panel = h("div", { role: "tabpanel" });
   const buttons = entries.map((entry, position) =>
-    button([entry.label, " ", h("span", { class: "count" }, entry.badge)], () => open(position), { role: "tab" }),
+    button([entry.label, entry.badge && [" ", h("span", { class: "count" }, entry.badge)]], () => open(position), {
+      role: "tab",
+    }),
   );
 
   function open(chosen) {

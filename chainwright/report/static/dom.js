@@ -8,7 +8,7 @@ export function h(tag, properties = {}, ...children) {
   for (const [name, value] of Object.entries(properties)) {
     if (value == null || value === false) continue;
     if (name.startsWith("on")) element.addEventListener(name.slice(2), value);
-    else if (name === "style") Object.entries(value).forEach((rule) => element.style.setProperty(...rule));
+    else if (name === "style") for (const rule of Object.entries(value)) element.style.setProperty(...rule);
     else element.setAttribute(name, value === true ? "" : value);
   }
   return fill(element, children);

@@ -12,6 +12,8 @@ const small = formatter({ maximumSignificantDigits: 3 });
 const cents = formatter({ minimumFractionDigits: 2, maximumFractionDigits: 2 });
 const large = formatter({ maximumFractionDigits: 0 });
 
+/** For a figure that someone will type in, or has. */
+export const exact = formatter({ maximumSignificantDigits: 15 });
 export const compact = formatter({ notation: "compact", maximumSignificantDigits: 3 });
 export const tick = formatter({ notation: "compact", maximumSignificantDigits: 6 });
 export const share = formatter({ style: "percent" });
@@ -24,7 +26,7 @@ export function gapText(gap) {
 
 /** A format for figures that are read together: with two decimals throughout, where any of them needs some. */
 export function aligned(values) {
-  const sizes = values.filter(Boolean).map(Math.abs);
+  const sizes = values.filter((value) => value && typeof value === "number").map(Math.abs);
   if (sizes.every((size) => Number.isInteger(size) || size >= 1e6)) return number;
   return (value) => (value && Math.abs(value) < 0.1 ? small : cents)(value);
 }
@@ -58,6 +60,11 @@ export function words(identifier) {
 
 export function count(amount, noun, plural = `${noun}s`) {
   return `${number(amount)} ${amount === 1 ? noun : plural}`;
+}
+
+export function ordinal(position) {
+  const ending = { one: "st", two: "nd", few: "rd" }[new Intl.PluralRules("en", { type: "ordinal" }).select(position)];
+  return `${number(position)}${ending ?? "th"}`;
 }
 
 /** A thing's name with its site in front, unless the name already says where it is. */

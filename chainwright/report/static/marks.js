@@ -1,25 +1,22 @@
 // The shapes of a timeline. Each turns a mark and its box in pixels into ECharts graphic elements.
 
-import { FONT } from "./chart.js";
+import { FONT, textWidth } from "./chart.js";
 import { INK, MUTED } from "./colours.js";
-import { plain } from "./format.js";
 
 const NARROWEST_CUT_LABEL = 48;
+export const LABEL_FONT = `500 11px ${FONT}`;
 
 function rect(box, style, r = 0) {
   return { type: "rect", shape: { ...box, r }, style };
 }
 
 /** The mark's label, if it fits whole or there is room for a useful part of it. */
-function label(text, box, { align = "center", fill = INK } = {}) {
+function label({ label: text, fit }, box, { align = "center", fill = INK } = {}) {
   if (!text) return [];
-  const font = `500 11px ${FONT}`;
   const room = box.width - (align === "center" ? 4 : 10);
-  const fits = echarts.format.getTextRect(text, font).width <= room;
-  if (!fits && room < NARROWEST_CUT_LABEL) return [];
-  const cut = fits ? {} : { width: room, overflow: "truncate", ellipsis: "…" };
+  if (room < NARROWEST_CUT_LABEL && textWidth(text, LABEL_FONT) > room) return [];
   const x = box.x + (align === "center" ? box.width / 2 : 6);
-  const style = { text: plain(text), font, fill, align, verticalAlign: "middle", ...cut };
+  const style = { text: fit(text, room), font: LABEL_FONT, fill, align, verticalAlign: "middle" };
   return [{ type: "text", silent: true, z2: 10, style: { ...style, x, y: box.y + box.height / 2 + 0.5 } }];
 }
 
@@ -39,7 +36,7 @@ export const SHAPES = {
   /** Something going on. */
   bar: (mark, box, opacity) => [
     rect(parted(box), { fill: mark.colour, opacity }, 2),
-    ...label(opacity === 1 && mark.label, box),
+    ...(opacity === 1 ? label(mark, box) : []),
   ],
 
   /** Time lost between two bars. */
@@ -50,7 +47,7 @@ export const SHAPES = {
   /** Getting ready. */
   hatch: (mark, box, opacity) => [
     rect(parted(box), { fill: stripes(mark.colour), opacity: opacity * 0.7 }, 2),
-    ...label(mark.label, box, { align: "left" }),
+    ...label(mark, box, { align: "left" }),
   ],
 
   /** A period, filled from the bottom as far as its capacity is used. */
@@ -63,7 +60,7 @@ export const SHAPES = {
   },
 
   /** Words over other marks, or over nothing. */
-  caption: (mark, box) => label(mark.label, box, { align: "left", fill: mark.muted ? MUTED : INK }),
+  caption: (mark, box) => label(mark, box, { align: "left", fill: mark.muted ? MUTED : INK }),
 
   /** An event at the mark's start. */
   post: (mark, box, opacity) => [
@@ -71,6 +68,8 @@ export const SHAPES = {
       ...rect({ x: box.x - 2, y: box.y - 2, width: 3, height: box.height + 4 }, { fill: mark.colour, opacity }, 1),
       z2: 5,
     },
+    // Something wider to point at.
+    { ...rect({ ...box, x: box.x - 6, width: 11 }, { fill: "transparent" }), z2: 5 },
   ],
 
   /** An event within the mark's span. */

@@ -2,21 +2,23 @@
 
 import { convergence } from "./convergence.js";
 import { card, h, stack } from "./dom.js";
-import { bottlenecksCard, diagnosisCard, warningsCard } from "./findings.js";
-
+import { bottlenecksCard, diagnosisCard, unmetRows, warningsCard } from "./findings.js";
+import { words } from "./format.js";
 import { kindOf } from "./kinds/index.js";
 import { figures, verdict } from "./summary.js";
 import { tableTabs } from "./table.js";
 import { waterfall } from "./waterfall.js";
 
-export function resultView(result, scenario) {
+/** The page adds `pin` as for `planCards`, a control to `mend` an infeasible scenario, and the job's `variants`. */
+export function resultView(result, scenario, { pin, mend, variants } = {}) {
   const { plan, explanation, diagnosis, warnings } = result;
   const measured = result.objective !== null || result.bound !== null;
   return stack(
     verdict(result),
     measured && figures(result),
-    diagnosis.length > 0 && diagnosisCard(diagnosis),
-    plan && planCards(result, scenario),
+    diagnosis.length > 0 && diagnosisCard(diagnosis, mend),
+    variants,
+    plan && planCards(result, scenario, { pin }),
     measured &&
       h(
         "div",
@@ -30,10 +32,11 @@ export function resultView(result, scenario) {
   );
 }
 
-export function planCards(result, scenario) {
+/** `view` may have `scales` to share with another plan, and `pin(row)` to hear of a click on a decision. */
+export function planCards(result, scenario, view = {}) {
   // A table that is left out is empty.
   const tables = new Proxy(scenario, { get: (given, table) => given[table] ?? [] });
-  return kindOf(result.kind).draw(result.plan, tables);
+  return kindOf(result.kind).draw(result.plan, tables, view);
 }
 
 function breakdownCard(result) {
@@ -47,12 +50,12 @@ export function progressCard(content) {
 
 function tablesCard({ plan, breakdown, explanation, transfer_prices }) {
   const extras = {
-    unmet_demand: explanation?.unmet_demand,
+    unmet_demand: unmetRows(explanation?.unmet_demand ?? []),
     marginal_values: explanation?.marginal_values,
     transfer_prices,
   };
   const tables = [
-    ...Object.entries({ ...plan, breakdown }),
+    ...Object.entries({ ...plan, breakdown: breakdown.map(({ item, value }) => ({ item: words(item), value })) }),
     ...Object.entries(extras).filter(([, rows]) => rows?.length),
   ];
 

@@ -34,6 +34,20 @@ function grouped(rows, columns) {
   return found;
 }
 
+/**
+ * The rows that have every comma-separated part of a query among their `textsOf(row)`.
+ * A part that is some row's whole text means only that, so that W1 does not bring W10.
+ */
+export function matching(rows, textsOf, query) {
+  const tidy = (text) => text.trim().toLowerCase();
+  if (!tidy(query)) return rows;
+  const texts = rows.map((row) => textsOf(row).map(tidy));
+  const isWhole = (part) => texts.some((own) => own.includes(part));
+  const parts = isWhole(tidy(query)) ? [tidy(query)] : query.split(",").map(tidy).filter(Boolean);
+  const tests = parts.map((part) => (isWhole(part) ? (text) => text === part : (text) => text.includes(part)));
+  return rows.filter((_, at) => tests.every((test) => texts[at].some(test)));
+}
+
 /** The rows cut wherever one of these columns changes from one row to the next. */
 export function streaks(rows, ...columns) {
   const found = [];

@@ -1,5 +1,6 @@
 // How a solve ended, in a sentence and four figures.
 
+import { proof } from "./claims.js";
 import { h, notice } from "./dom.js";
 import { aligned, duration, gapText, words } from "./format.js";
 import { kindOf } from "./kinds/index.js";
@@ -15,7 +16,7 @@ export function algorithmName(algorithm) {
   return algorithm === "bilevel" ? "Bi-level" : words(algorithm);
 }
 
-function solverName(solver) {
+export function solverName(solver) {
   return solver.replace("cbc", "CBC").replace("highs", "HiGHS").replace("+", " and ");
 }
 
@@ -23,18 +24,13 @@ export function method({ kind, algorithm, solver, formulation }) {
   return `${words(kind)} · ${algorithmName(algorithm)} on ${solverName(solver)} · ${words(formulation)} formulation`;
 }
 
-export function verdict({ status, stopped_by, gap, diagnosis }) {
+export function verdict(result) {
+  const { status, stopped_by, diagnosis } = result;
   const ending = ENDINGS[stopped_by] ?? "";
-  const proof =
-    gap === null
-      ? "No bound was proved, so a much better plan may exist."
-      : gapText(gap) === gapText(0)
-        ? "It is proved that no plan is better."
-        : `It is proved to be within ${gapText(gap)} of the best possible.`;
   const remedy = diagnosis.length ? "The changes below would make one possible." : "No diagnosis was made.";
   const [tone, headline, detail] = {
-    optimal: ["good", "Optimal plan.", `It passed its audit. ${proof}`],
-    feasible: ["warn", "Feasible plan.", `${ending} The plan passed its audit. ${proof}`],
+    optimal: ["good", "Optimal plan.", `It passed its audit. ${proof(result)}`],
+    feasible: ["warn", "Feasible plan.", `${ending} The plan passed its audit. ${proof(result)}`],
     infeasible: ["bad", "Infeasible.", `It is proved that no plan meets every limit. ${remedy}`],
     unbounded: ["bad", "Unbounded.", "The objective can improve without end: a limit is probably missing."],
     no_solution: [

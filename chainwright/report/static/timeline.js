@@ -1,12 +1,13 @@
 // Lanes of marks along the horizon, with stacked totals below: the Gantt chart, the trains' timeline and the calendar.
 
-import { chart, labelWidth, legend, nameAxis, tooltip, valueAxis } from "./chart.js";
+import { chart, fitter, labelWidth, legend, nameAxis, tooltip, valueAxis } from "./chart.js";
 import { INK } from "./colours.js";
 import { pager, picker, spotlight } from "./controls.js";
 import { button, h, nothing } from "./dom.js";
-import { number, plain } from "./format.js";
-import { SHAPES } from "./marks.js";
+import { number } from "./format.js";
+import { LABEL_FONT, SHAPES } from "./marks.js";
 import { finder, groups, most, names, sum } from "./rows.js";
+import { sharedAxis, widest } from "./scales.js";
 
 const LANES_A_PAGE = 48;
 const READABLE_MARKS_A_LANE = 90;
@@ -15,14 +16,22 @@ const DIMMED = 0.15;
 /**
  * - `periods`: from `horizon`.
  * - `lanes`: `{name, marks}`. A mark has a `shape` from `SHAPES`, `start`, `end`, `colour`, and optionally a `label`,
- *   the `group` that singles it out, and `tip()` as for `tooltip`.
+ *   the `group` that singles it out, `tip()` as for `tooltip`, and the `decision` that a pin would name.
  * - `colours`: a Map from group to colour. `key`: legend entries for what is in no group.
  * - `totals`: `{title, rows, group, value}`, where the last two name columns of the rows, which also have a `period`.
+ * - `scales` and `pin`: as for `planCards`.
  */
-export function timeline({ label, periods, lanes, colours, key, totals }) {
+export function timeline({ label, periods, lanes, colours, key, totals }, { scales, pin }) {
   if (!periods.size || !lanes.length) return nothing("There is nothing to draw.");
   const all = [...periods.values()];
-  const view = { from: 0, to: readableSpan(all, lanes) - 1, lanes: [], group: null };
+  const span = -widest(scales, "fewest periods", -readableSpan(all, lanes));
+  const fit = fitter(
+    lanes.flatMap((lane) => lane.marks.flatMap((mark) => mark.label ?? [])),
+    LABEL_FONT,
+  );
+  const view = { from: 0, to: span - 1, lanes: [], group: null };
+  const heights = groups(totals.rows, "period").map((same) => sum(same, totals.value));
+  const totalsAxis = valueAxis({ min: 0, ...sharedAxis(scales, totals.title, heights, 3) });
   const margins = { left: labelWidth(names(lanes)) + 14, right: 4, outerBoundsMode: "none" };
   const laneHeight = lanes.length <= 8 ? 44 : lanes.length <= 20 ? 32 : 23;
   const [upper, lower] = [chart(label), chart(totals.title)];
@@ -30,8 +39,11 @@ export function timeline({ label, periods, lanes, colours, key, totals }) {
   function draw(change) {
     Object.assign(view, change);
     const shown = all.slice(view.from, view.to + 1);
-    upper.draw(lanesOption(view, shown, margins), view.lanes.length * laneHeight + 28);
-    lower.draw(totalsOption(totals, colours, view.group, shown, margins), 150);
+    const marks = visibleMarks(view.lanes, shown).map((mark) => ({ ...mark, fit }));
+    const onpick = ({ dataIndex }) =>
+      marks[dataIndex].decision && pin?.({ pin: "forbid", ...marks[dataIndex].decision });
+    upper.draw(lanesOption(view, marks, shown, margins), view.lanes.length * laneHeight + 28, onpick);
+    lower.draw({ ...totalsOption(totals, colours, view.group, shown, margins), yAxis: totalsAxis }, 150);
   }
 
   const pages = pager(LANES_A_PAGE, (page) => draw({ lanes: page }));
@@ -83,7 +95,8 @@ function periodRange(periods, view, draw) {
 
 /** Time, ruled at the periods' ends and named at their middles. */
 function timeAxis(periods, position) {
-  const middles = new Map(periods.map(({ name, start, end }) => [(start + end) / 2, plain(name)]));
+  const fit = fitter(names(periods));
+  const middles = new Map(periods.map(({ name, start, end }) => [(start + end) / 2, fit(name, 100)]));
   return valueAxis({
     position,
     min: periods[0].start,
@@ -92,17 +105,19 @@ function timeAxis(periods, position) {
     axisLabel: {
       customValues: [...middles.keys()],
       formatter: (middle) => middles.get(middle) ?? "",
-      width: 100,
-      overflow: "truncate",
       padding: [0, 4],
     },
   });
 }
 
-function lanesOption({ lanes, group }, periods, margins) {
+function visibleMarks(lanes, periods) {
   const [first, last] = [periods[0].start, periods.at(-1).end];
   const visible = ({ start, end }) => (start === end ? start >= first && start <= last : start < last && end > first);
-  const marks = lanes.flatMap((lane, row) => lane.marks.filter(visible).map((mark) => ({ ...mark, row })));
+  return lanes.flatMap((lane, row) => lane.marks.filter(visible).map((mark) => ({ ...mark, row })));
+}
+
+function lanesOption({ lanes, group }, marks, periods, margins) {
+  const [first, last] = [periods[0].start, periods.at(-1).end];
 
   function renderItem({ dataIndex }, api) {
     const mark = marks[dataIndex];
@@ -160,7 +175,6 @@ function totalsOption({ rows, group, value }, colours, chosen, periods, margins)
   return {
     grid: { ...margins, top: 10, bottom: 26 },
     xAxis: { ...timeAxis(periods, "bottom"), splitLine: { show: false } },
-    yAxis: valueAxis({ min: 0, splitNumber: 3 }),
     tooltip: tooltip(describe),
     series: {
       type: "custom",

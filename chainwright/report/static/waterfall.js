@@ -1,6 +1,6 @@
 // The objective, built up item by item.
 
-import { FONT, chart, nameAxis, tooltip, valueAxis } from "./chart.js";
+import { chart, FONT, nameAxis, tooltip, valueAxis } from "./chart.js";
 import { GAIN, INK, LOSS, MUTED } from "./colours.js";
 import { compact, number, signed, words } from "./format.js";
 

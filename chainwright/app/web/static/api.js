@@ -1,13 +1,23 @@
 // The public API. Paths are relative, so the page also works under a proxy's prefix.
 
 import { h } from "../report/dom.js";
+import { noteWaiting } from "./alerts.js";
 import { askForKey, authorization } from "./key.js";
+import { faultInPageTerms, inPageTerms } from "./wording.js";
+
+// The submission that has had no answer, which may or may not have become a job.
+let unanswered = null;
 
 /** A refusal, with the faults of its problem document. The status is 0 when the service did not answer. */
 class Problem extends Error {
   constructor(status, detail, faults = []) {
-    super(detail);
-    Object.assign(this, { status, faults });
+    super(inPageTerms(detail));
+    Object.assign(this, { status, faults: faults.map(faultInPageTerms) });
+  }
+
+  /** Whether the service, or the way to it, is down for now. */
+  get isOutage() {
+    return this.status === 0 || this.status >= 502;
   }
 }
 
@@ -30,7 +40,10 @@ export async function request(path, { headers, ...options } = {}) {
     const answer = await exchange(path, { ...options, headers: { ...headers, ...key } });
     if (answer.ok) return answer;
     const reason = key.Authorization ? "That key is unknown or revoked." : "This service needs a key.";
-    if (answer.status === 401 && (await askForKey(reason))) continue;
+    if (answer.status === 401) {
+      if (await askForKey(reason)) continue;
+      throw new Problem(401, reason);
+    }
     // A proxy's error page is no problem document.
     const { detail, errors } = await answer.json().catch(() => ({}));
     throw new Problem(answer.status, detail ?? `The service answered ${answer.status}.`, errors);
@@ -42,9 +55,25 @@ export async function get(path, signal) {
 }
 
 /** Posts a form as it is, and anything else as JSON. */
-export async function post(path, body, signal) {
-  const asJson = { body: JSON.stringify(body), headers: { "Content-Type": "application/json" } };
+export async function post(path, body, signal, headers = {}) {
+  const asJson = { body: JSON.stringify(body), headers: { "Content-Type": "application/json", ...headers } };
   return (await request(path, { method: "POST", signal, ...(body instanceof FormData ? { body } : asJson) })).json();
+}
+
+/** Posts what makes jobs. If the answer is lost, sending the same again finds those jobs and makes no more. */
+export async function submit(path, body, signal) {
+  const text = JSON.stringify([path, body]);
+  // `randomUUID` is missing where the page is served without TLS.
+  if (unanswered?.text !== text)
+    unanswered = { text, key: `page-${crypto.getRandomValues(new Uint32Array(4)).join("-")}` };
+  try {
+    const answer = await post(path, body, signal, { "Idempotency-Key": unanswered.key });
+    unanswered = null;
+    return answer;
+  } catch (error) {
+    if (error.isOutage) error.advice = "It is safe to try again: that cannot make a second job.";
+    throw error;
+  }
 }
 
 export function jobPath(id) {
@@ -70,17 +99,25 @@ export async function pause(seconds, signal) {
   signal.throwIfAborted();
 }
 
-/** Asks until the service answers, through a restart of it. `onlost` hears whether it is away. */
-export async function persist(ask, signal, onlost) {
-  for (;;) {
-    try {
-      const answer = await ask();
-      onlost(false);
-      return answer;
-    } catch (error) {
-      if (!(error.status === 0 || error.status >= 500)) throw error;
-      onlost(true);
-      await pause(1, signal);
+/** Asks until the service answers, through a restart of it, and says so meanwhile. */
+export async function persist(ask, signal) {
+  const waiter = Symbol();
+  try {
+    for (;;) {
+      try {
+        return await ask();
+      } catch (error) {
+        if (!error.isOutage) throw error;
+        noteWaiting(waiter, true);
+        await pause(1, signal);
+      }
     }
+  } finally {
+    noteWaiting(waiter, false);
   }
+}
+
+/** Gets what a view cannot do without. */
+export function load(path, signal) {
+  return persist(() => get(path, signal), signal);
 }

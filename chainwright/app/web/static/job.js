@@ -1,12 +1,16 @@
 // One job: live while it runs, and then however it ended.
 
-import { fill, h, notice } from "../report/dom.js";
-import { resultView } from "../report/result.js";
-import { method } from "../report/summary.js";
+import { fill, h, notice, stack } from "../report/dom.js";
 import { words } from "../report/format.js";
-import { download, get, jobPath, request, resultOf } from "./api.js";
+import { resultView } from "../report/result.js";
+import { solverName } from "../report/summary.js";
+import { download, jobPath, load, persist, request, resultOf } from "./api.js";
+import { remedies } from "./changes.js";
 import { follow } from "./live.js";
-import { action, badge, heading, isUnfinished, jobName, submitted } from "./parts.js";
+import { optionsText } from "./options.js";
+import { action, badge, failed, heading, isUnfinished, jobLink, jobName, submitted } from "./parts.js";
+import { baselineOf, variantsView } from "./variants.js";
+import { solveVariant, whatIf } from "./what_if.js";
 
 const DOWNLOADS = [
   ["Workbook", "result.xlsx", "xlsx"],
@@ -15,26 +19,48 @@ const DOWNLOADS = [
 ];
 
 export async function jobView(root, signal, id) {
-  let job = await get(jobPath(id), signal);
+  let job = await load(jobPath(id), signal);
+  const baseline = await baselineOf(job, signal);
   const state = h("span", { role: "status" }, badge(job));
-  const about = h("p", { class: "muted" }, `${words(job.kind)} · ${submitted(job)}`);
+  const labels = Object.entries(job.labels).map(([name, value]) => ` · ${name}: ${value}`);
+  const origin = job.parent_id && [" · Variant of ", baseline ? jobLink(baseline) : "a job that was erased"];
+  const about = h("p", { class: "muted" }, `${words(job.kind)} · ${submitted(job)}`, labels, origin);
+  const options = h("p", { class: "muted" }, optionsText(job.options));
   const actions = h("div", { class: "actions" });
   const body = h("div", {});
-  fill(root, h("div", { class: "tools top" }, h("div", {}, heading(jobName(job), state), about), actions), body);
+  const title = heading(job.variant ?? jobName(job), state);
+  fill(root, h("header", { class: "job" }, h("div", { class: "tools top" }, title, actions), about, options), body);
 
   if (isUnfinished(job)) job = await follow(job, { state, actions, body }, signal);
-  const [result, scenario] = await Promise.all([resultOf(id, signal), get(`${jobPath(id)}/scenario`, signal)]);
+  const [result, scenario, variants] = await Promise.all([
+    persist(() => resultOf(id, signal), signal),
+    load(`${jobPath(id)}/scenario`, signal),
+    variantsView(job, baseline, signal),
+  ]);
+  const dialog = whatIf(job, scenario, signal);
   // Stop and Cancel are about to go, and the keyboard must keep its place.
   if (actions.contains(document.activeElement)) root.parentElement.focus({ preventScroll: true });
   fill(state, badge(job));
   fill(
     actions,
     result && downloads(job),
+    action("What if…", () => dialog.open(), { class: "primary" }),
     h("a", { class: "button", href: `#/again/${id}` }, "Solve again"),
     action("Erase", () => erase(job)),
   );
-  if (result) about.textContent = `${method(result)} · ${submitted(job)}`;
-  fill(body, h("div", { class: "stack" }, ending(job, result), result && resultView(result, scenario)));
+  if (result && !job.options.solver) options.append(` · Solved by ${solverName(result.solver)}`);
+  const mend = () => solveVariant(job, "Diagnosis applied", remedies(result.diagnosis, scenario), signal);
+  const extras = {
+    pin: (row) => dialog.open(row).catch(failed("What if…")),
+    mend: action("Make these changes and solve", mend, { class: "primary" }),
+    variants: variants.element,
+  };
+  fill(
+    body,
+    stack(ending(job, result), result ? resultView(result, scenario, extras) : variants.element),
+    dialog.element,
+  );
+  await variants.follow().catch(failed("Variants"));
 }
 
 function ending({ state, error }, result) {

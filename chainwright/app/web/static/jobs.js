@@ -5,7 +5,18 @@ import { duration, gapText, number, words } from "../report/format.js";
 import { algorithmName } from "../report/summary.js";
 import { grid } from "../report/table.js";
 import { get, pause, persist } from "./api.js";
-import { action, badge, choice, connectionLost, heading, isUnfinished, jobLink, jobName, submitted } from "./parts.js";
+import {
+  action,
+  badge,
+  choice,
+  failed,
+  heading,
+  isUnfinished,
+  jobLink,
+  jobName,
+  progressOf,
+  submitted,
+} from "./parts.js";
 
 const PAGE = 25;
 const STATES = ["queued", "running", "succeeded", "failed", "cancelled"];
@@ -17,7 +28,7 @@ export async function jobsView(root, signal) {
   let page = null;
 
   const state = choice("state", [["", "All"], ...STATES.map((name) => [name, words(name)])], {
-    onchange: () => turn([]),
+    onchange: () => turn([]).catch(failed("State")),
   });
   const compare = button("Compare", () => (location.hash = `#/compare/${[...picked.keys()].join("/")}`));
   const advice = h("span", { class: "muted", "aria-live": "polite" });
@@ -25,7 +36,7 @@ export async function jobsView(root, signal) {
   const older = action("Older", () => page.next_cursor && turn([...cursors, page.next_cursor]));
   const pages = h("div", { class: "pager" }, newer, older);
   const empty = nothing(["No jobs here. ", h("a", { href: "#/" }, "Make a plan")]);
-  const table = grid("Jobs", columns(picked, advise));
+  const table = grid("Jobs", columns(picked, advise), { wordy: true });
 
   function advise() {
     const kinds = new Set([...picked.values()].map((job) => job.kind));
@@ -41,7 +52,9 @@ export async function jobsView(root, signal) {
   async function refresh() {
     const asked = query();
     const fresh = await get(`jobs?${asked}`, signal);
-    if (asked !== query() || JSON.stringify(fresh) === JSON.stringify(page)) return;
+    if (asked !== query()) return;
+    table.element.ariaBusy = false;
+    if (JSON.stringify(fresh) === JSON.stringify(page)) return;
     page = fresh;
     const focused = document.activeElement.id;
     table.show(page.items).hidden = !page.items.length;
@@ -51,12 +64,14 @@ export async function jobsView(root, signal) {
     [newer.ariaDisabled, older.ariaDisabled] = [!cursors.length, !page.next_cursor];
   }
 
-  function turn(to) {
+  async function turn(to) {
     cursors = to;
-    return refresh();
+    // Until it is answered, the rows on show are not those that were asked for.
+    table.element.ariaBusy = true;
+    await persist(refresh, signal);
   }
 
-  await refresh();
+  await persist(refresh, signal);
   advise();
   const tools = h(
     "div",
@@ -68,7 +83,7 @@ export async function jobsView(root, signal) {
   fill(root, heading("Jobs"), h("section", { class: "card" }, tools, table.element, empty));
   for (;;) {
     await pause(page.items.some(isUnfinished) ? 1.5 : 10, signal);
-    if (!document.hidden) await persist(refresh, signal, connectionLost);
+    if (!document.hidden) await persist(refresh, signal);
   }
 }
 
@@ -87,19 +102,22 @@ function columns(picked, onpick) {
       onchange,
     });
   }
-  const labels = (job) => Object.entries(job.labels).map(([name, value]) => `${name}=${value}`);
+  const labels = (job) => Object.entries(job.labels).map(([name, value]) => `${name}: ${value}`);
   const about = (job) => [words(job.kind), algorithmName(job.options.algorithm), ...labels(job)].join(" · ");
-  // A cancelled job's plan is gone, so its last figures describe nothing that can be had.
-  const progress = (job) => (job.state === "cancelled" ? null : job.progress);
   return [
-    { label: "Pick", cell: tick },
     {
       label: "Scenario",
-      cell: (job) => [jobLink(job, { id: `open-${job.id}` }), h("p", { class: "muted" }, about(job))],
+      cell: (job) =>
+        h(
+          "div",
+          { class: "pick" },
+          tick(job),
+          h("div", {}, jobLink(job, { id: `open-${job.id}` }), h("p", { class: "muted" }, about(job))),
+        ),
     },
     { label: "State", cell: badge },
-    { label: "Best plan", numeric: true, cell: (job) => number(progress(job)?.objective) },
-    { label: "Gap", numeric: true, cell: (job) => gapText(progress(job)?.gap) },
+    { label: "Best plan", numeric: true, cell: (job) => number(progressOf(job)?.objective) },
+    { label: "Gap", numeric: true, cell: (job) => gapText(progressOf(job)?.gap) },
     { label: "Time", numeric: true, cell: (job) => duration(secondsTaken(job)) },
     { label: "Submitted", numeric: true, cell: submitted },
   ];

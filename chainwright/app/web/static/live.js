@@ -6,7 +6,7 @@ import { number } from "../report/format.js";
 import { planCards, progressCard } from "../report/result.js";
 import { figures } from "../report/summary.js";
 import { get, jobPath, persist, post, request, resultOf } from "./api.js";
-import { action, badge, connectionLost, isUnfinished } from "./parts.js";
+import { action, badge, isUnfinished } from "./parts.js";
 
 /** Keeps the page's `state`, `actions` and `body` up to date, and resolves to the job once it has ended. */
 export async function follow(job, { state, actions, body }, signal) {
@@ -14,6 +14,9 @@ export async function follow(job, { state, actions, body }, signal) {
   const trace = [];
   const [status, tiles, preview] = [h("div"), h("div"), stack()];
   const progress = convergence();
+  // What is said of the plan that is drawn, and its result.
+  const age = h("div");
+  let drawn = null;
   const peek = action("Show the best plan so far", showBest);
   const stop = action("Stop", () => post(`${path}/stop`), {
     class: "primary",
@@ -26,11 +29,17 @@ export async function follow(job, { state, actions, body }, signal) {
   async function showBest() {
     const [result, scenario] = await Promise.all([resultOf(job.id, signal), get(`${path}/scenario`, signal)]);
     if (!result?.plan) return fill(preview, notice("plain", "No plan is stored yet.", "Try again in a moment."));
-    fill(
-      preview,
-      notice("plain", `A plan worth ${number(result.objective)}.`, "The search goes on."),
-      planCards(result, scenario),
-    );
+    drawn = result;
+    fill(preview, age, planCards(result, scenario));
+    markAge();
+  }
+
+  function markAge() {
+    const best = trace.at(-1)?.objective ?? drawn.objective;
+    const stale = drawn.sense === "maximize" ? best > drawn.objective : best < drawn.objective;
+    const headline = `The plan below has the value ${number(drawn.objective)}.`;
+    const outdated = `It is out of date: the best is now ${number(best)}.`;
+    fill(age, stale ? notice("warn", headline, outdated) : notice("plain", headline, "It is the best so far."));
   }
 
   function show(seconds) {
@@ -40,6 +49,7 @@ export async function follow(job, { state, actions, body }, signal) {
     fill(tiles, figures({ kind: job.kind, objective, bound, gap, seconds }));
     progress.show(trace, seconds);
     peek.hidden = objective === null;
+    if (drawn) markAge();
   }
 
   // A long poll answers the moment that the job ends, and holds no connection for long, however many tabs are open.
@@ -48,7 +58,7 @@ export async function follow(job, { state, actions, body }, signal) {
     job = await response.json();
     const after = trace.at(-1)?.sequence ?? 0;
     if (job.progress?.sequence > after)
-      (await get(`${path}/trace?after=${after}`, signal)).items.forEach((point) => trace.push(point));
+      for (const point of (await get(`${path}/trace?after=${after}`, signal)).items) trace.push(point);
     // By the service's clock, since the browser's may be off.
     const elapsed =
       job.started_at && (new Date(response.headers.get("Date") ?? Date.now()) - new Date(job.started_at)) / 1000;
@@ -59,7 +69,7 @@ export async function follow(job, { state, actions, body }, signal) {
   fill(actions, stop, cancel);
   fill(body, stack(status, tiles, progressCard(progress.element), h("div", {}, peek), preview));
   for (let wait = 0; ; wait = 1) {
-    const seconds = await persist(() => poll(wait), signal, connectionLost);
+    const seconds = await persist(() => poll(wait), signal);
     if (!isUnfinished(job)) return job;
     show(seconds);
   }

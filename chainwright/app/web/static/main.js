@@ -1,12 +1,12 @@
 // The page's entry point: the address after the "#" picks a view. `../report/` is the report's `static` folder.
 
-import { fill, h, notice } from "../report/dom.js";
+import { button, fill, h, notice } from "../report/dom.js";
+import { showFailure } from "./alerts.js";
 import { compareView } from "./compare.js";
 import { jobView } from "./job.js";
 import { jobsView } from "./jobs.js";
-import { askForKey } from "./key.js";
+import { askForKey, showTenant } from "./key.js";
 import { newPlanView } from "./new_plan.js";
-import { trouble } from "./parts.js";
 
 const VIEWS = [
   [/^#?\/?$/, newPlanView],
@@ -26,13 +26,14 @@ async function route() {
   const [pattern, view] = VIEWS.find(([each]) => each.test(location.hash)) ?? [];
   const section = view === newPlanView ? "#/" : "#/jobs";
   for (const link of document.querySelectorAll("nav a")) link.ariaCurrent = link.hash === section ? "page" : null;
-  trouble(null);
+  showFailure();
   fill(main, root);
   try {
     if (!view) throw new Error("There is no such page.");
     await view(root, signal, ...pattern.exec(location.hash).slice(1));
   } catch (error) {
-    if (!signal.aborted) fill(root, notice("bad", error.message, h("a", { href: "#/jobs" }, "See all jobs")));
+    const ways = h("div", { class: "actions" }, button("Try again", route), h("a", { href: "#/jobs" }, "See all jobs"));
+    if (!signal.aborted) fill(root, notice("bad", error.message), ways);
   }
 }
 
@@ -44,4 +45,5 @@ addEventListener("hashchange", () => {
 document.getElementById("change-key").onclick = async () => {
   if (await askForKey("Enter a key, or leave the field empty to forget the present one.")) route();
 };
+showTenant();
 route();

@@ -1,7 +1,9 @@
 // What the page's views share.
 
 import { button, fill, h, notice } from "../report/dom.js";
-import { words } from "../report/format.js";
+import { faultTable } from "../report/findings.js";
+import { count, words } from "../report/format.js";
+import { showFailure } from "./alerts.js";
 
 const TONES = {
   optimal: "good",
@@ -14,29 +16,24 @@ const TONES = {
 };
 const moment = new Intl.DateTimeFormat(undefined, { dateStyle: "medium", timeStyle: "short" });
 
-/** Shows a message above the view, or clears it. */
-export function trouble(message) {
-  const band = document.getElementById("trouble");
-  if (band.textContent.trim() !== (message ?? "")) fill(band, message ? notice("bad", message) : null);
-}
-
-export function connectionLost(lost) {
-  trouble(lost ? "The service does not answer. Trying again; no job is lost." : null);
+/** A handler that shows an error under the name of the control that led to it. Leaving the view is no error. */
+export function failed(label) {
+  return (error) => error.name === "AbortError" || showFailure(`“${label}” failed.`, error.message);
 }
 
 /** A listener that ignores its event while the last one is still being handled, and shows what goes wrong. */
-export function guarded(handle) {
+export function guarded(label, handle) {
   let busy = false;
   return async (event) => {
     event.preventDefault();
     if (busy) return;
     const control = event.currentTarget;
     control.ariaBusy = busy = true;
-    trouble(null);
+    showFailure();
     try {
       await handle(event);
     } catch (error) {
-      if (error.name !== "AbortError") trouble(error.message);
+      failed(label)(error);
     } finally {
       control.ariaBusy = busy = false;
     }
@@ -44,7 +41,7 @@ export function guarded(handle) {
 }
 
 export function action(label, handle, properties) {
-  return button(label, guarded(handle), properties);
+  return button(label, guarded(label, handle), properties);
 }
 
 export function heading(title, ...beside) {
@@ -54,6 +51,11 @@ export function heading(title, ...beside) {
 
 export function isUnfinished(job) {
   return job.state === "queued" || job.state === "running";
+}
+
+/** A cancelled job's plan is gone, so its last figures describe nothing that can be had. */
+export function progressOf(job) {
+  return job.state === "cancelled" ? null : job.progress;
 }
 
 export function jobName(job) {
@@ -73,6 +75,28 @@ export function badge(job) {
 
 export function submitted(job) {
   return moment.format(new Date(job.created_at));
+}
+
+export function refusal({ message, advice, faults }) {
+  if (!faults?.length) return notice("bad", message, advice);
+  const headline = notice("bad", `${count(faults.length, "fault")} to mend.`, "Nothing was stored.");
+  return h("div", { class: "stack" }, headline, faultTable("Faults", faults));
+}
+
+/** Puts a refusal where it is seen, however low in the window its button was. */
+export function showRefusal(place, error) {
+  fill(place, refusal(error)).scrollIntoView({ block: "nearest" });
+}
+
+/** Fills a form in from `values`, by its controls' names, and writes there what the user then enters. */
+export function keepValues(form, values) {
+  const property = (control) => (control.type === "checkbox" ? "checked" : "value");
+  for (const control of [...form.elements].filter(({ name }) => Object.hasOwn(values, name))) {
+    control[property(control)] = values[control.name];
+    if (control.selectedIndex < 0) control.selectedIndex = 0;
+  }
+  form.addEventListener("input", ({ target }) => (values[target.name] = target[property(target)]));
+  return form;
 }
 
 export function field(label, control) {

@@ -1,15 +1,10 @@
-// The choices of how to read a file. Each shows the name by which messages ask for it.
+// The choices of how to read a file.
 
 import { h } from "../report/dom.js";
-import { choice, field } from "./parts.js";
+import { choice, field, keepValues } from "./parts.js";
+import { READING_LABELS } from "./wording.js";
 
-const TICKS = {
-  fill_down: "A blank key means “as above”",
-  add_up_repeats: "Add up repeated lines",
-  dates_to_periods: "Put dates into their periods",
-  skip_outside_horizon: "Skip periods outside the horizon",
-  infer_entities: "Take names from the tables that use them",
-};
+const TICKS = ["fill_down", "add_up_repeats", "dates_to_periods", "skip_outside_horizon", "infer_entities"];
 const RENAMES = "chainwright.rename";
 
 /** The browser keeps the user's names for next week's extract, unless it is set to keep nothing. */
@@ -21,9 +16,8 @@ function stored(use) {
   }
 }
 
-/** The form's element, and `query()` for the parameters of an import. */
-export function readingForm(onchange) {
-  const named = (label, name) => h("span", {}, label, " ", h("code", {}, name));
+/** The form's element, and `query()` for the parameters of an import. It starts from `values`, and keeps them up to date. */
+export function readingForm(values, onchange) {
   const renames = h("textarea", {
     name: "rename",
     rows: 3,
@@ -39,7 +33,7 @@ export function readingForm(onchange) {
       "div",
       { class: "fields" },
       field(
-        "Decimal mark",
+        READING_LABELS.decimal_mark,
         choice("decimal_mark", [
           ["", "Detect"],
           [".", "Point: 1.5"],
@@ -47,31 +41,30 @@ export function readingForm(onchange) {
         ]),
       ),
       field(
-        "Dates",
+        READING_LABELS.date_order,
         choice("date_order", [
           ["", "Detect"],
           ["day_first", "Day first"],
           ["month_first", "Month first"],
         ]),
       ),
-      field("Encoding", h("input", { name: "encoding", placeholder: "Detect" })),
+      field(READING_LABELS.encoding, h("input", { name: "encoding", placeholder: "Detect" })),
     ),
     h(
       "div",
       { class: "ticks" },
-      Object.entries(TICKS).map(([name, label]) =>
-        h("label", {}, h("input", { type: "checkbox", name, value: "true" }), named(label, name)),
-      ),
+      TICKS.map((name) => h("label", {}, h("input", { type: "checkbox", name, value: "true" }), READING_LABELS[name])),
     ),
-    field(named("Your names for ours, one a line", "rename"), renames),
+    field(`${READING_LABELS.rename}, one a line`, renames),
   );
+  keepValues(form, values);
 
   function query() {
     const lines = [...new FormData(form)].flatMap(([name, text]) => text.split("\n").map((it) => [name, it.trim()]));
     return new URLSearchParams(lines.filter(([, value]) => value));
   }
 
-  // Names that were kept take part in the reading, so they are not left out of sight.
-  const element = h("details", { open: renames.value !== "" }, h("summary", {}, "How to read the file"), form);
+  // Choices that were kept take part in the reading, so they are not left out of sight.
+  const element = h("details", { open: query().size > 0 }, h("summary", {}, "How to read the file"), form);
   return { element, query };
 }

@@ -1,25 +1,29 @@
 // The network's flows, and the equipment of each plant.
 
-import { chart, labelWidth, legend, tooltip } from "../chart.js";
+import { chart, fitter, labelWidth, legend, pinHint, tooltip } from "../chart.js";
 import { INK, palette } from "../colours.js";
 import { spotlight } from "../controls.js";
 import { card, h, nothing } from "../dom.js";
-import { compact, number, plain, share } from "../format.js";
+import { compact, number, share } from "../format.js";
 import { finder, groups, most, names, sum } from "../rows.js";
+import { widest } from "../scales.js";
 
 const TIERS = ["supplier", "plant", "warehouse", "customer"];
 const MATERIALS = "#b9c3cd";
 const MOST_DRAWN_UNITS = 6;
 
-export function batchDesign(plan, scenario) {
+export function batchDesign(plan, scenario, view) {
   const colours = palette(names(scenario.products));
   const opened = (table) => `${number(plan[table].length)} of ${number(scenario[table].length)} ${table}`;
-  const largest = most([...plan.stages.map((row) => row.unit_size), ...plan.tanks.map((row) => row.size)]);
+  const sizes = [...plan.stages.map((row) => row.unit_size), ...plan.tanks.map((row) => row.size)];
+  const largest = widest(view.scales, "vessel", most(sizes));
   return [
     card(
       "Network",
-      `${opened("plants")} and ${opened("warehouses")} are open. A band is as wide as its yearly quantity; materials have a scale of their own.`,
-      plan.deliveries.length ? network(plan, colours) : nothing("Nothing is delivered."),
+      `${opened("plants")} and ${opened("warehouses")} are open. A band is as wide as its yearly quantity; materials have a scale of their own${view.scales ? ", and so has each plan" : ""}.`,
+      plan.deliveries.length
+        ? [network(plan, colours, view), pinHint(view, "a plant or a warehouse")]
+        : nothing("Nothing is delivered."),
     ),
     plan.plants.length > 0 &&
       card(
@@ -34,7 +38,7 @@ export function batchDesign(plan, scenario) {
   ];
 }
 
-function network(plan, colours) {
+function network(plan, colours, { pin }) {
   const plot = chart("Flows from suppliers through plants and warehouses to customers");
   const made = new Set(plan.production.map((row) => row.product));
   const tiers = plan.purchases.length ? TIERS : TIERS.slice(1);
@@ -67,6 +71,7 @@ function network(plan, colours) {
   ];
   const places = [...nodes.values()];
   const room = labelWidth(plan.deliveries.map((row) => row.customer));
+  const fit = fitter(places.map((each) => each.title));
   const tallest = most(groups(places, "tier").map((tier) => tier.length));
   const height = Math.min(4000, Math.max(300, 60 + tallest * 19));
 
@@ -84,6 +89,11 @@ function network(plan, colours) {
     return [title, ...amounts(outward.length ? outward : inward)];
   }
 
+  function onpick({ dataType, dataIndex }) {
+    const { tier, title } = dataType === "node" ? places[dataIndex] : {};
+    if (tier === "plant" || tier === "warehouse") pin?.({ pin: "forbid", [tier]: title });
+  }
+
   function draw(chosen) {
     const series = {
       type: "sankey",
@@ -98,11 +108,9 @@ function network(plan, colours) {
       itemStyle: { color: INK },
       label: {
         color: INK,
-        width: Math.max(room, 150),
-        overflow: "truncate",
         textBorderColor: "#fff",
         textBorderWidth: 2.5,
-        formatter: ({ dataIndex }) => plain(places[dataIndex].title),
+        formatter: ({ dataIndex }) => fit(places[dataIndex].title, Math.max(room, 150)),
       },
       data: places.map(({ name, tier }) => ({
         name,
@@ -118,7 +126,7 @@ function network(plan, colours) {
         },
       })),
     };
-    plot.draw({ tooltip: tooltip(describe), series }, height);
+    plot.draw({ tooltip: tooltip(describe), series }, height, onpick);
   }
 
   draw(null);

@@ -1,4 +1,4 @@
-// Each kind's name for its objective, and `draw(plan, scenario)`, which gives its cards.
+// Each kind's name for its objective, and `draw(plan, scenario, view)`, which gives its cards.
 
 import { batchDesign } from "./batch_design.js";
 import { lineScheduling } from "./line_scheduling.js";

@@ -1,12 +1,13 @@
 // A Gantt chart of runs and changeovers, with stock below.
 
+import { pinHint } from "../chart.js";
 import { INK, palette } from "../colours.js";
 import { card } from "../dom.js";
 import { count, number } from "../format.js";
 import { finder, horizon, names, sum } from "../rows.js";
 import { timeline } from "../timeline.js";
 
-export function lineScheduling(plan, scenario) {
+export function lineScheduling(plan, scenario, view) {
   const colours = palette(names(scenario.products));
   const [runsOf, changeoversOf] = [finder(plan.runs, "line"), finder(plan.changeovers, "line")];
   const hours = ({ start, end }) => ["Hours", `${number(start)} to ${number(end)} (${number(end - start)})`];
@@ -18,6 +19,7 @@ export function lineScheduling(plan, scenario) {
     colour: colours.get(run.product),
     group: run.product,
     label: run.product,
+    decision: { line: run.line, product: run.product, period: run.period },
     tip: () => [
       run.product,
       ["Line", run.line],
@@ -47,13 +49,17 @@ export function lineScheduling(plan, scenario) {
   return card(
     "Schedule",
     `${count(plan.runs.length, "run")} on ${count(lanes.length, "line")}, with ${lost} hours in ${count(plan.changeovers.length, "changeover")}.`,
-    timeline({
-      label: "Gantt chart of each line's runs and changeovers",
-      periods: horizon(scenario),
-      lanes,
-      colours,
-      key: [["Changeover", INK, "link"]],
-      totals: { title: "Stock at the end of each period", rows: plan.stock, group: "product", value: "quantity" },
-    }),
+    timeline(
+      {
+        label: "Gantt chart of each line's runs and changeovers",
+        periods: horizon(scenario),
+        lanes,
+        colours,
+        key: [["Changeover", INK, "link"]],
+        totals: { title: "Stock at the end of each period", rows: plan.stock, group: "product", value: "quantity" },
+      },
+      view,
+    ),
+    pinHint(view, "a run"),
   );
 }

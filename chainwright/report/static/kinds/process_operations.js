@@ -1,12 +1,13 @@
 // A calendar of deliveries, and of the scheme that each process runs.
 
+import { pinHint } from "../chart.js";
 import { ACCENT, INK, palette } from "../colours.js";
 import { card } from "../dom.js";
 import { count, number, share, sited } from "../format.js";
 import { finder, groups, horizon, names, streaks } from "../rows.js";
 import { timeline } from "../timeline.js";
 
-export function processOperations(plan, scenario) {
+export function processOperations(plan, scenario, view) {
   const periods = horizon(scenario);
   const colours = palette(names(scenario.chemicals));
   const [runsOf, changeoversOf] = [finder(plan.runs, "process"), finder(plan.changeovers, "process")];
@@ -19,6 +20,7 @@ export function processOperations(plan, scenario) {
       shape: "diamond",
       ...periods.get(period),
       colour: ACCENT,
+      decision: { mode, market, site, period },
       tip: () => [`${market} → ${site}`, ["Mode", mode], ["Period", period], ["Cost", number(cost)], ...load(period)],
     }));
     const byMode = scenario.delivery_modes.length > 1 ? ` · ${mode}` : "";
@@ -34,6 +36,7 @@ export function processOperations(plan, scenario) {
       colour: colours.get(run.main_product),
       group: run.main_product,
       level,
+      decision: { process: run.process, scheme: run.scheme, period: run.period },
       tip: () => [run.process, ["Site", run.site], ["Period", run.period], ["Scheme", run.scheme], made],
     };
   }
@@ -71,16 +74,20 @@ export function processOperations(plan, scenario) {
     "Calendar",
     `${count(plan.changeovers.length, "changeover")} and ${count(plan.deliveries.length, "delivery", "deliveries")}. ` +
       "A scheme has the colour of its main product, and a period is filled as far as capacity is used.",
-    timeline({
-      label: "Calendar of deliveries and of each process's schemes",
-      periods,
-      lanes,
-      colours,
-      key: [
-        ["Delivery", ACCENT, "diamond"],
-        ["Changeover", INK, "post"],
-      ],
-      totals: { title: "Stock at the end of each period", rows: plan.stock, group: "chemical", value: "quantity" },
-    }),
+    timeline(
+      {
+        label: "Calendar of deliveries and of each process's schemes",
+        periods,
+        lanes,
+        colours,
+        key: [
+          ["Delivery", ACCENT, "diamond"],
+          ["Changeover", INK, "post"],
+        ],
+        totals: { title: "Stock at the end of each period", rows: plan.stock, group: "chemical", value: "quantity" },
+      },
+      view,
+    ),
+    pinHint(view, "a scheme or a delivery"),
   );
 }
