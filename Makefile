@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: install run test lint generate benchmark
+.PHONY: install run test lint lint-python lint-scripts generate benchmark
 
 install: .venv/.installed
 	$(BIN)/python -m compileall -q chainwright
@@ -23,11 +23,16 @@ run: install
 test: .venv/.installed-dev install
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
 
-lint: .venv/.installed-dev
+lint: lint-python lint-scripts
+
+lint-python: .venv/.installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+lint-scripts:
+	npx --yes @biomejs/biome@2.6.9 ci --error-on-warnings .
 
 generate: install
 	$(BIN)/python -m chainwright.app.spec > openapi/openapi.json
