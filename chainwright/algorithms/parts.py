@@ -73,6 +73,10 @@ class Parts:
                 self._gains[part] = min(self._trees[part].bound, 0.0)
                 prove(self.bound)
 
+    def tree(self, part: int) -> Tree | None:
+        """None before its first turn. A sole part's tree has all the problem's columns."""
+        return self._trees.get(part)
+
     def _new_tree(self, part: int, context: Context[Any]) -> Tree | None:
         """A tree that maximises the negative of the part's loss, or None if it has no choices."""
         problem, own, rows = self._problem, self._column_part == part, np.flatnonzero(self._row_part == part)
