@@ -14,7 +14,7 @@ from chainwright.kinds.process_operations.methods.neighbourhoods import SHAPES, 
 from chainwright.kinds.process_operations.model import tight
 from chainwright.kinds.process_operations.model.cutting_planes import boxed_root, cut_rounds
 from chainwright.kinds.process_operations.writing import as_formulation, solution_of
-from tests.kinds.process_operations.cases import named, prepared, tiny, tune
+from tests.kinds.process_operations.cases import machine, named, prepared, tiny, tune
 from tests.support.kind_contract import assert_brackets, close_to, exactly
 
 
@@ -44,9 +44,10 @@ def test_a_plan_is_constructed_block_by_block_and_then_improved_by_two_threads(m
     tune(monkeypatch, construction, block_columns=1)
     model, context = prepared(KIND.generate(3, processes=6, periods=12), threads=2)
     idle = context.offer(construction.idle_plan(model), "idle")
-    rolled = context.offer_solution(model.formulation, construction.roll_horizon(model, context).values, "rounding")
+    assert [block.complete for block in construction.roll_horizon(model, context)] == [False] * 5 + [True]
+    rolled = context.ledger.value
     moves = Moves(model)
-    lns = Lns({name: partial(moves.move, name) for name in SHAPES}, LnsParameters(first_size=0.15, seconds=100))
+    lns = Lns({name: partial(moves.optimise, name) for name in SHAPES}, LnsParameters(first_size=0.15, seconds=100))
     context.together(*[lambda part: [lns.step(part) for _ in range(3)]] * 2)
     assert idle < rolled < context.ledger.value
 
@@ -67,7 +68,7 @@ def test_the_bound_by_blocks_holds_for_any_duals_and_is_the_lp_bound_for_the_bes
     model, context = prepared(KIND.generate(2, sites=5, periods=7))
     whole = context.solve(model.plain.relaxed())
     assert construction.bound_by_blocks(model, whole.duals, context) == close_to(whole.bound)
-    rolled = construction.bound_by_blocks(model, construction.roll_horizon(model, context).duals, context)
+    rolled = construction.bound_by_blocks(model, [*construction.roll_horizon(model, context)][-1].duals, context)
     assert whole.bound <= rolled < construction.bound_by_blocks(model, 0 * whole.duals, context)
 
 
@@ -80,10 +81,10 @@ def _large(monkeypatch):
 def test_a_dive_ends_on_a_plan_and_changes_only_its_window():
     model, context = prepared(KIND.generate(1, periods=7, modes=2))
     root, plain = [*cut_rounds(model, context)][-1], model.plain
-    values = dive(model, root, plain.lower, plain.lower < plain.upper, context)
+    values, *_ = dive(model, root, plain.lower, plain.lower < plain.upper, context)
     assert context.offer(as_formulation(model.network).read(values), "dive") == close_to(plain.value(values))
     free = Neighbourhoods(model).whole(range(1))
-    again = dive(model, root, values, free, context)
+    again, *_ = dive(model, root, values, free, context)
     assert again[~free] == pytest.approx(values[~free])
     assert context.offer(as_formulation(model.network).read(again), "dive") == close_to(plain.value(again))
 
@@ -146,3 +147,28 @@ def test_the_first_order_bound_is_near_the_lp_even_where_stock_has_no_limit():
     root, exact = next(cut_rounds(model, context)), context.solve(model.plain.relaxed()).bound
     assert root.box is not None
     assert exact <= root.bound <= 1.01 * exact
+
+
+@pytest.mark.usefixtures("_large")
+def test_crossover_joins_the_better_halves_of_two_plans():
+    scenario = KIND.generate(3, processes=6, periods=6)
+    model, context = prepared(scenario)
+    optimum, plain = exactly(scenario), model.plain
+    best, deliveries = solution_of(model.network, optimum.plan), np.zeros(plain.column_count, dtype=bool)
+    deliveries[model.network.arrives.columns] = True
+    early, late = (
+        context.solve(plain.with_choices(best * ~(deliveries & half))).values
+        for half in (model.period < 3, model.period >= 3)
+    )
+    assert max(plain.value(late), context.offer_solution(model.formulation, early, "dive")) < optimum.objective - 1
+    Moves(model).recombine([late], "crossover", context)
+    assert context.ledger.value == pytest.approx(optimum.objective, rel=1e-4)
+
+
+def test_where_firm_orders_defeat_the_rolling_horizon_the_solver_rounds_to_a_plan(monkeypatch):
+    tune(monkeypatch, construction, block_columns=1, look_ahead=0)
+    model, context = prepared(machine(0, periods=16, load=1.0))
+    list(construction.roll_horizon(model, context))
+    assert context.ledger.best is None
+    assert construction.round_by_solver(model, None, context)
+    assert context.ledger.best is not None

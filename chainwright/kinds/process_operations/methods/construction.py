@@ -1,6 +1,7 @@
 """A rolling-horizon construction heuristic and first bounds, whose cost grows only as the horizon does."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -15,11 +16,13 @@ from chainwright.kinds.process_operations.plan import ProcessOperationsPlan
 from chainwright.kinds.rulebook import Fit
 from chainwright.milp.problem import Problem
 
+SOURCE = "rounding"
+
 
 @dataclass(frozen=True)
 class ConstructionParameters:
     share: float = 0.6
-    """Of the time left."""
+    """Of the time left, before a named algorithm starts."""
     block_columns: int = 5000
     """Larger blocks see further, and their LPs take more than proportionally longer."""
     least_block: int = 2
@@ -27,10 +30,14 @@ class ConstructionParameters:
     """Periods that a block's LP has beyond those that it decides. More leave better stock, and cost time."""
     lanes_per_site: int = 3
     """The cheapest, which alone are open while rounding: with many sites, transfers are most of the model."""
+    interior_columns: int = 10_000
+    """In a block. Beyond this many, the interior point method is quicker than the simplex method."""
     repair_seconds: float = 4.0
     """Where rounding breaks a hard limit, the solver chooses instead. Longer tries give up less often."""
     repair_share: float = 0.3
     repair_gap: float = 0.05
+    rounding_gap: float = 0.5
+    """Of the agreement with the guide. A closer plan is a better start, and comes later."""
 
 
 PARAMETERS = ConstructionParameters()
@@ -40,6 +47,7 @@ class Rolled(NamedTuple):
     values: Floats
     duals: Floats
     """By row, from the LP of its block."""
+    complete: bool
 
 
 def bound_by_income(network: Network) -> float:
@@ -62,21 +70,37 @@ def idle_plan(tight: Tight) -> ProcessOperationsPlan:
     return tight.formulation.read(values)
 
 
-def roll_horizon(tight: Tight, context: Context[ProcessOperationsPlan]) -> Rolled | None:
-    """Round the LP of each block of periods, which looks a little ahead. Gives up if a block is left with no plan."""
+def roll_horizon(tight: Tight, context: Context[ProcessOperationsPlan]) -> Iterator[Rolled]:
+    """Round the LP of each block of periods, which looks a little ahead, and at the end offer the plan.
+
+    Yields after each block, and gives up if one is left with no plan.
+    """
     problem, period, dear = tight.plain, tight.period, _dear_lanes(tight.network)
-    rolled = Rolled(np.zeros(problem.column_count), np.zeros(problem.row_count))
+    values, duals = np.zeros(problem.column_count), np.zeros(problem.row_count)
     for first, end in blocks(tight):
         rows = np.flatnonzero((tight.row_period >= first) & (tight.row_period < end + PARAMETERS.look_ahead))
         columns = np.flatnonzero((period >= first) & (period < end + PARAMETERS.look_ahead))
         whole = problem.relaxed(np.flatnonzero(period >= end))
+        rolled = Rolled(values, duals, complete=end >= len(tight.data.periods))
         if not _round(tight.network, whole.fixed(dear, 0.0), rows, columns, rolled, context):
             part = context.within(PARAMETERS.repair_seconds, share=PARAMETERS.repair_share)
-            solved = part.solve(whole.given(rolled.values, rows, columns), gap=PARAMETERS.repair_gap).values
+            solved = part.solve(whole.given(values, rows, columns), gap=PARAMETERS.repair_gap).values
             if solved is None:
-                return None
-            rolled.values[columns] = solved
-    return rolled
+                return
+            values[columns] = solved
+        if rolled.complete:
+            context.offer_solution(tight.formulation, values, SOURCE)
+        yield rolled
+
+
+def round_by_solver(tight: Tight, guide: Floats | None, context: Context[ProcessOperationsPlan]) -> bool:
+    """Offer a plan that keeps every hard limit, with choices near the guide's. Costs would only slow the search."""
+    problem = tight.plain
+    pull = np.zeros(problem.column_count) if guide is None else guide * problem.choices
+    found = context.solve(problem.with_profit(pull), gap=PARAMETERS.rounding_gap).values
+    if found is None:
+        return False
+    return context.search(tight.formulation.restricted(problem.with_choices(found)), SOURCE)[1] > -math.inf
 
 
 def blocks(tight: Tight) -> list[tuple[int, int]]:
@@ -101,7 +125,8 @@ def _round(
     network: Network, whole: Problem, rows: Ints, columns: Ints, into: Rolled, context: Context[ProcessOperationsPlan]
 ) -> bool:
     """Whether these rows and columns have a solution with the choices nearest their LP's."""
-    relaxed = context.solve(whole.given(into.values, rows, columns).relaxed())
+    block = whole.given(into.values, rows, columns).relaxed()
+    relaxed = context.solve(block, method="interior" if len(columns) > PARAMETERS.interior_columns else "dual")
     if relaxed.values is None or relaxed.duals is None:
         return False
     into.values[columns], into.duals[rows] = relaxed.values, relaxed.duals

@@ -19,7 +19,7 @@ from chainwright.kinds.process_operations.plan import ProcessOperationsPlan
 class DiveParameters:
     root_steps: int = 500
     """To settle the part's LP first. More make the first choices surer."""
-    completed: int = 3
+    completed: int = 4
     """The most promising dives, whose flows are solved exactly. Each costs an LP."""
     share: float = 0.8
     """Of the time left, for the dives. The rest is for those LPs."""
@@ -28,24 +28,28 @@ class DiveParameters:
 PARAMETERS = DiveParameters()
 
 
-def dive(
-    tight: Tight, root: Root, start: Floats, free: Bools, context: Context[ProcessOperationsPlan]
-) -> Floats | None:
-    """The best of several new solutions that differ from `start` only in the `free` columns."""
+def dive(tight: Tight, root: Root, start: Floats, free: Bools, context: Context[ProcessOperationsPlan]) -> list[Floats]:
+    """A few new solutions, the best first, that differ from `start` only in the `free` columns."""
     if root.box is None or not (free & tight.plain.integer).any():
-        return None
+        return []
     rows, columns = np.flatnonzero(abs(root.problem.matrix) @ free), np.flatnonzero(free)
     part = replace(root.problem, upper=root.box).given(start, rows, columns)
     relaxation = Relaxation(part, CUTTING_PLANES.usual_range)
     relaxation.start_from(root.values[columns], root.duals[rows]).advance_root(PARAMETERS.root_steps, context)
     dives = dive_from_root(relaxation, tight.importance[columns], context.within(share=PARAMETERS.share))
-    plain_rows, values, outcomes = rows[rows < tight.plain.row_count], start.copy(), []
+    return complete(tight, dives, start, free, context)
+
+
+def complete(
+    tight: Tight, dives: list[Floats], start: Floats, free: Bools, context: Context[ProcessOperationsPlan]
+) -> list[Floats]:
+    """The first few dives, which are by free column, with whole choices and exact flows. The best comes first."""
+    rows, columns, solutions = np.flatnonzero(abs(tight.plain.matrix) @ free), np.flatnonzero(free), []
     for found in dives[: PARAMETERS.completed]:
+        values = start.copy()
         values[columns] = found
         rounded = with_rounded(tight.network, tight.plain, values)
-        outcomes.append(context.solve(rounded.given(start, plain_rows, columns)))
-    best = max(outcomes, key=lambda outcome: outcome.value).values if outcomes else None
-    if best is None:
-        return None
-    values[columns] = best
-    return values
+        if (exact := context.solve(rounded.given(start, rows, columns)).values) is not None:
+            values[columns] = exact
+            solutions.append(values)
+    return sorted(solutions, key=tight.plain.value, reverse=True)

@@ -14,8 +14,8 @@ from chainwright.kinds.process_operations.plan import ProcessOperationsPlan
 def prepare(tight: Tight, context: Context[ProcessOperationsPlan]) -> Formulation[ProcessOperationsPlan]:
     """The model with its cuts, and a first plan and bound in the ledger in case the solver is slow to find its own."""
     context.ledger.prove(bound_by_income(tight.network), "income")
-    if not tight.small and (rolled := roll_horizon(tight, context.within(share=PARAMETERS.share))):
-        context.offer_solution(tight.formulation, rolled.values, "rounding")
+    if not tight.small:
+        list(roll_horizon(tight, context.within(share=PARAMETERS.share)))
     return with_cuts(tight, context)
 
 

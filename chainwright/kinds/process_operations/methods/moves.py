@@ -1,4 +1,4 @@
-"""The moves of large neighbourhood search: fix-and-optimise, and diving, over a window of periods."""
+"""The moves of large neighbourhood search: fix-and-optimise, and diving with crossover, over a window of periods."""
 
 import threading
 from collections.abc import Iterator
@@ -10,9 +10,9 @@ import numpy as np
 from chainwright.algorithms.context import Context
 from chainwright.algorithms.lns import SMALL_MIP
 from chainwright.arrays import Bools, Floats
-from chainwright.kinds.process_operations.methods.diving import dive
+from chainwright.kinds.process_operations.methods.diving import complete, dive
 from chainwright.kinds.process_operations.methods.neighbourhoods import PARAMETERS as NEIGHBOURHOODS
-from chainwright.kinds.process_operations.methods.neighbourhoods import SHAPES, Neighbourhoods, extent
+from chainwright.kinds.process_operations.methods.neighbourhoods import SHAPES, Neighbourhoods, extent, first_size
 from chainwright.kinds.process_operations.methods.window_trees import count_windows
 from chainwright.kinds.process_operations.model.cutting_planes import Root
 from chainwright.kinds.process_operations.model.tight import Tight
@@ -37,8 +37,6 @@ class MoveParameters:
     gap_share: float = 0.005
     """A part is solved to this share of the whole gap, or of `widest_gap`. Less finds smaller gains, more slowly."""
     widest_gap: float = 0.01
-    dive_periods: int = 8
-    """Longer windows change more of the plan at once, and their dives are less exact."""
     most_dive_columns: int = 20_000
     """A dive on more would not end within a move."""
     jitter: float = 2.0
@@ -56,50 +54,77 @@ class Moves:
         """With the light cuts found so far."""
         self._tight, self._neighbourhoods, self._terms = tight, Neighbourhoods(tight), abs(tight.plain.matrix)
         self._busy, self._visits = np.zeros((2, len(tight.data.periods)))
-        self._root: Root | None = None
         self._known: tuple[ProcessOperationsPlan, Floats] | None = None
         self._lock = threading.Lock()
 
     def follow(self, root: Root) -> None:
-        self._root, self._neighbourhoods.guide = root, root.values
+        self._neighbourhoods.guide = root.values
         terms = np.diff(root.problem.matrix.indptr)
         light = (terms <= PARAMETERS.most_cut_terms) | (np.arange(len(terms)) < self._tight.plain.row_count)
         self.formulation = self.formulation.restricted(
             root.problem.with_only(np.flatnonzero(light | self._tight.small))
         )
 
-    def move(self, name: str, context: Context[ProcessOperationsPlan], size: float) -> bool:
-        """A `Move`, by the name of its shape."""
+    def optimise(self, name: str, context: Context[ProcessOperationsPlan], size: float) -> bool:
+        """Fix-and-optimise, by the name of a shape."""
         if (start := self._incumbent(context)) is None:
             return False
-        return self._dive(start, context) if name == WINDOW_DIVE else self._optimise(name, size, start, context)
-
-    def _optimise(self, name: str, size: float, start: Floats, context: Context[ProcessOperationsPlan]) -> bool:
-        (units, periods), problem = extent(self._tight.data, SHAPES[name], size), self.formulation.problem
+        units, periods = extent(self._tight.data, SHAPES[name], size)
         with self._window(periods, context.random) as window:
             free = self._neighbourhoods.draw(SHAPES[name], units, window, start, context.random)
-            outcome = context.solve(
-                problem.given(start, np.flatnonzero(abs(problem.matrix) @ free), np.flatnonzero(free)),
-                start=start[free],
-                gap=PARAMETERS.gap_share * min(context.ledger.gap, PARAMETERS.widest_gap),
-                seed=int(context.random.integers(2**30)),
-                parameters=_QUICK,
-            )
-            if outcome.values is not None:
-                found = start.copy()
-                found[free] = outcome.values
-                self._splice(start, found, free, name, context)
-        return outcome.finished
+            return self._solve(start, free, name, context)
 
-    def _dive(self, start: Floats, context: Context[ProcessOperationsPlan]) -> bool:
-        """For where the choices of a window are too many for a solver, which is where they are for one tree."""
-        if (root := self._root) and count_windows(self._tight, root.values) > 1:
-            with self._window(PARAMETERS.dive_periods, context.random) as window:
-                free = self._neighbourhoods.whole(window)
-                fits = free.sum() <= PARAMETERS.most_dive_columns
-                if fits and (found := dive(self._tight, root, start, free, context)) is not None:
-                    self._splice(start, found, free, WINDOW_DIVE, context)
-        return not context.over
+    def dive(self, root: Root, context: Context[ProcessOperationsPlan], size: float) -> bool:
+        """All the choices of a window are too many for a solver, but not those on which a few dives differ.
+
+        At the first size, the window is as long as a tree's.
+        """
+        if (start := self._incumbent(context)) is None:
+            return False
+        data = self._tight.data
+        periods = len(data.periods) / count_windows(self._tight, root.values) * size / first_size(data)
+        with self._window(max(round(periods), NEIGHBOURHOODS.least_periods), context.random) as window:
+            free = self._neighbourhoods.whole(window)
+            if free.sum() > PARAMETERS.most_dive_columns:
+                return False
+            return self._cross(start, dive(self._tight, root, start, free, context), free, WINDOW_DIVE, context)
+
+    def recombine(self, dives: list[Floats], source: str, context: Context[ProcessOperationsPlan]) -> None:
+        """Cross the best plan with dives over the whole model."""
+        free = np.ones(self._tight.plain.column_count, dtype=bool)
+        if others := complete(self._tight, dives, self._tight.plain.lower, free, context):
+            start = self._incumbent(context) if context.ledger.best else None
+            if start is None:
+                context.offer_solution(self._tight.formulation, others[0], source)
+            else:
+                self._cross(start, others, free, source, context)
+
+    def _cross(
+        self, start: Floats, others: list[Floats], free: Bools, source: str, context: Context[ProcessOperationsPlan]
+    ) -> bool:
+        """Crossover (Rothberg, 2007): of the `free` choices, those on which all these solutions agree are fixed."""
+        if not others:
+            return False
+        problem, network = self._tight.plain, self._tight.network
+        self._splice(start, others[0], free, source, context)
+        agreed = problem.integer & (np.round(others) == np.round(start)).all(axis=0)
+        agreed[network.own_columns :] = False
+        return self._solve(max(start, others[0], key=problem.value), free & ~agreed, source, context)
+
+    def _solve(self, start: Floats, free: Bools, source: str, context: Context[ProcessOperationsPlan]) -> bool:
+        problem = self.formulation.problem
+        outcome = context.solve(
+            problem.given(start, np.flatnonzero(abs(problem.matrix) @ free), np.flatnonzero(free)),
+            start=start[free],
+            gap=PARAMETERS.gap_share * min(context.ledger.gap, PARAMETERS.widest_gap),
+            seed=int(context.random.integers(2**30)),
+            parameters=_QUICK,
+        )
+        if outcome.values is not None:
+            found = start.copy()
+            found[free] = outcome.values
+            self._splice(start, found, free, source, context)
+        return outcome.finished
 
     def _incumbent(self, context: Context[ProcessOperationsPlan]) -> Floats | None:
         """The ledger's plan as a solution."""

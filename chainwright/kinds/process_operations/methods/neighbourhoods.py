@@ -17,6 +17,8 @@ class NeighbourhoodParameters:
     """Flows may change this many periods either side of the free choices. More reach further, in a slower LP."""
     more_sites: int = 2
     """Flows may change at the sites of those choices, and at so many others."""
+    first_choices: int = 30
+    """Pairs of a unit and a period at first. LNS then finds what fits its time."""
     least_units: int = 2
     least_periods: int = 2
     most_doubt: float = 0.2
@@ -49,14 +51,18 @@ SHAPES = {
 }
 
 
-def count_units(data: Data) -> int:
+def _count_units(data: Data) -> int:
     """Those that have anything to decide, and at least one."""
     return max(1, len(np.unique(data.setups.process[data.flexible])) + len(data.routes.site))
 
 
+def first_size(data: Data) -> float:
+    return min(1.0, PARAMETERS.first_choices / (_count_units(data) * len(data.periods)))
+
+
 def extent(data: Data, shape: Shape, size: float) -> tuple[int, int]:
     """How many units and periods hold this share of all the pairs of them."""
-    units, periods = count_units(data), len(data.periods)
+    units, periods = _count_units(data), len(data.periods)
     cells = size * units * periods
     wanted = min(max(round(cells / min(shape.periods, periods)), PARAMETERS.least_units), units)
     return wanted, min(max(round(cells / wanted), PARAMETERS.least_periods), periods)

@@ -25,6 +25,8 @@ class WindowParameters:
     """Windows are given up for longer ones once a round adds less than this share of their gain ..."""
     least_closing: float = 0.02
     """... and closes less than this share of the gap."""
+    dive_spacing: float = 2.5
+    """A sole tree dives after ever more turns, by this factor. Less finds the best plan sooner, and the bound later."""
 
 
 PARAMETERS = WindowParameters()
@@ -43,6 +45,7 @@ class WindowTrees:
     def __init__(self, tight: Tight, relaxation: Relaxation) -> None:
         self._tight, self._relaxation, self._lock = tight, relaxation, threading.Lock()
         self._parts: Parts | None = self._split(count_windows(tight, relaxation.root.values))
+        self._turns, self._next_dive = 0, 0.0
 
     @property
     def spent(self) -> bool:
@@ -59,6 +62,21 @@ class WindowTrees:
             slow = before - parts.bound <= min(PARAMETERS.least_gain * gained, PARAMETERS.least_closing * left)
             if slow and parts is self._parts and not context.over:
                 self._parts = self._split(math.floor(parts.count / PARAMETERS.lengthening)) if parts.count > 1 else None
+
+    def dive(self, context: Context[ProcessOperationsPlan]) -> list[Floats]:
+        """Nearly whole solutions from a sole tree's best nodes, if it is time for some. Asked after each turn."""
+        with self._lock:
+            if not (self._parts and self._parts.count == 1 and (tree := self._parts.tree(0))):
+                return []
+            self._turns += 1
+            if self._turns < self._next_dive:
+                return []
+            self._next_dive = self._turns * PARAMETERS.dive_spacing
+        return tree.dive(context)
+
+    def dive_soon(self) -> None:
+        """For when the last dives improved the plan."""
+        self._next_dive = 0.0
 
     def _split(self, count: int) -> Parts:
         """A cut goes to the window of its middle."""

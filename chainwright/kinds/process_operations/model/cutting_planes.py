@@ -28,11 +28,15 @@ class CuttingPlaneParameters:
     most_rounds: int = 25
     least_gain: float = 0.005
     """The rounds end once one moves the LP by this share of what all have. Less gives a closer bound, later."""
+    least_first_order_gain: float = 0.001
+    """The same for first-order rounds, which cost less, and leave a tree fewer and better cuts the longer they go."""
+    first_order_rounds: int = 3
+    """Their values jitter, so the gain is the mean over this many."""
     interior_columns: int = 50_000
     """Beyond this many, the interior point method solves the first LP sooner than the simplex method."""
     last_steps: int = 1500
     """After the last round. More bring the first-order bound nearer the LP's value."""
-    usual_range: float = 8.0
+    usual_range: float = 4.0
     """In units, for sizing first-order steps. With less the flows settle sooner; with more the duals are calmer."""
     share: float = 0.3
     """Of the time left, for the cuts of a model that is then handed on whole."""
@@ -65,6 +69,9 @@ def cut_rounds(tight: Tight, context: Context[ProcessOperationsPlan]) -> Iterato
     """Prove the relaxation's bound, and yield it after each round."""
     relaxation = None if tight.small else Relaxation.of(_within_big_m(tight), PARAMETERS.usual_range)
     values: list[float] = []
+    gain, rounds = (
+        (PARAMETERS.least_first_order_gain, PARAMETERS.first_order_rounds) if relaxation else (PARAMETERS.least_gain, 1)
+    )
     for root in islice(
         _first_order_rounds(tight, relaxation, context) if relaxation else _exact_rounds(tight, context),
         PARAMETERS.most_rounds,
@@ -72,7 +79,7 @@ def cut_rounds(tight: Tight, context: Context[ProcessOperationsPlan]) -> Iterato
         context.ledger.prove(root.bound, "cuts" if values else "relaxation")
         yield root
         values.append(root.value)
-        if has_slowed(values, PARAMETERS.least_gain):
+        if has_slowed(values, gain, rounds):
             break
     if relaxation and values and not context.over:
         relaxation.advance_root(PARAMETERS.last_steps, context)
