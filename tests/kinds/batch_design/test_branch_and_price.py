@@ -70,7 +70,7 @@ def rounded():
     """The master and root of a scenario, and a context that holds only a rounded plan."""
     data, context = begun(generate(2, plants=8, warehouses=3, customers=25, products=4))
     state = search.Search(data)
-    list(state.methods()[0].steps(context, None))
+    list(state.methods(1)[0].steps(context, None))
     assert {point.source for point in context.ledger.trace} == {"root", "rounding"}
     return state._master, state._root, context
 

@@ -11,9 +11,9 @@ from chainwright.kinds.batch_design.plan import BatchDesignPlan
 from chainwright.kinds.batch_design.understood import UNDERSTOOD
 
 
-def _methods(data: BatchData, _: Context[BatchDesignPlan]) -> Sequence[Method[BatchDesignPlan]]:
+def _methods(data: BatchData, context: Context[BatchDesignPlan]) -> Sequence[Method[BatchDesignPlan]]:
     data = data.understood_part
-    return Search(data).methods() if data.makes.any() else []
+    return Search(data).methods(context.threads) if data.makes.any() else []
 
 
 BRANCH_AND_PRICE = FastPath(name="branch_and_price", understands=UNDERSTOOD, methods=_methods)

@@ -159,5 +159,18 @@ class AnnealingParameters:
     """The dive that gives its designs their flows ends this near their bound, or after this long."""
 
 
+@dataclass(frozen=True)
+class ShareParameters:
+    """Weights in the portfolio."""
+
+    proof: float = 20.0
+    """Given several cores, the root and then the tree keep one: their gains are small, but no other method has them."""
+    heuristics: float = 2.0
+    """They rest of their own accord, so while they work they can outweigh the general path."""
+    more_branching: float = 0.5
+    """For the tree on further cores."""
+
+
+SHARES = ShareParameters()
 COLUMNS, ROOT, PRICING = ColumnParameters(), RootParameters(), PricingParameters()
 TREE, HEURISTICS, ANNEALING = TreeParameters(), HeuristicParameters(), AnnealingParameters()

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Generator, Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -16,7 +17,13 @@ from chainwright.kinds.batch_design.methods.branch_and_price.diving import dive
 from chainwright.kinds.batch_design.methods.branch_and_price.lns import Redesign
 from chainwright.kinds.batch_design.methods.branch_and_price.master import Master
 from chainwright.kinds.batch_design.methods.branch_and_price.new_designs import price_designs
-from chainwright.kinds.batch_design.methods.branch_and_price.parameters import ANNEALING, HEURISTICS, PRICING, ROOT
+from chainwright.kinds.batch_design.methods.branch_and_price.parameters import (
+    ANNEALING,
+    HEURISTICS,
+    PRICING,
+    ROOT,
+    SHARES,
+)
 from chainwright.kinds.batch_design.methods.branch_and_price.region import Region
 from chainwright.kinds.batch_design.methods.branch_and_price.rounding import round_soon
 from chainwright.kinds.batch_design.methods.branch_and_price.tree import Tree
@@ -45,13 +52,17 @@ class Search:
         """The root is still being worked on, or may be again."""
         self._next_dive = self._anneals_in_vain = 0
 
-    def methods(self) -> list[Method[BatchDesignPlan]]:
+    def methods(self, threads: int) -> list[Method[BatchDesignPlan]]:
+        proof, plans = SHARES.proof if threads > 1 else SHARES.heuristics, SHARES.heuristics
+        tree = Method(name="branch_and_price", steps=self._branch, ready=lambda _: self._branching, weight=proof)
+        more = replace(tree, ready=self._may_branch_more, weight=SHARES.more_branching, parallel=True)
         return [
-            Method(name="column_generation", steps=self._grow_root, ready=self._root_holds_the_bound),
-            Method(name="annealing", steps=self._anneal, ready=self._annealing_may_gain),
-            Method(name="diving", steps=self._dive, ready=self._dive_is_due),
-            Method(name="redesign", steps=self._lns, ready=lambda at: self._alive and self._redesign.may_gain(at)),
-            Method(name="branch_and_price", steps=self._branch, ready=lambda _: self._branching, parallel=True),
+            Method(name="column_generation", steps=self._grow_root, ready=self._root_holds_the_bound, weight=proof),
+            Method(name="annealing", steps=self._anneal, ready=self._annealing_may_gain, weight=plans),
+            Method(name="diving", steps=self._dive, ready=self._dive_is_due, weight=plans),
+            Method(name="redesign", steps=self._lns, ready=self._lns_may_gain, weight=plans),
+            tree,
+            *([more] if threads > 1 else []),
         ]
 
     @property
@@ -152,6 +163,10 @@ class Search:
                 return
             yield
 
+    def _may_branch_more(self, context: _Context) -> bool:
+        """One node of a large network would keep the core from LNS for many seconds."""
+        return self._branching and not (self._master.large and self._lns_may_gain(context))
+
     def _branch(self, context: _Context, _: Turn) -> Iterator[None]:
         plunging = False
         while True:
@@ -187,6 +202,9 @@ class Search:
             anneal(self._master, root, context.within(until=lambda: not self._alive))
             self._anneals_in_vain = 0 if context.ledger.value > before else self._anneals_in_vain + 1
             yield
+
+    def _lns_may_gain(self, context: _Context) -> bool:
+        return self._alive and self._redesign.may_gain(context)
 
     def _lns(self, context: _Context, turn: Turn) -> Iterator[None]:
         def move(part: _Context, size: float) -> bool:
