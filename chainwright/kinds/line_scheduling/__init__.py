@@ -1,12 +1,18 @@
 """What each line runs, in which order, and where it ships: Terrazas-Moreno and Grossmann (2011)."""
 
 from chainwright.kinds.kind import Kind
-from chainwright.kinds.line_scheduling import auto, checks, decomposition, explain, formulations
+from chainwright.kinds.line_scheduling import checks, explain
 from chainwright.kinds.line_scheduling.audit import audit
 from chainwright.kinds.line_scheduling.data import LineData
 from chainwright.kinds.line_scheduling.generate import generate
+from chainwright.kinds.line_scheduling.methods import decomposition, full_space
+from chainwright.kinds.line_scheduling.methods.fast_paths import FAST_PATHS
+from chainwright.kinds.line_scheduling.methods.general import outline
+from chainwright.kinds.line_scheduling.model.size import count_columns
+from chainwright.kinds.line_scheduling.model.understood import CORE
 from chainwright.kinds.line_scheduling.plan import LineSchedulingPlan, LineSchedulingResult
 from chainwright.kinds.line_scheduling.precompile import precompile
+from chainwright.kinds.line_scheduling.rules import RULES
 from chainwright.kinds.line_scheduling.scenario import LineSchedulingScenario
 
 KIND = Kind(
@@ -21,14 +27,17 @@ KIND = Kind(
     read=LineData.read,
     errors=checks.errors,
     warnings=checks.warnings,
-    count_columns=formulations.count_columns,
-    formulate=formulations.formulate,
+    count_columns=count_columns,
+    formulate=full_space.formulate,
     algorithms={
-        "auto": auto.solve_fast,
-        "full_space": formulations.solve_whole,
+        "full_space": full_space.solve_whole,
         "bilevel": decomposition.solve_bilevel,
         "hybrid": decomposition.solve_hybrid,
     },
+    understood={"hybrid": CORE},
+    rules=RULES,
+    outline=outline,
+    fast_paths=FAST_PATHS,
     audit=audit,
     elastic_model=explain.elastic_model,
     unmet_demand=explain.unmet_demand,

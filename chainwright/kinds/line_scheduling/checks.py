@@ -6,11 +6,13 @@ import numpy as np
 
 from chainwright.arrays import Bools
 from chainwright.faults import Fault
-from chainwright.kinds.line_scheduling.data import LineData, period_before
+from chainwright.kinds.line_scheduling.data import OPENING, LineData, period_before
+from chainwright.kinds.line_scheduling.model.understood import core_fit
+from chainwright.kinds.rulebook import Fit
 
 
 def errors(data: LineData) -> Iterator[Fault]:
-    followed = np.roll(data.demand.exists, -1, axis=2) | (np.arange(len(data.periods)) == len(data.periods) - 1)
+    followed = np.roll(data.demand.exists, -1, axis=1) | (np.arange(len(data.periods)) == len(data.periods) - 1)
     yield from data.demand.faults(
         data.backlogged & ~followed,
         "backlog_without_demand",
@@ -18,7 +20,7 @@ def errors(data: LineData) -> Iterator[Fault]:
         "exist. Give it a price and a maximum, which may be 0.",
         "backlog_cost",
     )
-    opens_in_time = data.can_open & (data.opening_time <= data.length[:1].sum())
+    opens_in_time = data.can_open & (data.change_time[:, OPENING] <= data.length[:1].sum())
     yield from data.lines.faults(
         data.working & ~opens_in_time.any(axis=1) & (len(data.periods) > 0),
         "line_cannot_start",
@@ -42,9 +44,9 @@ def warnings(data: LineData) -> Iterator[Fault]:
         "{line} can never run {product}: its min_run of {min_run} hours is longer than every period.",
         "min_run",
     )
-    sellable = (data.most_shipped > 0).any(axis=(1, 3))
+    sellable = data.out_of_stores(np.minimum(data.lanes["capacity"], data.most_sold[data.route_buyer])).any(axis=1)
     yield from data.initial_stock.faults(
-        (data.initial_stock["quantity"] > 0) & ~sellable,
+        (data.initial_stock["quantity"] > 0) & ~sellable & (core_fit(data) is not Fit.NONE),
         "stranded_stock",
         "The initial stock of {product} at {site} can reach no demand.",
     )
@@ -52,20 +54,24 @@ def warnings(data: LineData) -> Iterator[Fault]:
 
 
 def reachable_demand(data: LineData, can_run: Bools) -> Bools:
-    """[market, product, period]: whether some site can have the product then, and ship it there."""
-    on_hand = data.by_site(can_run * data.rates["rate"][:, :, None]) > 0
-    on_hand[..., :1] |= data.initial_stock["quantity"][:, :, None] > 0
+    """[buyer, period]: whether some site can have the product then, and ship it there."""
+    laned = data.lanes["capacity"] > 0
+    if core_fit(data) is Fit.NONE:
+        # Other rules may bring goods to any store, and at any time.
+        return np.asarray(data.to_buyers(laned.astype(float)).cumsum(axis=1) > 0)
+    on_hand = data.into_stores(can_run * data.rates["rate"][:, :, None]) > 0
+    on_hand[:, :1] |= data.initial_stock["quantity"][:, None] > 0
     kept = period_before(data.storage["capacity"]) > 0
     for period in range(1, len(data.periods)):
-        on_hand[..., period] |= on_hand[..., period - 1] & kept[..., period]
-    return np.asarray((on_hand[:, None] & (data.lanes["capacity"] > 0)).any(axis=0))
+        on_hand[:, period] |= on_hand[:, period - 1] & kept[:, period]
+    return data.to_buyers((on_hand[data.route_store] & laned).astype(float)) > 0
 
 
 def _missing_changeovers(data: LineData) -> Iterator[Fault]:
-    missing = data.rates.exists[:, :, None] & data.rates.exists[:, None, :] & ~data.changeovers.exists
-    missing &= ~np.eye(len(data.products), dtype=bool)
+    missing = data.rates.exists[:, :, None] & data.rates.exists[:, None, :] & ~data.changeovers.exists[:, :OPENING]
+    missing &= ~np.eye(data.shape[1], dtype=bool)
     for line in np.flatnonzero(missing.any(axis=(1, 2))):
-        old, new = (data.products.names[product] for product in np.argwhere(missing[line])[0])
+        old, new = (data.products.names[data.product_of[line, own]] for own in np.argwhere(missing[line])[0])
         others = int(missing[line].sum()) - 1
         more = f" The same holds for {others} more of its pairs of products." if others else ""
         message = f"{data.lines.names[line]} has no changeover from {old} to {new}, so it cannot make that change."

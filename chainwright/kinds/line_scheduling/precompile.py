@@ -4,16 +4,18 @@ import numpy as np
 
 from chainwright.kinds.line_scheduling.data import LineData
 from chainwright.kinds.line_scheduling.generate import generate
+from chainwright.kinds.line_scheduling.methods.annealing.chain import Chain
+from chainwright.kinds.line_scheduling.methods.annealing.network import ScheduleNetwork
+from chainwright.kinds.line_scheduling.methods.lagrangean.subgradient import Subgradient
+from chainwright.kinds.line_scheduling.model.schedule import Schedule
 from chainwright.kinds.line_scheduling.scenario import LineSchedulingScenario
-from chainwright.kinds.line_scheduling.schedule import Schedule
-from chainwright.kinds.line_scheduling.walking.flows import ScheduleFlows
-from chainwright.kinds.line_scheduling.walking.walker import Walker
 from chainwright.limits import Limits
 from chainwright.tables import read_tables
 
 
 def precompile() -> None:
-    lines = LineData.read(read_tables(LineSchedulingScenario, generate(0), Limits()))
-    Walker(ScheduleFlows.of(lines), np.random.default_rng()).jump(
-        Schedule.ranked(lines, lines.allowed, lines.most_hours)
+    data = LineData.read(read_tables(LineSchedulingScenario, generate(0), Limits()))
+    Chain(ScheduleNetwork(data), np.random.default_rng()).jump(
+        Schedule.ranked(data, data.allowed, np.zeros(data.shape))
     )
+    Subgradient(data, data.allowed).step(0.0, 1.0)

@@ -1,0 +1,1 @@
+"""The compiled steps. An edit in this folder has them compiled again."""

@@ -1,0 +1,1 @@
+"""The compiled loops. An edit in this folder has them compiled again."""

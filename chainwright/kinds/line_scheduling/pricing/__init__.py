@@ -1,1 +1,0 @@
-"""Lagrangean decomposition by line: with a price on each order, a line's best schedule is a longest path."""
