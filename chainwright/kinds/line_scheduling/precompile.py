@@ -18,4 +18,6 @@ def precompile() -> None:
     Chain(ScheduleNetwork(data), np.random.default_rng()).jump(
         Schedule.ranked(data, data.allowed, np.zeros(data.shape))
     )
-    Subgradient(data, data.allowed).step(0.0, 1.0)
+    search = Subgradient(data, data.allowed)
+    search.renew(lambda: False, slack=0.0, width=1)
+    search.step(0.0, 1.0)

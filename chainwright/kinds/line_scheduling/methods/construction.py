@@ -12,10 +12,12 @@ from chainwright.kinds.line_scheduling.indices import join
 from chainwright.kinds.line_scheduling.methods.penalties import backlog_saved
 from chainwright.kinds.line_scheduling.model.schedule import Schedule
 
+CONSTRUCTION = "construction"
+
 
 @dataclass(frozen=True)
 class ConstructionParameters:
-    look_ahead: int = 10
+    look_ahead: int = 5
     """The periods whose orders a lot may cover. More allow larger lots, and take longer."""
     rounds: int = 3
     """Of Dinkelbach's method, which sizes a lot."""
@@ -24,9 +26,12 @@ class ConstructionParameters:
 PARAMETERS = ConstructionParameters()
 
 
-def greedy_schedule(data: LineData, over: Callable[[], bool]) -> Schedule:
-    """It only steers by the core columns, and may break any rule. Once time is `over`, the lines stay as they are."""
-    orders, lines = _Orders(data), np.flatnonzero(data.working).tolist()
+def greedy_schedule(data: LineData, over: Callable[[], bool], charges: Floats | float = 0.0, look_ahead: int = PARAMETERS.look_ahead) -> Schedule:
+    """It only steers by the core columns, and may break any rule. Once time is `over`, the lines stay as they are.
+
+    `charges` are by buyer and period: what each unit of an order would be worth to the other lines.
+    """
+    orders, lines = _Orders(data, charges, look_ahead), np.flatnonzero(data.working).tolist()
     set_up = dict.fromkeys(lines, OPENING)
     runs: list[tuple[int, int, int]] = []
     for period, length in enumerate(data.length.tolist()):
@@ -55,10 +60,10 @@ def greedy_schedule(data: LineData, over: Callable[[], bool]) -> Schedule:
 class _Orders:
     """What is still wanted, and what each line can earn from it."""
 
-    def __init__(self, data: LineData) -> None:
-        self._data, self._period = data, 0
+    def __init__(self, data: LineData, charges: Floats | float, look_ahead: int) -> None:
+        self._data, self._period, self._look_ahead = data, 0, look_ahead
         self._left, self._firm = data.demand["maximum"].copy(), data.demand["minimum"].copy()
-        net = data.net_price + backlog_saved(data)[data.route_buyer]
+        net = data.net_price + (backlog_saved(data) - charges)[data.route_buyer]
         self._net = np.where(data.can_ship & (data.lanes["capacity"] > 0), net, -np.inf)
         self._held = period_before(np.cumsum(data.storage["holding_cost"], axis=1))
         self._barred = period_before(np.cumsum(data.storage["capacity"] <= 0, axis=1))
@@ -75,7 +80,7 @@ class _Orders:
     def best_lot(self, line: int, set_up: int, spare: Floats) -> tuple[int, float] | None:
         """Take the orders of the line's next lot, and return its product and hours. `spare` is by own product."""
         data, now, (own, route) = self._data, self._period, self._outlets[line]
-        ahead, store, buyer = slice(now, now + PARAMETERS.look_ahead), data.route_store[route], data.route_buyer[route]
+        ahead, store, buyer = slice(now, now + self._look_ahead), data.route_store[route], data.route_buyer[route]
         rate, cost = (data.rates[column][line, own, None] for column in ("rate", "unit_cost"))
         pay = (self._net[route, ahead] - self._held[store, ahead] + self._held[store, now, None] - cost) * rate
         reached = np.isfinite(pay) & (self._barred[store, ahead] == self._barred[store, now, None])

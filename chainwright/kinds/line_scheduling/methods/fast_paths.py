@@ -10,8 +10,7 @@ from chainwright.kinds.auto import FastPath
 from chainwright.kinds.line_scheduling.data import LineData
 from chainwright.kinds.line_scheduling.methods.annealing.annealer import Annealer
 from chainwright.kinds.line_scheduling.methods.branching import Branching
-from chainwright.kinds.line_scheduling.methods.construction import greedy_schedule
-from chainwright.kinds.line_scheduling.methods.general import CONSTRUCTION
+from chainwright.kinds.line_scheduling.methods.construction import CONSTRUCTION, greedy_schedule
 from chainwright.kinds.line_scheduling.methods.lagrangean import phases
 from chainwright.kinds.line_scheduling.methods.lagrangean.phases import Phases
 from chainwright.kinds.line_scheduling.methods.quantities import offer_schedule

@@ -13,8 +13,8 @@ from chainwright.algorithms.lns import LnsParameters
 from chainwright.algorithms.repair import repair
 from chainwright.arrays import Ints
 from chainwright.kinds.line_scheduling.data import LineData
-from chainwright.kinds.line_scheduling.methods.construction import greedy_schedule
-from chainwright.kinds.line_scheduling.methods.lot_sizing_bound import lot_sizing_bound
+from chainwright.kinds.line_scheduling.methods.construction import CONSTRUCTION, greedy_schedule
+from chainwright.kinds.line_scheduling.methods.lot_sizing import LotSizing
 from chainwright.kinds.line_scheduling.methods.neighbourhoods import around, first_size, moves
 from chainwright.kinds.line_scheduling.methods.quantities import offer_schedule
 from chainwright.kinds.line_scheduling.methods.sizes import is_huge, is_large, is_small
@@ -25,7 +25,6 @@ from chainwright.kinds.line_scheduling.model.size import count_columns
 from chainwright.kinds.line_scheduling.plan import LineSchedulingPlan
 from chainwright.kinds.line_scheduling.writing import timetable
 
-CONSTRUCTION = "construction"
 
 
 @dataclass(frozen=True)
@@ -42,16 +41,17 @@ PARAMETERS = OutlineParameters()
 
 
 def outline(data: LineData) -> Outline[LineSchedulingPlan]:
+    lot_sizing = LotSizing(data)
     return Outline(
         columns=count_columns(data),
         small=is_small(data),
         construct=partial(construct, data),
         around=partial(around, data),
-        moves=moves(data),
+        moves=moves(data, lambda: lot_sizing.hours),
         lns=LnsParameters(first_size=first_size(data), seconds=PARAMETERS.move_seconds),
         staged=None if is_large(data) else partial(by_period, data),
         tight=None if is_huge(data) else partial(tight_model, data),
-        more=[lot_sizing_bound(data)] if is_large(data) else [],
+        more=[lot_sizing.method()] if is_large(data) else [],
     )
 
 

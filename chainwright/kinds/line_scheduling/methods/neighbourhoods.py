@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from chainwright.algorithms.formulation import Formulation
-from chainwright.algorithms.lns import Move, Random, fix_and_optimise, some, window
+from chainwright.algorithms.lns import Move, Random, fix_and_optimise, window
 from chainwright.arrays import Bools, Floats, Ints
 from chainwright.kinds.auditing import Auditor
 from chainwright.kinds.line_scheduling.data import LineData
@@ -18,8 +18,8 @@ from chainwright.kinds.line_scheduling.model.paths import path_model
 from chainwright.kinds.line_scheduling.model.schedule import Schedule
 from chainwright.kinds.line_scheduling.plan import LineSchedulingPlan
 
-Pick = Callable[[Schedule, float, Random], Bools]
-"""From a schedule and about how many runs to free, the runs that may come, go and move."""
+Pick = Callable[[Schedule, Floats, float, Random], Bools]
+"""From a schedule, each run's appeal and about how many to free: the runs that may come, go and move."""
 _ROUNDING = 1e-9
 
 
@@ -29,6 +29,13 @@ class NeighbourhoodParameters:
     """How many runs a neighbourhood frees at first."""
     margin: int = 3
     """The periods either side of them in which quantities may change. More find more, in a slower LP."""
+    length: tuple[float, float] = (0.5, 1.2)
+    """The range of a line's stretch of periods, beside the square root of its free runs."""
+    most_products: int = 3
+    makers: float = 2.0
+    """The lines on which each of some products is free. More leave fewer periods."""
+    least_appeal: float = 0.1
+    """Of a run that the relaxation does not use, beside the mean. More tries more that are unlikely."""
     repair_runs: int = 400
     """How many runs besides its own a plan of a large scenario may use to be repaired."""
 
@@ -40,17 +47,21 @@ def first_size(data: LineData) -> float:
     return min(1.0, PARAMETERS.first_runs / max(int(data.allowed.sum()), 1))
 
 
-def moves(data: LineData) -> dict[str, Move[LineSchedulingPlan]]:
+def moves(data: LineData, guide: Callable[[], Floats]) -> dict[str, Move[LineSchedulingPlan]]:
+    """`guide` gives the hours of each run in a relaxation."""
+
     def move(pick: Pick) -> Move[LineSchedulingPlan]:
         def neighbourhood(plan: LineSchedulingPlan, size: float, random: Random) -> Formulation[LineSchedulingPlan]:
             schedule = Schedule.of(data, plan)
-            free = data.allowed & pick(schedule, size * int(data.allowed.sum()), random)
+            hours = guide() + guide().mean(axis=2, keepdims=True)
+            appeal = data.allowed * (hours / (hours[data.allowed].mean() or 1.0) + PARAMETERS.least_appeal)
+            free = data.allowed & (pick(schedule, appeal, size * int(data.allowed.sum()), random) | (size >= 1))
             built = path_model(data, Choices.around(schedule, free))
             return _near(built, plan, free) if is_large(data) else built.formulation()
 
         return fix_and_optimise("lns", neighbourhood)
 
-    return {pick.__name__: move(pick) for pick in (one_line, some_products, some_periods)} if data.allowed.any() else {}
+    return {pick.__name__: move(pick) for pick in (one_line, two_lines, some_products)} if data.allowed.any() else {}
 
 
 def around(data: LineData, plan: LineSchedulingPlan) -> Formulation[LineSchedulingPlan]:
@@ -66,49 +77,46 @@ def around(data: LineData, plan: LineSchedulingPlan) -> Formulation[LineScheduli
     return path_model(data, Choices.among(data, near & data.allowed)).formulation()
 
 
-def one_line(schedule: Schedule, count: float, random: Random) -> Bools:
+def one_line(schedule: Schedule, appeal: Floats, count: float, random: Random) -> Bools:
     """A line's runs over a few periods, and other products that it could make then."""
     data = schedule.data
     lines = np.arange(len(data.lines)) == random.choice(np.flatnonzero(data.working))
-    periods = _stretch(data, math.sqrt(count) * random.uniform(0.3, 0.8), random)
-    return _fill(schedule, lines[:, None, None] & periods, count, random)
+    cells = lines[:, None, None] & _stretch(data, math.sqrt(count) * random.uniform(*PARAMETERS.length), random)
+    return (schedule.runs & cells) | _draw(appeal, cells, count, random)
 
 
-def some_periods(schedule: Schedule, count: float, random: Random) -> Bools:
-    """The runs of lines with products in common, over a few periods. Each may take over what another makes."""
+def two_lines(schedule: Schedule, appeal: Floats, count: float, random: Random) -> Bools:
+    """The same for two lines that are likely to make the same products, and so could take over from each other."""
+    data, by_product = schedule.data, np.zeros(len(schedule.data.products) + 1)
+    line = random.choice(np.flatnonzero(data.working))
+    by_product[data.product_of[line]] = appeal[line].sum(axis=1)
+    alike = (by_product[data.product_of] * appeal.sum(axis=2)).sum(axis=1) * (np.arange(len(data.lines)) != line)
+    lines = np.isin(np.arange(len(data.lines)), [line, (alike / random.exponential(size=len(alike))).argmax()])
+    cells = lines[:, None, None] & _stretch(data, math.sqrt(count / 2) * random.uniform(*PARAMETERS.length), random)
+    return (schedule.runs & cells) | _draw(appeal, cells, count, random)
+
+
+def some_products(schedule: Schedule, appeal: Floats, count: float, random: Random) -> Bools:
+    """A few products of one line over many periods, on the lines that make them or are likely to."""
     data = schedule.data
-    periods = _stretch(data, count ** (1 / 3) * random.uniform(0.5, 1.2), random)
-    made = data.product_of[random.choice(np.flatnonzero(data.working))]
-    related = np.flatnonzero((np.isin(data.product_of, made) & data.rates.exists).any(axis=1))
-    how_many = max(2, round(count ** (1 / 3) * random.uniform(0.5, 1.0)))
-    lines = np.isin(np.arange(len(data.lines)), random.permutation(related)[:how_many])
-    return _fill(schedule, lines[:, None, None] & periods, count, random)
-
-
-def some_products(schedule: Schedule, count: float, random: Random) -> Bools:
-    """A few products of one line, on all the lines that make them, over many periods."""
-    data = schedule.data
-    made = data.product_of[random.choice(np.flatnonzero(data.working))]
-    made = made[made >= 0]
-    products = made[some(len(made), random.uniform(1, 1 + count ** (1 / 4)) / len(made), random)]
-    makers = np.isin(data.product_of, products)
-    return np.asarray(makers[:, :, None] & _stretch(data, count / makers.sum(), random))
+    line = random.choice(np.flatnonzero(data.working))
+    how_many = random.integers(1, PARAMETERS.most_products + 1)
+    own = np.argsort(-appeal[line].sum(axis=1) / random.exponential(size=data.shape[1]))[:how_many]
+    makers = np.isin(data.product_of, data.product_of[line, own]) & data.rates.exists
+    cells = makers[:, :, None] & _stretch(data, count / min(makers.sum(), PARAMETERS.makers * how_many), random)
+    return (schedule.runs & cells) | _draw(appeal, cells, count, random)
 
 
 def _stretch(data: LineData, periods: float, random: Random) -> Bools:
     return window(len(data.periods), periods / len(data.periods), random, least=2)
 
 
-def _fill(schedule: Schedule, cells: Bools, count: float, random: Random) -> Bools:
-    """The runs in these cells and, up to `count`, further products: first those that one of the cells runs."""
-    data, runs = schedule.data, schedule.runs & cells
-    in_play = np.isin(data.product_of, data.product_of[runs.any(axis=2)])
-    appeal = random.random(in_play.shape) * (1 + 0.5 * in_play + runs.any(axis=2))
-    candidates = np.flatnonzero(data.rates.exists & cells.any(axis=2))
-    how_many = math.ceil(count / cells.any(axis=(0, 1)).sum())
-    picked = np.zeros(in_play.shape, dtype=bool)
-    picked.flat[candidates[np.argsort(-appeal.flat[candidates])[:how_many]]] = True
-    return runs | (picked[:, :, None] & cells)
+def _draw(appeal: Floats, cells: Bools, count: float, random: Random) -> Bools:
+    """About `count` of these runs: all those of a few lines' products, drawn by their appeal."""
+    weight = (appeal * cells).sum(axis=2)
+    best = np.argsort(-weight / random.exponential(size=weight.shape), axis=None)
+    drawn = np.isin(np.arange(weight.size), best[: math.ceil(count / cells.any(axis=(0, 1)).sum())])
+    return np.asarray(drawn.reshape(weight.shape)[:, :, None] & cells)
 
 
 def _near(built: LineBuild, plan: LineSchedulingPlan, free: Bools) -> Formulation[LineSchedulingPlan]:

@@ -111,9 +111,11 @@ class Build(Generic[S]):
             self.received = model.continuous("received", can_ship, upper=most, unit=data.unit(data.lanes))
 
         self.sold = self.received.group(0, data.route_buyer, len(data.buyer_product))
-        """[buyer, period], as are the next two."""
+        """[buyer, period], as are the next three."""
         self.wanted = Expression.of(np.zeros(data.demand.shape))
         self.owed = model.continuous("owed", data.backlogged, unit=data.unit(data.demand))
+        self.demand_rows = np.full(data.demand.shape, -1)
+        """Those that limit sales, for a method that steers by their duals."""
 
         self.plan_tables: dict[str, Callable[[Floats], Sequence[Record]]] = {}
         """By name, how to write a table of the plan from a solution."""

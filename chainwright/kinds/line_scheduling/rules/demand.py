@@ -18,7 +18,8 @@ def earn_from_sales(build: LineBuild) -> None:
 
 def sell_at_most(build: LineBuild) -> None:
     """sold ≤ maximum + owed[t − 1] (4)."""
-    build.model.require("sell_at_most", build.wanted - build.sold >= 0.0, where=~build.data.backlogged)
+    unserved = build.wanted - build.sold
+    build.demand_rows = build.model.require("sell_at_most", unserved >= 0.0, where=~build.data.backlogged)
 
 
 RULE = LineRule(

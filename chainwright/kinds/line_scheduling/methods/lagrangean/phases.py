@@ -3,7 +3,7 @@
 import copy
 from collections import deque
 from collections.abc import Iterator
-from dataclasses import asdict, astuple, dataclass
+from dataclasses import astuple, dataclass
 from typing import Any
 
 import numpy as np
@@ -23,6 +23,8 @@ class Pricing:
     """In changeovers: sequences this near the best join the pool."""
     width: int
     """The labels of each length that a line keeps. More make the bound closer and slower."""
+    effort: int
+    """The width times the number of runs is at most this, so that a large scenario is priced often enough."""
     fine: bool = False
 
 
@@ -34,8 +36,9 @@ class Step:
 
 @dataclass(frozen=True)
 class PhaseParameters:
-    quick: Pricing = Pricing(0.5, 200)
-    thorough: Pricing = Pricing(0.7, 2000, fine=True)
+    quick: Pricing = Pricing(slack=0.5, width=200, effort=1_500_000)
+    thorough: Pricing = Pricing(slack=0.7, width=2000, effort=10_000_000, fine=True)
+    least_width: int = 10
     steps_between_pricings: int = 60
 
     first_step: Step = Step(0.06, 0.3)
@@ -120,7 +123,7 @@ class Phases:
             progress = max(step / steps, PARAMETERS.hurry * (1 - context.remaining / seconds))
             search.bonus = search.changeover * (PARAMETERS.push**progress * (leaning - 0.5) + jitter)
             if step % PARAMETERS.steps_between_pricings == 0:
-                search.renew(lambda: context.over, **asdict(PARAMETERS.quick))
+                _renew(search, PARAMETERS.quick, context)
             search.step(*astuple(PARAMETERS.rounding_step))
             leaning += PARAMETERS.leaning_pace * (search.runs - leaning)
             yield
@@ -128,9 +131,14 @@ class Phases:
 
     def price(self, pricing: Pricing, context: Context[Any]) -> None:
         if not context.over:
-            self.bound = min(self.bound, self.search.renew(lambda: context.over, **asdict(pricing)))
+            self.bound = min(self.bound, _renew(self.search, pricing, context))
             if self._source:
                 context.ledger.prove(self.bound, self._source)
+
+
+def _renew(search: Subgradient, pricing: Pricing, context: Context[Any]) -> float:
+    width = max(min(pricing.width, pricing.effort // int(search.data.can_run.sum())), PARAMETERS.least_width)
+    return search.renew(lambda: context.over, slack=pricing.slack, width=width, fine=pricing.fine)
 
 
 def quick_plan(

@@ -221,8 +221,9 @@ class Pool:
             entered = total(self.opens[here], weight[here] * later)[edges.enters]
             crossing[period] *= entered
             state = np.bincount(edges.leaves, entered * step[period], edges.states)
-        of_line = edges.line[:, None] == np.arange(lines)
-        hours = (crossing * edges.time) @ of_line / (crossing @ of_line + 1e-300)
+        hours, firsts = np.zeros((periods, lines)), np.flatnonzero(np.diff(edges.line, prepend=-1))
+        timed, weights = (np.add.reduceat(part, firsts, axis=1) for part in (crossing * edges.time, crossing))
+        hours[:, edges.line[firsts]] = timed / (weights + 1e-300)
         return share / (np.bincount(self.block, share)[self.block] + 1e-300), hours.T
 
 

@@ -102,16 +102,15 @@ class Subgradient:
             self._refresh_outlets()
         data, pool, orders, margins = self.data, self.pool, self._orders, self._margins()
         earnings = Earnings(data, margins, self._outlets.quantity)
-        earned, place = earnings.by_run(self._ladder)
-        worth = Worth(self._ladder, earned + self._rewards(), self._boundary)
+        worth = self._worth(earnings)
         values, rung = pool.values(worth)
         share, crossing = pool.shares(values, pool.boundaries.values(worth), temperature * self.changeover)
 
         counts, rungs = np.diff(pool.members.indptr), self._ladder.shape[-1]
         cells = pool.members.indices * rungs + np.repeat(rung, counts)
-        shares = np.bincount(cells, np.repeat(share, counts), earned.size).reshape(earned.shape)
+        shares = np.bincount(cells, np.repeat(share, counts), worth.run.size).reshape(worth.run.shape)
         self.runs = shares.sum(axis=-1)
-        sent = earnings.sent(np.asarray(shares, dtype=float), place)
+        sent = earnings.sent(self._ladder, np.asarray(shares, dtype=float))
         if data.initial_stock.exists.any():
             sent[:, 0] += sell_initial_stock(data, margins, self._outlets.quantity)[1]
         excess = orders.used(self._outlets, sent) / np.where(orders.limit > 0, orders.limit, 1.0) - 1.0
@@ -177,4 +176,6 @@ class Subgradient:
     def _worth(self, earnings: Earnings | None = None, ladder: Floats | None = None) -> Worth:
         earnings = earnings or Earnings(self.data, self._margins(), self._outlets.quantity)
         ladder = self._ladder if ladder is None else ladder
-        return Worth(ladder, earnings.by_run(ladder)[0] + self._rewards(), self._boundary)
+        earned = earnings.by_run(ladder)
+        earned += self._rewards()
+        return Worth(ladder, earned, self._boundary)

@@ -5,11 +5,13 @@ for each free hour, plus what each outlet pays above it. The least of these figu
 """
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from chainwright.arrays import Floats, Ints
+from chainwright.arrays import Floats
 from chainwright.kinds.line_scheduling.data import LineData
+from chainwright.kinds.line_scheduling.methods.lagrangean.kernels.earnings import Market, earn, send
 
 # The ladder ends a little above the value at which a line could fill only this share of a period.
 _TOP_SHARE, _HEADROOM = 1 / 3, 1.1
@@ -37,47 +39,44 @@ class Worth:
 
 
 class Earnings:
-    """[line, own, period, rank]: what each outlet pays for an hour of a run, and how many hours it can take."""
+    """Of the runs, from outlets with these margins and quantities."""
 
     def __init__(self, data: LineData, margins: Floats, quantity: Floats) -> None:
-        self._data = data
-        self._rate, cost = (data.rates[column][:, :, None, None] for column in ("rate", "unit_cost"))
-        # What is made need not be sold, which matters where making it earns money.
-        self.pay = np.maximum(margins[data.store_of] - cost, np.maximum(-cost, 0.0)) * self._rate
-        speed = np.where(self._rate > 0, self._rate, 1.0)
-        self.hours = np.minimum(quantity[data.store_of] / speed, data.length[:, None])
+        rates = (data.rates[column] for column in ("rate", "unit_cost", "min_run"))
+        parts: list[Any] = [np.ascontiguousarray(part) for part in (margins, quantity)]
+        parts += [part.copy() for part in (data.store_of, *rates, data.length)]
+        self._data, self._market = data, Market(*parts)
 
     def ladder(self, rungs: int) -> Floats:
         """Even steps from 0 to a value at which a line could fill only a small part of the period."""
-        lines, _, periods, _ = self.pay.shape
-        pay, hours = (np.moveaxis(part, 1, 2).reshape(lines, periods, -1) for part in (self.pay, self.hours))
-        order = np.argsort(-pay, axis=-1)
-        pay, filled = np.take_along_axis(pay, order, -1), np.cumsum(np.take_along_axis(hours, order, -1), axis=-1)
-        top = np.take_along_axis(
-            pay, (filled[..., :-1] < self._data.length[:, None] * _TOP_SHARE).sum(axis=-1, keepdims=True), -1
-        )
-        least = _LEAST_TOP * (pay.max(initial=0.0) or 1.0)
-        return np.asarray(np.maximum(_HEADROOM * top, least) * np.linspace(0.0, 1.0, rungs))
+        market, (lines, _, periods) = self._market, self._data.shape
+        top, most = np.zeros((lines, periods, 1)), 0.0
+        for line in np.flatnonzero((market.rate > 0).any(axis=1)).tolist():
+            own = market.rate[line] > 0
+            store, rate, cost = (
+                market.store_of[line, own],
+                market.rate[line, own, None],
+                market.unit_cost[line, own, None],
+            )
+            margins, quantity = (part[store].swapaxes(0, 1) for part in (market.margins, market.quantity))
+            pay = (np.maximum(margins - cost, np.maximum(-cost, 0.0)) * rate).reshape(periods, -1)
+            order = np.argsort(-pay, axis=1)
+            filled = np.cumsum(np.take_along_axis((quantity / rate).reshape(periods, -1), order, 1), axis=1)
+            last = (filled[:, :-1] < market.length[:, None] * _TOP_SHARE).sum(axis=1, keepdims=True)
+            top[line], most = np.take_along_axis(pay, np.take_along_axis(order, last, 1), 1), max(most, pay.max())
+        return np.asarray(np.maximum(_HEADROOM * top, _LEAST_TOP * (most or 1.0)) * np.linspace(0.0, 1.0, rungs))
 
-    def by_run(self, ladder: Floats) -> tuple[Floats, Ints]:
-        """What each run earns on each rung, and for each outlet the flat place of the highest rung that it beats."""
-        rungs, shape = ladder.shape[-1], self._data.shape
-        rung = np.minimum(self.pay / ladder[:, None, :, 1:2], rungs - 1).astype(np.int64)
-        place = rung + rungs * np.arange(np.prod(shape)).reshape(*shape, 1)
-        hours, paid = (
-            np.bincount(place.ravel(), part.ravel(), np.prod(shape) * rungs).reshape(-1, rungs) @ np.tri(rungs)
-            for part in (self.hours * (self.pay > 0), self.hours * self.pay)
-        )
-        earned = paid.reshape(*shape, rungs) - ladder[:, None] * hours.reshape(*shape, rungs)
-        if self._data.rates["min_run"].any():
-            least = self._data.rates["min_run"][:, :, None, None] * ladder[:, None]
-            earned = np.minimum.accumulate(earned + least, axis=-1) - least
-        return earned, place
+    def by_run(self, ladder: Floats) -> Floats:
+        """[line, own, period, rung]"""
+        earned = np.zeros((*self._data.shape, ladder.shape[-1]))
+        earn.compiled(self._market, ladder, earned, np.zeros(ladder.shape[-1]))
+        return earned
 
-    def sent(self, shares: Floats, place: Ints) -> Floats:
+    def sent(self, ladder: Floats, shares: Floats) -> Floats:
         """The quantities that stores send to their outlets, if each run is on each rung with these shares."""
-        beaten = (shares.reshape(-1, shares.shape[-1]) @ np.tri(shares.shape[-1]).T).ravel()[place]
-        return self._data.into_stores(beaten * self.hours * (self.pay > 0) * self._rate)
+        sent = np.zeros(self._market.margins.shape)
+        send.compiled(self._market, ladder, shares, sent, np.zeros(ladder.shape[-1]))
+        return sent
 
 
 def sell_initial_stock(data: LineData, margins: Floats, quantity: Floats) -> tuple[float, Floats]:
