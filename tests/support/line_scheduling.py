@@ -1,8 +1,14 @@
 """Line-scheduling scenarios small enough to solve by hand, or exactly."""
 
+import time
+from functools import partial
+
 import numpy as np
 
+from chainwright.algorithms.context import Context
+from chainwright.algorithms.ledger import Ledger
 from chainwright.kinds.line_scheduling import KIND
+from chainwright.solving.validation import validate
 
 
 def two_products(**tables):
@@ -39,3 +45,23 @@ def awkward(seed):
     if seed % 4 == 3:
         scenario["changeovers"] = [row | {"time": random.uniform(0, 120)} for row in scenario["changeovers"]]
     return scenario
+
+
+def partly_shared(seed):
+    """Each line and market has only some products. One line starts on a product that it cannot make."""
+    scenario = KIND.generate(seed, products=5, periods=3, markets=3)
+    own = {"S1-L1": ("P1", "P3", "P5"), "S2-L1": ("P3", "P4")}
+    scenario["lines"][1]["initial_product"] = "P1"
+    scenario["rates"] = [row for row in scenario["rates"] if row["product"] in own[row["line"]]]
+    scenario["demand"] = [row for row in scenario["demand"] if (int(row["product"][1]) + int(row["market"][1])) % 3]
+    scenario["storage"] = [row for row in scenario["storage"] if row["product"] != "P5"]
+    scenario["lanes"] = [lane | {"product": f"P{n}"} for lane in scenario["lanes"][1:] for n in range(1, 6)]
+    scenario["initial_stock"] = [{"site": "S2", "product": "P2", "quantity": 50}]
+    scenario["pins"] = [{"pin": "force", "product": "P4", "period": "W2"}]
+    return scenario
+
+
+def begin(scenario):
+    checked = validate(scenario)
+    ledger = Ledger(partial(KIND.audit, checked.data), sense="maximize", target_gap=0.0, clock=time.monotonic)
+    return checked.data, Context(checked.options, ledger, deadline=time.monotonic() + 1000)

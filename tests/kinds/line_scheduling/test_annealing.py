@@ -1,29 +1,18 @@
 """Annealing on whole schedules, against the solver's values and optima."""
 
 import math
-import time
-from functools import partial
 
 import numpy as np
 import pytest
 
-from chainwright.algorithms.context import Context
-from chainwright.algorithms.ledger import Ledger
 from chainwright.kinds.line_scheduling import KIND
 from chainwright.kinds.line_scheduling.methods.annealing.annealer import Annealer
 from chainwright.kinds.line_scheduling.methods.annealing.chain import Chain
 from chainwright.kinds.line_scheduling.methods.annealing.network import ScheduleNetwork
 from chainwright.kinds.line_scheduling.methods.quantities import offer_schedule
 from chainwright.kinds.line_scheduling.model.schedule import Schedule
-from chainwright.solving.validation import validate
 from tests.support.kind_contract import close_to, exactly
-from tests.support.line_scheduling import awkward, two_products
-
-
-def begin(scenario):
-    checked = validate(scenario)
-    ledger = Ledger(partial(KIND.audit, checked.data), sense="maximize", target_gap=0.0, clock=time.monotonic)
-    return checked.data, Context(checked.options, ledger, deadline=time.monotonic() + 1000)
+from tests.support.line_scheduling import awkward, begin, partly_shared, two_products
 
 
 def annealed(scenario, changeover=300.0):
@@ -46,6 +35,11 @@ def test_after_thousands_of_moves_a_schedule_is_worth_what_the_solver_says(seed)
 @pytest.mark.parametrize("seed", range(8))
 def test_annealing_alone_finds_the_optimum_of_a_small_scenario(seed):
     assert annealed(awkward(seed)).value == close_to(exactly(awkward(seed)).objective)
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_annealing_finds_the_optimum_where_lines_share_only_some_products(seed):
+    assert annealed(partly_shared(seed)).value == close_to(exactly(partly_shared(seed)).objective)
 
 
 def test_a_period_with_more_runs_than_are_ordered_exactly_still_gets_its_best_order():

@@ -10,16 +10,15 @@ from chainwright.kinds.line_scheduling.methods import sizes
 from chainwright.kinds.line_scheduling.methods.lagrangean.subgradient import Subgradient
 from chainwright.solving.validation import validate
 from tests.support.kind_contract import assert_brackets, close_to, exactly
-from tests.support.line_scheduling import awkward, two_products
+from tests.support.line_scheduling import awkward, partly_shared, two_products
 
 
 def never():
     return False
 
 
-@pytest.mark.parametrize("seed", range(8))
-def test_any_multipliers_and_any_width_give_a_true_bound_and_settled_multipliers_a_close_one(seed):
-    scenario = awkward(seed)
+@pytest.mark.parametrize("scenario", [*map(awkward, range(8)), *map(partly_shared, range(2))])
+def test_any_multipliers_and_any_width_give_a_true_bound_and_settled_multipliers_a_close_one(scenario):
     optimum, data = exactly(scenario).objective, validate(scenario).data
     search, bounds = Subgradient(data, data.allowed), []
     for number in range(14):

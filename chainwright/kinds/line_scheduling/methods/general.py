@@ -34,7 +34,8 @@ class OutlineParameters:
     cut_share: float = 0.2
     repair_share: float = 0.3
     """Of the time left, for a constructed schedule that breaks a rule."""
-    move_seconds: float = 2.0
+    move_seconds: float = 0.7
+    """Many small moves gain more than a few large ones."""
 
 
 PARAMETERS = OutlineParameters()

@@ -52,7 +52,7 @@ class LotSizing:
 
     def _steps(self, context: Context[LineSchedulingPlan], _: Turn) -> Iterator[None]:
         data, ledger, built = self._data, context.ledger, build(self._data, Unordered)
-        problem, bounds = built.model.build(), list[float]()
+        problem, bounds = built.boxed(), list[float]()
         relaxation = Relaxation.of(problem)
         if not (relaxation and ledger.best):
             ledger.prove(context.within(share=PARAMETERS.solver_share).solve(problem.relaxed()).bound, _SOURCE)

@@ -6,11 +6,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from chainwright.algorithms.context import Context
 from chainwright.algorithms.formulation import Formulation
 from chainwright.algorithms.lns import Move, Random, fix_and_optimise, window
 from chainwright.arrays import Bools, Floats, Ints
 from chainwright.kinds.auditing import Auditor
 from chainwright.kinds.line_scheduling.data import LineData
+from chainwright.kinds.line_scheduling.methods.quantities import offer_schedule
 from chainwright.kinds.line_scheduling.methods.sizes import is_large
 from chainwright.kinds.line_scheduling.model.build import LineBuild
 from chainwright.kinds.line_scheduling.model.choices import Choices
@@ -25,9 +27,9 @@ _ROUNDING = 1e-9
 
 @dataclass(frozen=True)
 class NeighbourhoodParameters:
-    first_runs: int = 40
+    first_runs: int = 10
     """How many runs a neighbourhood frees at first."""
-    margin: int = 3
+    margin: int = 2
     """The periods either side of them in which quantities may change. More find more, in a slower LP."""
     length: tuple[float, float] = (0.5, 1.2)
     """The range of a line's stretch of periods, beside the square root of its free runs."""
@@ -59,7 +61,12 @@ def moves(data: LineData, guide: Callable[[], Floats]) -> dict[str, Move[LineSch
             built = path_model(data, Choices.around(schedule, free))
             return _near(built, plan, free) if is_large(data) else built.formulation()
 
-        return fix_and_optimise("lns", neighbourhood)
+        search = fix_and_optimise("lns", neighbourhood)
+        return lambda context, size: search(context.repairing(free_quantities), size)
+
+    def free_quantities(plan: LineSchedulingPlan, context: Context[LineSchedulingPlan], source: str) -> float:
+        """The quantities that were kept are rounded, and may leave no exact solution."""
+        return offer_schedule(Schedule.of(data, plan), context, source, all_rules=True)
 
     return {pick.__name__: move(pick) for pick in (one_line, two_lines, some_products)} if data.allowed.any() else {}
 

@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 
 from chainwright.kinds.line_scheduling.data import LineData
-from chainwright.kinds.line_scheduling.model.size import count_columns, has_choices
+from chainwright.kinds.line_scheduling.model.size import count_columns, count_flows, has_choices
 
 
 @dataclass(frozen=True)
 class SizeParameters:
-    """In columns of the path model."""
+    """In columns of the path model, but for the last."""
 
     small: int = 1_000
     """Up to here a solver is done in about a second."""
@@ -16,6 +16,8 @@ class SizeParameters:
     """Past this its LP alone takes many seconds, so cuts are not waited for and a head start pays."""
     huge: int = 300_000
     """Past this it takes gigabytes, and `auto` does not build it."""
+    many_flows: int = 40_000
+    """In columns for stock, shipments and backlog. Past this a solver needs seconds for one schedule's quantities."""
 
 
 PARAMETERS = SizeParameters()
@@ -31,3 +33,7 @@ def is_large(data: LineData) -> bool:
 
 def is_huge(data: LineData) -> bool:
     return count_columns(data) > PARAMETERS.huge
+
+
+def has_many_flows(data: LineData) -> bool:
+    return has_choices(data) and count_flows(data) > PARAMETERS.many_flows

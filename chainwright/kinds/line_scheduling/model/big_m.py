@@ -44,3 +44,19 @@ def most_hours(data: LineData) -> Floats:
         quantity = np.where(data.rates["unit_cost"][:, :, None] < 0, quantity, np.minimum(useful, quantity))
     making_nothing = min_run if fit is Fit.EXACT else whole
     return np.minimum(np.where(rate > 0, quantity / np.where(rate > 0, rate, 1.0), making_nothing), whole)
+
+
+def most_stock(data: LineData) -> Floats:
+    """[store, period]: what some best plan does not pass, within `most_hours`.
+
+    It holds no more than it has had, and need hold no more than it was forced to have and can still sell.
+    """
+    fit, rate, initial = core_fit(data), data.rates["rate"], data.initial_stock["quantity"][:, None]
+    if fit is Fit.NONE:
+        return np.full(data.storage.shape, np.inf)
+    had = initial + data.into_stores(most_hours(data) * rate[:, :, None]).cumsum(axis=1)
+    if fit is Fit.RELAXATION:
+        return np.asarray(had)
+    forced = initial + data.into_stores(rate * data.rates["min_run"])[:, None] * np.arange(1, len(data.periods) + 1)
+    pays = data.into_stores((data.rates["unit_cost"] < 0).astype(float))[:, None] > 0
+    return np.where(pays, had, np.minimum(had, forced + data.out_of_stores(sum_onward(most_shipped(data)))))

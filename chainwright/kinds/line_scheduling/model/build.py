@@ -18,6 +18,7 @@ from chainwright.kinds.line_scheduling.writing import timetable
 from chainwright.kinds.rulebook import Rule
 from chainwright.milp.expression import Expression, Operand
 from chainwright.milp.model import Model
+from chainwright.milp.problem import Problem
 from chainwright.result import Record
 from chainwright.tables import Records, Table
 
@@ -167,6 +168,12 @@ class Build(Generic[S]):
         if not self.sequencing.is_fixed:
             self.sequencing.assign(values, Schedule.of(self.data, plan))
         return values
+
+    def boxed(self) -> Problem:
+        """With bounds on the stock, which a first-order method needs and which propagation is slow to find."""
+        most = np.full(self.model.column_count, np.inf)
+        self.stock.assign(most, big_m.most_stock(self.data))
+        return self.model.build().bounded(self.stock.columns, upper=most[self.stock.columns])
 
     def formulation(self) -> Formulation[LineSchedulingPlan]:
         return Formulation(self.model, self.model.build(), self.plan, self.choices)

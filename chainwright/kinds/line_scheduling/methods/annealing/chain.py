@@ -11,7 +11,7 @@ from chainwright.kinds.line_scheduling.methods.annealing.kernel.state import BES
 from chainwright.kinds.line_scheduling.methods.annealing.kernel.steps import Stage, take_steps
 from chainwright.kinds.line_scheduling.methods.annealing.network import ScheduleNetwork
 from chainwright.kinds.line_scheduling.model.schedule import Schedule
-from chainwright.milp.network_simplex.network import PROFIT, network_of
+from chainwright.milp.network_simplex.network import FLOW, PROFIT, network_of
 
 # The periods either side of a move whose orders the screen looks at, unless most demand can wait.
 _REACH = 8
@@ -38,6 +38,11 @@ class Chain:
         order, counts = self._states.order[BEST], self._states.counts[BEST]
         line, period, position = np.nonzero(np.arange(order.shape[2]) < counts[..., None])
         return Found(Schedule(self._data, line, order[line, period, position], period), float(self._states.cost[BEST]))
+
+    @property
+    def flows(self) -> Floats:
+        """By column of the network, for the schedule as it stands."""
+        return self._net.arcs[: self._network.problem.column_count, FLOW]
 
     def jump(self, schedule: Schedule) -> float:
         """Returns its value, or minus infinity if rounding errors stop the simplex method. That ends the chain."""
