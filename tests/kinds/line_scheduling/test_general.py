@@ -2,6 +2,7 @@
 
 from collections import deque
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 import pytest
@@ -11,7 +12,7 @@ from chainwright.algorithms.lns import Lns
 from chainwright.kinds.line_scheduling import KIND
 from chainwright.kinds.line_scheduling.methods import neighbourhoods, sizes
 from chainwright.kinds.line_scheduling.methods.construction import greedy_schedule
-from chainwright.kinds.line_scheduling.methods.lot_sizing import LotSizing
+from chainwright.kinds.line_scheduling.methods.lot_sizing import lot_sizing
 from chainwright.kinds.line_scheduling.methods.quantities import offer_schedule
 from chainwright.kinds.line_scheduling.model.build import build
 from chainwright.kinds.line_scheduling.model.choices import Choices
@@ -31,7 +32,7 @@ def treated_as_large(monkeypatch):
 def test_the_lot_sizing_relaxation_and_the_bounds_on_stock_keep_the_optimum(seed):
     optimum, (data, context) = exactly(awkward(seed)).objective, begin(awkward(seed))
     assert context.solve(path_model(data).boxed(), gap=0.0).value == close_to(optimum)
-    deque(LotSizing(data).method().steps(context, None), 0)
+    deque(lot_sizing(data).steps(context, None), 0)
     assert context.ledger.value <= optimum * (1 + 1e-9)
     assert optimum * (1 - 1e-9) <= context.ledger.bound <= optimum * 1.3
 
@@ -87,9 +88,7 @@ def test_a_catalogue_far_too_wide_for_dense_arrays_gets_a_plan_and_a_bound():
         "rates": [{"line": line, "product": name, "rate": 1} for line in lines for name in made[line]],
         "changeovers": [{"time": 10, "cost": 5}],
         "lanes": [{"unit_cost": 0}],
-        "demand": [
-            {"market": name, "product": name, "price": 10, "maximum": 30} for own in made.values() for name in own
-        ],
+        "demand": [{"market": name, "product": name, "price": 10, "maximum": 30} for name in chain(*made.values())],
     }
     result = solve(scenario)
     assert (result.objective, result.bound) == (close_to(6 * 595),) * 2

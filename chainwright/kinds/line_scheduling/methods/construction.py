@@ -26,7 +26,9 @@ class ConstructionParameters:
 PARAMETERS = ConstructionParameters()
 
 
-def greedy_schedule(data: LineData, over: Callable[[], bool], charges: Floats | float = 0.0, look_ahead: int = PARAMETERS.look_ahead) -> Schedule:
+def greedy_schedule(
+    data: LineData, over: Callable[[], bool], charges: Floats | float = 0.0, look_ahead: int = PARAMETERS.look_ahead
+) -> Schedule:
     """It only steers by the core columns, and may break any rule. Once time is `over`, the lines stay as they are.
 
     `charges` are by buyer and period: what each unit of an order would be worth to the other lines.

@@ -13,8 +13,9 @@ from chainwright.kinds.line_scheduling.methods.branching import Branching
 from chainwright.kinds.line_scheduling.methods.construction import CONSTRUCTION, greedy_schedule
 from chainwright.kinds.line_scheduling.methods.lagrangean import phases
 from chainwright.kinds.line_scheduling.methods.lagrangean.phases import Phases
+from chainwright.kinds.line_scheduling.methods.lot_sizing import guide_of
 from chainwright.kinds.line_scheduling.methods.quantities import offer_schedule
-from chainwright.kinds.line_scheduling.methods.sizes import is_large
+from chainwright.kinds.line_scheduling.methods.sizes import has_many_flows, is_large
 from chainwright.kinds.line_scheduling.model.size import has_choices
 from chainwright.kinds.line_scheduling.model.understood import CORE
 from chainwright.kinds.line_scheduling.plan import LineSchedulingPlan
@@ -47,18 +48,23 @@ PARAMETERS = FastPathParameters()
 
 class _Decomposition:
     def __init__(self, data: LineData) -> None:
-        self._data = data
+        self._data, self._guide = data, guide_of(data)
+        self._waits = is_large(data) and has_many_flows(data)
+        """Its steps are then so slow that it pays to start from the duals of the lot-sizing relaxation."""
         self._annealer: Annealer | None = None
 
     def methods(self) -> list[LineMethod]:
         weight = PARAMETERS.weight
         return [
             Method(name="greedy", steps=self._construct),
-            Method(name="lagrangean", steps=self._lagrangean, weight=weight),
+            Method(name="lagrangean", steps=self._lagrangean, ready=self._can_start, weight=weight),
             Method(
                 name="annealing", steps=self._anneal, ready=lambda _: bool(self._annealer), weight=weight, parallel=True
             ),
         ]
+
+    def _can_start(self, _: LineContext) -> bool:
+        return not self._waits or self._guide.duals is not None
 
     def _construct(self, context: LineContext, _: Turn) -> Iterator[None]:
         if not context.ledger.best:
@@ -72,6 +78,8 @@ class _Decomposition:
     def _lagrangean(self, context: LineContext, _: Turn) -> Iterator[None]:
         """A rough bound and plan; a close bound; a schedule that agrees with its multipliers; a closer bound."""
         own, ledger = Phases(self._data, self._data.allowed, _SOURCE), context.ledger
+        if self._waits and self._guide.duals is not None:
+            own.start_from(self._guide.duals)
         yield from own.settle(context)
         if context.over:
             return
@@ -81,7 +89,7 @@ class _Decomposition:
             offer_schedule(first, context, _SOURCE)
 
         settling, bounds = context.within(share=PARAMETERS.phase_share), [own.bound]
-        while own.rounds < PARAMETERS.most_rounds and not settling.over and not _have_settled(bounds):
+        while own.rounds < PARAMETERS.most_rounds and not settling.over and not _have_settled(own.rounds, bounds):
             yield from own.settle(settling)
             annealer.mix = search.runs
             bounds.append(own.bound)
@@ -103,8 +111,8 @@ class _Decomposition:
             yield from own.refine(context)
 
 
-def _have_settled(bounds: list[float]) -> bool:
-    if len(bounds) < PARAMETERS.fewest_rounds:
+def _have_settled(rounds: int, bounds: list[float]) -> bool:
+    if rounds < PARAMETERS.fewest_rounds or len(bounds) <= PARAMETERS.rounds_compared:
         return False
     before = bounds[-1 - PARAMETERS.rounds_compared]
     return not bounds[-1] < before - PARAMETERS.settled * abs(before)

@@ -14,7 +14,7 @@ from chainwright.algorithms.repair import repair
 from chainwright.arrays import Ints
 from chainwright.kinds.line_scheduling.data import LineData
 from chainwright.kinds.line_scheduling.methods.construction import CONSTRUCTION, greedy_schedule
-from chainwright.kinds.line_scheduling.methods.lot_sizing import LotSizing
+from chainwright.kinds.line_scheduling.methods.lot_sizing import guide_of, lot_sizing
 from chainwright.kinds.line_scheduling.methods.neighbourhoods import around, first_size, moves
 from chainwright.kinds.line_scheduling.methods.quantities import offer_schedule
 from chainwright.kinds.line_scheduling.methods.sizes import is_huge, is_large, is_small
@@ -24,7 +24,6 @@ from chainwright.kinds.line_scheduling.model.paths import Paths, order_runs, pat
 from chainwright.kinds.line_scheduling.model.size import count_columns
 from chainwright.kinds.line_scheduling.plan import LineSchedulingPlan
 from chainwright.kinds.line_scheduling.writing import timetable
-
 
 
 @dataclass(frozen=True)
@@ -42,17 +41,16 @@ PARAMETERS = OutlineParameters()
 
 
 def outline(data: LineData) -> Outline[LineSchedulingPlan]:
-    lot_sizing = LotSizing(data)
     return Outline(
         columns=count_columns(data),
         small=is_small(data),
         construct=partial(construct, data),
         around=partial(around, data),
-        moves=moves(data, lambda: lot_sizing.hours),
+        moves=moves(data, lambda: guide_of(data).hours),
         lns=LnsParameters(first_size=first_size(data), seconds=PARAMETERS.move_seconds),
         staged=None if is_large(data) else partial(by_period, data),
         tight=None if is_huge(data) else partial(tight_model, data),
-        more=[lot_sizing.method()] if is_large(data) else [],
+        more=[lot_sizing(data)] if is_large(data) else [],
     )
 
 

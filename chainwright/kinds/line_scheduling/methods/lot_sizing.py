@@ -1,32 +1,43 @@
 """The lot-sizing relaxation: the LP of the model with no order of runs, by PDHG, with rounds of cuts.
 
-It gives a bound at any size. Its duals then steer the construction, and its solution the neighbourhoods.
+It gives a bound at any size, and its solution guides other methods. The path model's LP follows, where that fits.
 """
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from chainwright.algorithms.context import Context
 from chainwright.algorithms.portfolio import Method, Turn
-from chainwright.algorithms.relaxation import Relaxation, has_slowed
+from chainwright.algorithms.relaxation import Relaxation, Separate, has_slowed
+from chainwright.arrays import Floats
 from chainwright.kinds.line_scheduling.data import LineData
 from chainwright.kinds.line_scheduling.methods.construction import CONSTRUCTION, greedy_schedule
 from chainwright.kinds.line_scheduling.methods.quantities import offer_schedule
+from chainwright.kinds.line_scheduling.methods.sizes import is_huge
 from chainwright.kinds.line_scheduling.model.build import build
 from chainwright.kinds.line_scheduling.model.cuts import lot_size_cuts
+from chainwright.kinds.line_scheduling.model.paths import Paths
+from chainwright.kinds.line_scheduling.model.subtours import forbidding, subtours_in
 from chainwright.kinds.line_scheduling.model.unordered import Unordered
 from chainwright.kinds.line_scheduling.plan import LineSchedulingPlan
+from chainwright.milp.expression import Constraint
 
-_SOURCE = "line_hours"
+LineContext = Context[LineSchedulingPlan]
 
 
 @dataclass(frozen=True)
 class LotSizingParameters:
+    rough: float = 0.06
+    """The duals are good enough to guide once a round moves the bound by this share of what all rounds have."""
     settled: float = 0.005
-    """The rounds end once so many in a row each move the bound by this share of what all rounds have."""
-    rounds: int = 3
+    """The rounds end at this share."""
+    catch_up: float = 10.0
+    """They also end if it would take more rounds like the last to catch up with another method's bound."""
+    fewest_rounds: int = 3
     solver_share: float = 0.3
     """Of the time left, for a solver's LP, which unlike PDHG can prove that there is no plan."""
     dual_share: tuple[float, float] = (0.6, 1.0)
@@ -34,45 +45,98 @@ class LotSizingParameters:
     look_ahead: tuple[int, int] = (2, 8)
     patience: int = 8
     """Constructions in a row that gain nothing."""
-    hopeless: float = 0.5
+    hopeless: float = 0.15
     """They end at once if one falls short of the best plan by this share of the gap."""
 
 
 PARAMETERS = LotSizingParameters()
 
 
-class LotSizing:
-    def __init__(self, data: LineData) -> None:
-        self._data = data
-        self.hours = data.allowed * 1.0
-        """By run, in the relaxation's latest solution; until there is one, the same for all."""
+@dataclass
+class Guide:
+    """What the relaxation has found so far."""
 
-    def method(self) -> Method[LineSchedulingPlan]:
-        return Method(name="lot_sizing", steps=self._steps)
+    hours: Floats
+    """By run; at first the same for all."""
+    duals: Floats | None = None
+    """[buyer, period]: what one more unit of demand would be worth. It is set even if there is no solution."""
 
-    def _steps(self, context: Context[LineSchedulingPlan], _: Turn) -> Iterator[None]:
-        data, ledger, built = self._data, context.ledger, build(self._data, Unordered)
-        problem, bounds = built.boxed(), list[float]()
-        relaxation = Relaxation.of(problem)
-        if not (relaxation and ledger.best):
-            ledger.prove(context.within(share=PARAMETERS.solver_share).solve(problem.relaxed()).bound, _SOURCE)
-        if not relaxation:
-            return
-        for root in relaxation.cut_rounds(lambda values: lot_size_cuts(built, values), context):
-            ledger.prove(root.bound, _SOURCE)
-            bounds.append(root.bound)
-            self.hours = built.hours.at(root.values)
-            if len(bounds) > PARAMETERS.rounds and has_slowed(bounds, PARAMETERS.settled, PARAMETERS.rounds):
-                break
-            yield
 
-        duals, in_vain = np.abs(np.append(relaxation.duals(relaxation.root), 0.0)[built.demand_rows]), 0
-        while in_vain < PARAMETERS.patience and not context.over:
-            charges, before = duals * context.random.uniform(*PARAMETERS.dual_share), ledger.value
-            look_ahead = int(context.random.integers(*PARAMETERS.look_ahead))
-            schedule = greedy_schedule(data, lambda: context.over, charges, look_ahead)
-            value = offer_schedule(schedule, context, CONSTRUCTION, all_rules=True)
-            if before - value > PARAMETERS.hopeless * (ledger.bound - before):
+_GUIDES = WeakKeyDictionary[LineData, Guide]()
+
+
+def guide_of(data: LineData) -> Guide:
+    """One for each solve, shared by the general path and the fast paths."""
+    return _GUIDES.setdefault(data, Guide(data.allowed * 1.0))
+
+
+def lot_sizing(data: LineData) -> Method[LineSchedulingPlan]:
+    def steps(context: LineContext, _: Turn) -> Iterator[None]:
+        guide = guide_of(data)
+        try:
+            yield from _without_order(data, guide, context)
+        finally:
+            guide.duals = np.zeros(data.demand.shape) if guide.duals is None else guide.duals
+        if not is_huge(data) and not context.over:
+            yield from _with_paths(data, context)
+
+    return Method(name="lot_sizing", steps=steps)
+
+
+def _without_order(data: LineData, guide: Guide, context: LineContext) -> Iterator[None]:
+    built, source = build(data, Unordered), "line_hours"
+    problem, bounds = built.boxed(), list[float]()
+    relaxation = Relaxation.of(problem)
+    if not (relaxation and context.ledger.best):
+        context.ledger.prove(context.within(share=PARAMETERS.solver_share).solve(problem.relaxed()).bound, source)
+    if not relaxation:
+        return
+    rounds = _rounds(relaxation, partial(lot_size_cuts, built), bounds, context, source)
+    for _ in rounds:
+        guide.hours = built.hours.at(relaxation.root.values)
+        if len(bounds) >= PARAMETERS.fewest_rounds and has_slowed(bounds, PARAMETERS.rough):
+            break
+        yield
+    guide.duals = np.abs(np.append(relaxation.duals(relaxation.root), 0.0)[built.demand_rows])
+    yield from _construct(data, guide.duals, context)
+    yield from rounds
+
+
+def _with_paths(data: LineData, context: LineContext) -> Iterator[None]:
+    built = build(data, Paths)
+
+    def separate(values: Floats) -> list[Constraint]:
+        subtours = subtours_in(built.sequencing, values, context)
+        return lot_size_cuts(built, values) + ([forbidding(built.sequencing, subtours)] if subtours else [])
+
+    if relaxation := Relaxation.of(built.boxed()):
+        yield from _rounds(relaxation, separate, [], context, "relaxation")
+
+
+def _rounds(
+    relaxation: Relaxation, separate: Separate, bounds: list[float], context: LineContext, source: str
+) -> Iterator[None]:
+    fewest = PARAMETERS.fewest_rounds
+    for root in relaxation.cut_rounds(separate, context):
+        context.ledger.prove(root.bound, source)
+        bounds.append(root.bound)
+        yield
+        if len(bounds) > fewest:
+            pace = (bounds[-1 - fewest] - root.bound) / fewest
+            behind = root.bound - context.ledger.bound > PARAMETERS.catch_up * pace
+            if behind or has_slowed(bounds, PARAMETERS.settled, fewest):
                 return
-            in_vain = 0 if value > before else in_vain + 1
-            yield
+
+
+def _construct(data: LineData, duals: Floats, context: LineContext) -> Iterator[None]:
+    """With each order charged part of its dual, a line leaves those that others would fill better."""
+    ledger, in_vain = context.ledger, 0
+    while in_vain < PARAMETERS.patience and not context.over:
+        charges, before = duals * context.random.uniform(*PARAMETERS.dual_share), ledger.value
+        look_ahead = int(context.random.integers(*PARAMETERS.look_ahead))
+        schedule = greedy_schedule(data, lambda: context.over, charges, look_ahead)
+        value = offer_schedule(schedule, context, CONSTRUCTION, all_rules=True)
+        if before - value > PARAMETERS.hopeless * (ledger.bound - before):
+            return
+        in_vain = 0 if value > before else in_vain + 1
+        yield

@@ -41,7 +41,9 @@ def offer_schedule(
     return outcome.value
 
 
-def _on_support(built: LineBuild, problem: Problem, schedule: Schedule, context: Context[LineSchedulingPlan]) -> Problem:
+def _on_support(
+    built: LineBuild, problem: Problem, schedule: Schedule, context: Context[LineSchedulingPlan]
+) -> Problem:
     """With only the stock and shipments that the network simplex method uses. It is far quicker, but not exact."""
     network, unused = ScheduleNetwork(schedule.data), np.zeros(problem.column_count)
     chain = Chain(network, context.random)

@@ -49,7 +49,7 @@ class Orders:
         demand, saved = data.demand, backlog_saved(data)
         minimum = np.where(demand["minimum"] > PARAMETERS.minute * data.unit(demand), demand["minimum"], 0.0)
         firm_buyers = np.flatnonzero(minimum.any(axis=1))
-        buyer = np.concatenate([np.arange(len(minimum)), firm_buyers])
+        self._buyer = buyer = np.concatenate([np.arange(len(minimum)), firm_buyers])
         firm, product = (np.arange(len(buyer)) >= len(minimum))[:, None], data.buyer_product[buyer]
         self._size = np.concatenate([demand["maximum"] - minimum, minimum[firm_buyers]])
         self._waits = data.backlogged[buyer] & ~firm
@@ -90,6 +90,13 @@ class Orders:
         # Orders that wait are all about as good as each other, so it takes more to stand for them.
         needed = (1 + self._waits.mean()) * typical(data.length) / hours
         self._ranks = int(np.clip(needed, PARAMETERS.fewest_outlets, PARAMETERS.most_outlets))
+
+    def multipliers_from(self, duals: Floats) -> Floats:
+        """The first ones, with these by buyer and period for the orders that have none."""
+        multipliers = self.first_multipliers.copy()
+        on_orders = self._split(multipliers)[0]
+        on_orders += duals[self._buyer] * (on_orders == 0) * (self._size > 0)
+        return multipliers
 
     def outlets(self, multipliers: Floats, breadth: int = 1) -> Outlets:
         """About enough to fill a period with one product, or `breadth` times as many."""

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from chainwright.algorithms.context import Context
-from chainwright.arrays import Bools
+from chainwright.arrays import Bools, Floats
 from chainwright.kinds.line_scheduling.data import LineData
 from chainwright.kinds.line_scheduling.methods.lagrangean.subgradient import Subgradient
 from chainwright.kinds.line_scheduling.methods.quantities import offer_schedule
@@ -39,6 +39,8 @@ class PhaseParameters:
     quick: Pricing = Pricing(slack=0.5, width=200, effort=1_500_000)
     thorough: Pricing = Pricing(slack=0.7, width=2000, effort=10_000_000, fine=True)
     least_width: int = 10
+    least_fine_width: int = 500
+    """With fewer labels, a fine pricing would only take memory."""
     steps_between_pricings: int = 60
 
     first_step: Step = Step(0.06, 0.3)
@@ -48,6 +50,8 @@ class PhaseParameters:
     first_steps: int = 10
     more_steps: int = 3
     """Each round has this many more than the last."""
+    rounds_saved: int = 6
+    """By a start from good duals."""
 
     refining_rungs: int = 64
     refining_steps: int = 300
@@ -81,6 +85,12 @@ class Phases:
         self.search, self._source = Subgradient(data, allowed), source
         self.bound, self.rounds = np.inf, 0
         self.rounded: Schedule | None = None
+
+    def start_from(self, duals: Floats) -> None:
+        """From a relaxation's, by buyer and period. Those of backlogged orders are missing, and must still travel."""
+        self.search.start_from(duals)
+        if duals.any() and not self.search.data.backlogged.any():
+            self.rounds = PARAMETERS.rounds_saved
 
     def settle(self, context: Context[Any]) -> Iterator[None]:
         """One round. Later ones take more and smaller steps at a lower temperature."""
@@ -138,7 +148,8 @@ class Phases:
 
 def _renew(search: Subgradient, pricing: Pricing, context: Context[Any]) -> float:
     width = max(min(pricing.width, pricing.effort // int(search.data.can_run.sum())), PARAMETERS.least_width)
-    return search.renew(lambda: context.over, slack=pricing.slack, width=width, fine=pricing.fine)
+    fine = pricing.fine and width >= PARAMETERS.least_fine_width
+    return search.renew(lambda: context.over, slack=pricing.slack, width=width, fine=fine)
 
 
 def quick_plan(

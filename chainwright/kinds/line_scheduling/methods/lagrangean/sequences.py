@@ -77,10 +77,10 @@ class Sequences:
     @staticmethod
     def join(parts: list["Sequences"]) -> "Sequences":
         """Sorted by period and line, each sequence once."""
-        width = max(part.products.shape[1] for part in parts)
-        products = [
-            np.pad(part.products, ((0, 0), (0, width - part.products.shape[1])), constant_values=-1) for part in parts
-        ]
+        width = max(int((part.products >= 0).any(axis=0).sum()) for part in parts) or 1
+        # The widest array of a large pool, and a line's own products are few.
+        narrow = (part.products[:, :width].astype(np.int16) for part in parts)
+        products = [np.pad(part, ((0, 0), (0, width - part.shape[1])), constant_values=-1) for part in narrow]
         columns: dict[str, Any] = {
             field.name: np.concatenate(
                 products if field.name == "products" else [getattr(p, field.name) for p in parts]
@@ -88,8 +88,11 @@ class Sequences:
             for field in fields(Sequences)
         }
         joined = Sequences(**columns)
-        marks = np.column_stack([joined.products, joined.span_before, joined.span_after])
-        fingerprint = marks @ np.random.default_rng(0).integers(2**48, size=marks.shape[1])
+        marks = [*joined.products.T, joined.span_before, joined.span_after]
+        factors = np.random.default_rng(0).integers(2**48, size=(len(marks), 1))
+        fingerprint = np.zeros(len(joined.line), dtype=np.int64)
+        for mark, factor in zip(marks, factors, strict=True):
+            fingerprint += mark * factor
         keys = np.stack([fingerprint, joined.line, joined.period])
         order = np.lexsort(keys)
         return joined[order[np.diff(keys[:, order], prepend=-1).any(axis=0)]]

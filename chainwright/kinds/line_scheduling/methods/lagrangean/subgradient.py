@@ -79,6 +79,9 @@ class Subgradient:
         self._singles = Sequences.singles(data, allowed, len(edges.spans))
         self.pool = Pool(data, edges, Sequences.join([self._singles]))
 
+    def start_from(self, duals: Floats) -> None:
+        self.multipliers = self._orders.multipliers_from(duals)
+
     def renew(self, over: Callable[[], bool], *, slack: float, width: int, fine: bool = False) -> float:
         """Choose the outlets and the pool for the present multipliers. Returns a bound on plans of the allowed runs."""
         self._choose_outlets(PARAMETERS.finer if fine else 1)
@@ -148,7 +151,8 @@ class Subgradient:
             return None
         sequences = self.pool.sequences[chosen[np.argsort(self.pool.block[chosen])]]
         row, place = np.nonzero(sequences.products >= 0)
-        return Schedule(self.data, sequences.line[row], sequences.products[row, place], sequences.period[row])
+        own = sequences.products[row, place].astype(np.int64)
+        return Schedule(self.data, sequences.line[row], own, sequences.period[row])
 
     def _margins(self) -> Floats:
         return self._orders.margins(self._outlets, self.multipliers)
