@@ -77,6 +77,7 @@ class TestLineRules(RuleContract):
         yield two_products(
             lines=[{"name": "Line", "site": "Plant"}, {"name": "Spare", "site": "Plant"}],
             rates=[{"line": "Line", "rate": 1}, {"line": "Spare", "rate": 0.1}],
+            demand=[{"price": 10, "maximum": 55}],
             pins=[{"pin": "forbid", "line": "Line", "product": "B", "period": "W1"}],
         )
 

@@ -13,7 +13,7 @@ from chainwright.kinds.line_scheduling.methods.branching import Branching
 from chainwright.kinds.line_scheduling.methods.construction import CONSTRUCTION, greedy_schedule
 from chainwright.kinds.line_scheduling.methods.lagrangean import phases
 from chainwright.kinds.line_scheduling.methods.lagrangean.phases import Phases
-from chainwright.kinds.line_scheduling.methods.lot_sizing import guide_of
+from chainwright.kinds.line_scheduling.methods.lot_sizing import guide_of, look_for_infeasibility
 from chainwright.kinds.line_scheduling.methods.quantities import offer_schedule
 from chainwright.kinds.line_scheduling.methods.sizes import has_many_flows, is_large
 from chainwright.kinds.line_scheduling.model.size import has_choices
@@ -87,6 +87,7 @@ class _Decomposition:
         self._annealer = annealer = Annealer(self._data, search.changeover, search.runs, first)
         if not ledger.best:
             offer_schedule(first, context, _SOURCE)
+            look_for_infeasibility(self._data, context)
 
         settling, bounds = context.within(share=PARAMETERS.phase_share), [own.bound]
         while own.rounds < PARAMETERS.most_rounds and not settling.over and not _have_settled(own.rounds, bounds):

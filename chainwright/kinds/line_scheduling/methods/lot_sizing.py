@@ -27,6 +27,7 @@ from chainwright.kinds.line_scheduling.plan import LineSchedulingPlan
 from chainwright.milp.expression import Constraint
 
 LineContext = Context[LineSchedulingPlan]
+_SOURCE = "line_hours"
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,9 @@ class LotSizingParameters:
     """They also end if it would take more rounds like the last to catch up with another method's bound."""
     fewest_rounds: int = 3
     solver_share: float = 0.3
-    """Of the time left, for a solver's LP, which unlike PDHG can prove that there is no plan."""
+    """Of the time left, for a solver's LP where some column has no bound that PDHG can use."""
+    infeasibility_share: float = 0.1
+    """For a solver's proof that the LP has no solution, which PDHG cannot give."""
     dual_share: tuple[float, float] = (0.6, 1.0)
     """The range of how much of its dual an order costs in a construction. At 1, all good orders look alike."""
     look_ahead: tuple[int, int] = (2, 8)
@@ -67,7 +70,7 @@ _GUIDES = WeakKeyDictionary[LineData, Guide]()
 
 def guide_of(data: LineData) -> Guide:
     """One for each solve, shared by the general path and the fast paths."""
-    return _GUIDES.setdefault(data, Guide(data.allowed * 1.0))
+    return _GUIDES.setdefault(data, Guide(data.allowed.astype(float)))
 
 
 def lot_sizing(data: LineData) -> Method[LineSchedulingPlan]:
@@ -83,15 +86,24 @@ def lot_sizing(data: LineData) -> Method[LineSchedulingPlan]:
     return Method(name="lot_sizing", steps=steps)
 
 
+def look_for_infeasibility(data: LineData, context: LineContext) -> None:
+    """While there is no plan. Most infeasible scenarios are so even with no order of runs."""
+    if not context.ledger.best and not context.over:
+        problem = build(data, Unordered).model.build().relaxed()
+        part = context.within(share=PARAMETERS.infeasibility_share, until=lambda: bool(context.ledger.best))
+        if part.solve(problem.with_profit(np.zeros(problem.column_count))).infeasible:
+            context.ledger.prove(-np.inf, _SOURCE)
+
+
 def _without_order(data: LineData, guide: Guide, context: LineContext) -> Iterator[None]:
-    built, source = build(data, Unordered), "line_hours"
+    built = build(data, Unordered)
     problem, bounds = built.boxed(), list[float]()
     relaxation = Relaxation.of(problem)
-    if not (relaxation and context.ledger.best):
-        context.ledger.prove(context.within(share=PARAMETERS.solver_share).solve(problem.relaxed()).bound, source)
     if not relaxation:
+        context.ledger.prove(context.within(share=PARAMETERS.solver_share).solve(problem.relaxed()).bound, _SOURCE)
         return
-    rounds = _rounds(relaxation, partial(lot_size_cuts, built), bounds, context, source)
+    look_for_infeasibility(data, context)
+    rounds = _rounds(relaxation, partial(lot_size_cuts, built), bounds, context, _SOURCE)
     for _ in rounds:
         guide.hours = built.hours.at(relaxation.root.values)
         if len(bounds) >= PARAMETERS.fewest_rounds and has_slowed(bounds, PARAMETERS.rough):

@@ -89,7 +89,7 @@ def one_line(schedule: Schedule, appeal: Floats, count: float, random: Random) -
     data = schedule.data
     lines = np.arange(len(data.lines)) == random.choice(np.flatnonzero(data.working))
     cells = lines[:, None, None] & _stretch(data, math.sqrt(count) * random.uniform(*PARAMETERS.length), random)
-    return (schedule.runs & cells) | _draw(appeal, cells, count, random)
+    return _draw(schedule, appeal, cells, count, random)
 
 
 def two_lines(schedule: Schedule, appeal: Floats, count: float, random: Random) -> Bools:
@@ -100,7 +100,7 @@ def two_lines(schedule: Schedule, appeal: Floats, count: float, random: Random) 
     alike = (by_product[data.product_of] * appeal.sum(axis=2)).sum(axis=1) * (np.arange(len(data.lines)) != line)
     lines = np.isin(np.arange(len(data.lines)), [line, (alike / random.exponential(size=len(alike))).argmax()])
     cells = lines[:, None, None] & _stretch(data, math.sqrt(count / 2) * random.uniform(*PARAMETERS.length), random)
-    return (schedule.runs & cells) | _draw(appeal, cells, count, random)
+    return _draw(schedule, appeal, cells, count, random)
 
 
 def some_products(schedule: Schedule, appeal: Floats, count: float, random: Random) -> Bools:
@@ -111,19 +111,19 @@ def some_products(schedule: Schedule, appeal: Floats, count: float, random: Rand
     own = np.argsort(-appeal[line].sum(axis=1) / random.exponential(size=data.shape[1]))[:how_many]
     makers = np.isin(data.product_of, data.product_of[line, own]) & data.rates.exists
     cells = makers[:, :, None] & _stretch(data, count / min(makers.sum(), PARAMETERS.makers * how_many), random)
-    return (schedule.runs & cells) | _draw(appeal, cells, count, random)
+    return _draw(schedule, appeal, cells, count, random)
 
 
 def _stretch(data: LineData, periods: float, random: Random) -> Bools:
     return window(len(data.periods), periods / len(data.periods), random, least=2)
 
 
-def _draw(appeal: Floats, cells: Bools, count: float, random: Random) -> Bools:
-    """About `count` of these runs: all those of a few lines' products, drawn by their appeal."""
+def _draw(schedule: Schedule, appeal: Floats, cells: Bools, count: float, random: Random) -> Bools:
+    """Within `cells`, the schedule's runs and about `count` more, of products that are drawn by their appeal."""
     weight = (appeal * cells).sum(axis=2)
     best = np.argsort(-weight / random.exponential(size=weight.shape), axis=None)
     drawn = np.isin(np.arange(weight.size), best[: math.ceil(count / cells.any(axis=(0, 1)).sum())])
-    return np.asarray(drawn.reshape(weight.shape)[:, :, None] & cells)
+    return np.asarray((schedule.runs | drawn.reshape(weight.shape)[:, :, None]) & cells)
 
 
 def _near(built: LineBuild, plan: LineSchedulingPlan, free: Bools) -> Formulation[LineSchedulingPlan]:

@@ -59,4 +59,5 @@ def most_stock(data: LineData) -> Floats:
         return np.asarray(had)
     forced = initial + data.into_stores(rate * data.rates["min_run"])[:, None] * np.arange(1, len(data.periods) + 1)
     pays = data.into_stores((data.rates["unit_cost"] < 0).astype(float))[:, None] > 0
-    return np.where(pays, had, np.minimum(had, forced + data.out_of_stores(sum_onward(most_shipped(data)))))
+    useful = forced + data.out_of_stores(sum_onward(most_shipped(data)))
+    return np.asarray(np.minimum(had, np.where(pays, np.inf, useful)))

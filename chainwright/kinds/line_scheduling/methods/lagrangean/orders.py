@@ -18,6 +18,8 @@ class OrderParameters:
     fewest_outlets: int = 8
     most_outlets: int = 40
     """For each store and period. More make the bound closer and the steps slower."""
+    most_in_all: int = 700_000
+    """For all stores and periods together. Each takes some 200 bytes while they are chosen."""
     minute: float = 1e-4
     """In usual quantities. The multiplier that makes a smaller firm order pay for a changeover would swamp the rest."""
 
@@ -89,7 +91,8 @@ class Orders:
         hours = typical(self._size / np.where(rate > 0, rate, np.inf)[product, None])
         # Orders that wait are all about as good as each other, so it takes more to stand for them.
         needed = (1 + self._waits.mean()) * typical(data.length) / hours
-        self._ranks = int(np.clip(needed, PARAMETERS.fewest_outlets, PARAMETERS.most_outlets))
+        most = min(PARAMETERS.most_outlets, PARAMETERS.most_in_all / data.storage.exists.size)
+        self._ranks = int(max(min(needed, most), PARAMETERS.fewest_outlets))
 
     def multipliers_from(self, duals: Floats) -> Floats:
         """The first ones, with these by buyer and period for the orders that have none."""

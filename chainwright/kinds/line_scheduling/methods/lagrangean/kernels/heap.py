@@ -13,7 +13,7 @@ class Heap(NamedTuple):
 
     keys: Floats
     slots: Ints
-    count: Ints
+    filled: Ints
 
 
 def empty_heap(size: int) -> Heap:
@@ -22,17 +22,17 @@ def empty_heap(size: int) -> Heap:
 
 def threshold(heap: Heap) -> float:
     """What a key must beat to be kept."""
-    return float(heap.keys[0]) if heap.count[0] == len(heap.keys) else -math.inf
+    return float(heap.keys[0]) if heap.filled[0] == len(heap.keys) else -math.inf
 
 
 def push(heap: Heap, key: float) -> int:
     """The key must beat the threshold. Returns its slot, which in a full heap is that of the item it ousts."""
-    at = slot = int(heap.count[0])
+    at = slot = int(heap.filled[0])
     if at == len(heap.keys):
         slot = int(heap.slots[0])
         _sink(heap, key, slot, at)
         return slot
-    heap.count[0] += 1
+    heap.filled[0] += 1
     while at and heap.keys[(at - 1) // 2] > key:
         heap.keys[at], heap.slots[at] = heap.keys[(at - 1) // 2], heap.slots[(at - 1) // 2]
         at = (at - 1) // 2
@@ -42,7 +42,7 @@ def push(heap: Heap, key: float) -> int:
 
 def drain(heap: Heap) -> int:
     """Empty it, leaving its items in its arrays with the best first. Returns how many there are."""
-    count, heap.count[0] = int(heap.count[0]), 0
+    count, heap.filled[0] = int(heap.filled[0]), 0
     for last in range(count - 1, 0, -1):
         key, slot = heap.keys[last], heap.slots[last]
         heap.keys[last], heap.slots[last] = heap.keys[0], heap.slots[0]
