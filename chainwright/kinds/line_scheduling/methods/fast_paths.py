@@ -68,7 +68,9 @@ class _Decomposition:
 
     def _construct(self, context: LineContext, _: Turn) -> Iterator[None]:
         if not context.ledger.best:
+            self._guide.constructing = True
             offer_schedule(greedy_schedule(self._data, lambda: context.over), context, CONSTRUCTION)
+            self._guide.constructing = False
         yield from ()
 
     def _anneal(self, context: LineContext, _: Turn) -> Iterator[None]:

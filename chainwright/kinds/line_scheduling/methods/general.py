@@ -55,7 +55,7 @@ def outline(data: LineData) -> Outline[LineSchedulingPlan]:
 
 
 def construct(data: LineData, context: Context[LineSchedulingPlan]) -> None:
-    if context.ledger.best:
+    if context.ledger.best or (is_huge(data) and guide_of(data).constructing):
         return
     schedule = greedy_schedule(data, lambda: context.over)
     if offer_schedule(schedule, context, CONSTRUCTION, all_rules=True) == -math.inf and not context.over:

@@ -57,12 +57,14 @@ PARAMETERS = LotSizingParameters()
 
 @dataclass
 class Guide:
-    """What the relaxation has found so far."""
+    """What the relaxation has found so far, for the methods that it guides."""
 
     hours: Floats
     """By run; at first the same for all."""
     duals: Floats | None = None
     """[buyer, period]: what one more unit of demand would be worth. It is set even if there is no solution."""
+    constructing: bool = False
+    """A fast path is making the first plan, which on a huge scenario takes too long to be done twice."""
 
 
 _GUIDES = WeakKeyDictionary[LineData, Guide]()
