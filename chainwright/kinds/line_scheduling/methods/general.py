@@ -35,6 +35,8 @@ class OutlineParameters:
     """Of the time left, for a constructed schedule that breaks a rule."""
     move_seconds: float = 0.7
     """Many small moves gain more than a few large ones."""
+    seconds_per_column: float = 0.001
+    """While there is a plan, a large model goes to a solver only after about as long as its root would take."""
 
 
 PARAMETERS = OutlineParameters()
@@ -50,8 +52,14 @@ def outline(data: LineData) -> Outline[LineSchedulingPlan]:
         lns=LnsParameters(first_size=first_size(data), seconds=PARAMETERS.move_seconds),
         staged=None if is_large(data) else partial(by_period, data),
         tight=None if is_huge(data) else partial(tight_model, data),
+        tight_ready=partial(_solver_may_start, count_columns(data) if is_large(data) else 0),
         more=[lot_sizing(data)] if is_large(data) else [],
     )
+
+
+def _solver_may_start(columns: int, context: Context[LineSchedulingPlan]) -> bool:
+    elapsed = context.options.time_limit - context.remaining
+    return not (columns and context.ledger.best) or elapsed >= PARAMETERS.seconds_per_column * columns
 
 
 def construct(data: LineData, context: Context[LineSchedulingPlan]) -> None:

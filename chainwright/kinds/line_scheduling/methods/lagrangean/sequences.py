@@ -14,6 +14,8 @@ from chainwright.kinds.line_scheduling.methods.lagrangean.worth import Worth
 # More spans bound the split of a changeover more closely, and multiply the states.
 _SPAN_QUANTILES = (0.1, 0.25, 0.45, 0.7, 1.0)
 _LEAST_EXPONENT = -150.0
+# Sequences that are valued at once, so that their figures on all rungs take little memory.
+_BATCH = 20_000
 
 
 class Boundaries:
@@ -144,8 +146,8 @@ class Pool:
         return list(map(slice, ends, ends[1:]))
 
     @cached_property
-    def _terms(self) -> csr_array:
-        """Each sequence as a sum of rows of a `Worth`."""
+    def _terms(self) -> list[csr_array]:
+        """Each sequence as a sum of rows of a `Worth`, in batches."""
         pool, spans = self.sequences, self.boundaries.spans
         blocks, runs, count = len(self.data.lines) * len(self.data.periods), self.members.tocoo(), len(pool.line)
         weights = np.concatenate([runs.data, pool.hours, spans[pool.span_before], spans[pool.span_after]])
@@ -153,14 +155,18 @@ class Pool:
         columns = np.concatenate([runs.col, *(runs.shape[1] + part * blocks + self.block for part in range(3))])
         terms = csr_array((weights.astype(np.float32), (rows, columns)), (count, runs.shape[1] + 3 * blocks))
         terms.eliminate_zeros()
-        return terms
+        return [terms[first : first + _BATCH] for first in range(0, max(count, 1), _BATCH)]
 
     def values(self, worth: Worth) -> tuple[Floats, Ints]:
         """Each sequence's worth, to single precision, and the rung that gives it."""
         parts = (worth.run, worth.hour, worth.lent_before, worth.lent_after)
-        by_rung = self._terms @ np.concatenate([part.reshape(-1, part.shape[-1]) for part in parts], dtype=np.float32)
-        rung = by_rung.argmin(axis=1)
-        return by_rung[np.arange(len(rung)), rung] - self.sequences.cost, rung
+        table = np.concatenate([part.reshape(-1, part.shape[-1]) for part in parts], dtype=np.float32)
+        least, rungs = [], []
+        for terms in self._terms:
+            by_rung = terms @ table
+            rungs.append(by_rung.argmin(axis=1))
+            least.append(by_rung[np.arange(len(by_rung)), rungs[-1]])
+        return np.concatenate(least) - self.sequences.cost, np.concatenate(rungs)
 
     def sweep(self, values: Floats, steps: Floats) -> Sweep:
         edges, through = self.boundaries, values.copy()
