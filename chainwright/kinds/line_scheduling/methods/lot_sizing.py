@@ -32,10 +32,10 @@ _SOURCE = "line_hours"
 
 @dataclass(frozen=True)
 class LotSizingParameters:
-    rough: float = 0.06
-    """The duals are good enough to guide once a round moves the bound by this share of what all rounds have."""
+    rough: float = 0.025
+    """With no order of runs, the rounds end once one moves the bound by this share of what all have."""
     settled: float = 0.005
-    """The rounds end at this share."""
+    """The same for the path model, on which no other method waits."""
     catch_up: float = 10.0
     """They also end if it would take more rounds like the last to catch up with another method's bound."""
     fewest_rounds: int = 3
@@ -82,6 +82,7 @@ def lot_sizing(data: LineData) -> Method[LineSchedulingPlan]:
             yield from _without_order(data, guide, context)
         finally:
             guide.duals = np.zeros(data.demand.shape) if guide.duals is None else guide.duals
+        yield from _construct(data, guide.duals, context)
         if not is_huge(data) and not context.over:
             yield from _with_paths(data, context)
 
@@ -105,15 +106,12 @@ def _without_order(data: LineData, guide: Guide, context: LineContext) -> Iterat
         context.ledger.prove(context.within(share=PARAMETERS.solver_share).solve(problem.relaxed()).bound, _SOURCE)
         return
     look_for_infeasibility(data, context)
-    rounds = _rounds(relaxation, partial(lot_size_cuts, built), bounds, context, _SOURCE)
-    for _ in rounds:
+    for _ in _rounds(relaxation, partial(lot_size_cuts, built), bounds, context, _SOURCE):
         guide.hours = built.hours.at(relaxation.root.values)
         if len(bounds) >= PARAMETERS.fewest_rounds and has_slowed(bounds, PARAMETERS.rough):
             break
         yield
     guide.duals = np.abs(np.append(relaxation.duals(relaxation.root), 0.0)[built.demand_rows])
-    yield from _construct(data, guide.duals, context)
-    yield from rounds
 
 
 def _with_paths(data: LineData, context: LineContext) -> Iterator[None]:
@@ -145,7 +143,7 @@ def _rounds(
 def _construct(data: LineData, duals: Floats, context: LineContext) -> Iterator[None]:
     """With each order charged part of its dual, a line leaves those that others would fill better."""
     ledger, in_vain = context.ledger, 0
-    while in_vain < PARAMETERS.patience and not context.over:
+    while duals.any() and in_vain < PARAMETERS.patience and not context.over:
         charges, before = duals * context.random.uniform(*PARAMETERS.dual_share), ledger.value
         look_ahead = int(context.random.integers(*PARAMETERS.look_ahead))
         schedule = greedy_schedule(data, lambda: context.over, charges, look_ahead)
