@@ -2,6 +2,7 @@
 
 import os
 import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -70,6 +71,17 @@ def test_the_readme_gets_the_papers_plan_from_a_celery_worker(tmp_path):
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\((?!https?:)([^)#]+)(?:#[^)]*)?\)", page.read_text())
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_rule_that_the_architecture_page_adds_works_as_written(tmp_path):
+    shutil.copytree(ROOT / "chainwright", tmp_path / "chainwright", ignore=shutil.ignore_patterns("__pycache__"))
+    blocks = re.findall(r"^```py\n# (\S+)\n(.*?)^```", (ROOT / "docs" / "architecture.md").read_text(), re.M | re.S)
+    for name, code in blocks:
+        (path := tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(re.sub(r"(?m)^(?=    min_run:)", code, path.read_text()) if path.exists() else code)
+    command = [sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", "tests"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert (len(blocks), done.returncode) == (4, 0), done.stdout[-2000:]
 
 
 def test_the_reference_pages_match_the_models():
