@@ -72,7 +72,7 @@ class Outline(Generic[P]):
     """Holds back the methods on that model, as while one of `more` is still cutting it. It must be quick."""
     solver_parameters: Mapping[SolverName, Parameters] = field(default_factory=dict)
     more: Sequence[Method[P]] = ()
-    """Further methods on the kind's own model, such as a relaxation for where the whole one is too large."""
+    """Further methods on the kind's own model, such as a relaxation. Each keeps its own weight."""
 
 
 def general_methods(outline: Outline[P], *, weight: float = 1.0) -> list[Method[P]]:
@@ -107,7 +107,7 @@ class _Bounding(Generic[P]):
         self._outline, self._lock = outline, threading.Lock()
         self._tight: Formulation[P] | None = None
 
-    def first_order(self, context: Context[P], turn: Turn) -> Iterator[None]:
+    def first_order(self, context: Context[P], _: Turn) -> Iterator[None]:
         """The tight model's LP by PDHG."""
         if self._outline.columns <= PARAMETERS.first_order_columns or not (tight := self._tightened(context)):
             return

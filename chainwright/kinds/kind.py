@@ -52,8 +52,8 @@ class Kind(Generic[D, P]):
     """`full_space` and the papers' methods. Each gives its plans and bounds to the context's ledger."""
     understood: Mapping[Algorithm, Columns] = field(default_factory=dict)
     """For an algorithm with a part that is not built from the rules. It is refused where others change plans."""
-    rules: Rulebook[D, Any] = field(default_factory=lambda: Rulebook(""))
-    outline: Callable[[D], Outline[P]] | None = None
+    rules: Rulebook[D, Any]
+    outline: Callable[[D], Outline[P]]
     """For the general path of `auto`."""
     fast_paths: Sequence[FastPath[D, P]] = ()
     precompile: Callable[[], None] = lambda: None
@@ -69,12 +69,12 @@ class Kind(Generic[D, P]):
 
     @property
     def algorithm_names(self) -> list[Algorithm]:
-        return list(dict.fromkeys(("auto", *self.algorithms)))
+        return ["auto", *self.algorithms]
 
     def solve(self, data: D, context: Context[P]) -> None:
         """By the algorithm of the options. `auto` on the `published` formulation is that model in full space."""
         options = context.options
-        if options.algorithm != "auto" or self.outline is None:
+        if options.algorithm != "auto":
             self.algorithms[options.algorithm](data, context)
         elif options.formulation == "published":
             self.algorithms["full_space"](data, context)

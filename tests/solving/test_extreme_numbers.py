@@ -2,12 +2,12 @@
 
 import json
 import math
-from dataclasses import replace
 
 import pytest
 
 from chainwright import SolveError, solve
-from chainwright.kinds import KIND_NAMES, get_kind, site_capacity
+from chainwright.kinds import KIND_NAMES, get_kind
+from chainwright.kinds.kind import Kind
 from chainwright.milp.problem import Outcome
 from chainwright.solving import second_opinion
 from chainwright.solving.validation import validate
@@ -98,9 +98,7 @@ def test_the_largest_seed_suits_cbc():
 
 
 def with_algorithm(monkeypatch, algorithm):
-    monkeypatch.setattr(
-        site_capacity, "KIND", replace(site_capacity.KIND, algorithms={"auto": algorithm}, outline=None)
-    )
+    monkeypatch.setattr(Kind, "solve", staticmethod(algorithm))
 
 
 def test_a_false_claim_of_infeasibility_is_refuted_and_the_search_goes_on(monkeypatch):
