@@ -133,7 +133,7 @@ class HeuristicParameters:
     tries_per_plant: int = 2
     """LNS rests after so many moves in vain, until there is a better plan."""
     lns: LnsParameters = field(default_factory=lambda: LnsParameters(seconds=3.0, quick=0.05))
-    lns_if_large: LnsParameters = field(default_factory=lambda: LnsParameters(seconds=30.0, quick=0.005))
+    lns_if_large: LnsParameters = field(default_factory=lambda: LnsParameters(seconds=30.0, quick=0.05))
     """A dive finds its best plans last, so a move has far more time than it should need."""
 
 
