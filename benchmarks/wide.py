@@ -70,7 +70,7 @@ def cases(seconds: float) -> list[tuple[str, dict[str, Any], float]]:
     """Each with its time limit."""
     plant = catalogue(products=40, lines=4, per_line=16, weeks=26)
     padded = plant | {"products": plant["products"] + [{"name": f"Retired {number}"} for number in range(360)]}
-    network = get_kind("process_operations").generate(0, processes=400, chemicals=280, periods=30)
+    network = get_kind("process_operations").generate(0, processes=400, chemicals=280, periods=30, technologies=400)
     return [
         ("40 products, 4 lines of 16, 26 weeks", plant, seconds / 8),
         ("The same, with 360 names that no row uses", padded, seconds / 8),

@@ -32,7 +32,7 @@ def bilevel(levels: TwoLevels[P], context: Context[P]) -> None:
     root = context.within(share=PARAMETERS.master_share).solve(levels.master.relaxed())
     explorer.bound_rest(root.bound)
     if root.values is not None:
-        explorer.draft(root.values)
+        explorer.construct(root.values)
     revisited, failures = False, len(context.failures)
     while context.may_iterate and len(context.failures) <= failures + 1:
         began = time.monotonic()

@@ -70,6 +70,8 @@ class Outline(Generic[P]):
     """The whole model with the cuts that there is time for. None where it is too large to build."""
     tight_ready: Callable[[Context[P]], bool] = lambda _: True
     """Holds back the methods on that model, as while one of `more` is still cutting it. It must be quick."""
+    solver_source: str = "full_space"
+    """What the trace calls the solver's search."""
     solver_parameters: Mapping[SolverName, Parameters] = field(default_factory=dict)
     more: Sequence[Method[P]] = ()
     """Further methods on the kind's own model, such as a relaxation. Each keeps its own weight."""
@@ -124,7 +126,7 @@ class _Bounding(Generic[P]):
         while tight := self._tightened(context):
             part, start = context.within(until=turn.due), context.start_for(tight)
             outcome, _ = part.search(
-                tight, "full_space", proves=True, start=start, parameters=self._outline.solver_parameters
+                tight, self._outline.solver_source, proves=True, start=start, parameters=self._outline.solver_parameters
             )
             if outcome.finished:
                 turn.conclude()

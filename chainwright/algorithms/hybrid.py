@@ -20,7 +20,7 @@ def hybrid(levels: TwoLevels[P], links: Links, context: Context[P]) -> None:
     explorer.bound_rest(search.root_bound)
     context.ledger.transfer_prices = links.transfer_prices(search.best_prices)
     if search.blend is not None:
-        explorer.draft(search.blend)
+        explorer.construct(search.blend)
     settled = False
     while context.may_iterate:
         began = time.monotonic()

@@ -41,7 +41,7 @@ class TwoLevels(Generic[P]):
     """The detailed model. It must hold every plan that maps to these choices."""
     may_drop: bool
     """The subproblem also holds every plan that maps to a subset of the choices, so one cut removes them all."""
-    draft: Callable[[Floats, Context[P]], float] | None = None
+    construct: Callable[[Floats, Context[P]], float] | None = None
     """Offers quick plans from a master solution, and returns the best one's profit.
 
     The solution may be fractional, or may break the rows that a hybrid prices.
@@ -93,15 +93,15 @@ class Explorer(Generic[P]):
         within = np.less_equal if self._levels.may_drop else np.equal
         return not any(within(chosen, region.chosen).all() for region in self._regions)
 
-    def draft(self, values: Floats) -> float:
-        draft = self._levels.draft
-        return draft(values, self._context.within(share=PARAMETERS.first_share)) if draft else -math.inf
+    def construct(self, values: Floats) -> float:
+        construct = self._levels.construct
+        return construct(values, self._context.within(share=PARAMETERS.first_share)) if construct else -math.inf
 
     def explore(self, values: Floats) -> float:
         """Solve the subproblem of a master solution and cut it off. Returns the profit of its best plan."""
         levels = self._levels
         region = _Region(levels.chosen(values), self._proved_left)
-        drafted = self.draft(values)
+        constructed = self.construct(values)
         value, detail = self._visit(region, PARAMETERS.first_share)
         self._regions.append(region)
         choices = Variables(levels.choices)
@@ -111,7 +111,7 @@ class Explorer(Generic[P]):
             unsafe = levels.heuristic_cuts(values, detail)
             self.cuts.extend(unsafe)
             self._safe &= not unsafe
-        return max(drafted, value)
+        return max(constructed, value)
 
     def loosest(self) -> float:
         """The highest bound of a subproblem that ran out of time and may still hold a better plan."""

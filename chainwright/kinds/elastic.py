@@ -83,3 +83,41 @@ class ElasticLimits:
         eased = self.model.binary(f"waive_{table.name}", table.exists, upper=0.0)
         self.elastics.append(ElasticLimit(table, None, "", -1, True, eased))
         return eased
+
+
+class UsersLimits:
+    """For a model under construction: a limit is its numbers or, in the model that explains, elastic."""
+
+    elastics: ElasticLimits | None
+
+    def maximum(
+        self,
+        table: Table,
+        column: str,
+        phrase: str,
+        *,
+        unit: ArrayLike,
+        relaxable: bool = False,
+        where: ArrayLike = True,
+    ) -> Expression:
+        if self.elastics is None:
+            return Expression.of(table[column])
+        return self.elastics.maximum(table, column, phrase, unit=unit, relaxable=relaxable, where=where)
+
+    def minimum(
+        self,
+        table: Table,
+        column: str,
+        phrase: str,
+        *,
+        unit: ArrayLike,
+        relaxable: bool = True,
+        where: ArrayLike = True,
+    ) -> Expression:
+        if self.elastics is None:
+            return Expression.of(table[column])
+        return self.elastics.minimum(table, column, phrase, unit=unit, relaxable=relaxable, where=where)
+
+    def waived(self, table: Records) -> Expression:
+        """For each row, 1 if a diagnosis removes it."""
+        return self.elastics.waived(table) if self.elastics else Expression.of(np.zeros(len(table)))

@@ -45,7 +45,7 @@ def solve_lagrangean(data: BatchData, context: Context[BatchDesignPlan]) -> None
     """The plants (P1) sell to the warehouses (P2) at transfer prices."""
     head_start(data, context)
     network, links = _split_network(data, catalogue_for(data, context.options.formulation, context))
-    lagrangean(Split(problem=network.model.build(), links=links, repair=_drafter(network)), context)
+    lagrangean(Split(problem=network.model.build(), links=links, repair=_construction(network)), context)
 
 
 def solve_hybrid(data: BatchData, context: Context[BatchDesignPlan]) -> None:
@@ -69,11 +69,11 @@ def _two_levels(master: Network, choices: Ints, detail: Network, openings: Ints)
         choices=choices,
         subproblem=subproblem,
         may_drop=True,
-        draft=_drafter(master),
+        construct=_construction(master),
     )
 
 
-def _drafter(network: Network) -> Callable[[Floats, Context[BatchDesignPlan]], float]:
+def _construction(network: Network) -> Callable[[Floats, Context[BatchDesignPlan]], float]:
     return lambda values, context: plan_near(network.data, network.makes.at(values), context)
 
 

@@ -20,10 +20,9 @@ from chainwright.kinds.batch_design.model.stagewise import equip_by_stage
 from chainwright.kinds.batch_design.model.tight import equip_from_list
 from chainwright.kinds.batch_design.plan import BatchDesignPlan
 from chainwright.kinds.batch_design.writing import Decisions, write_plan
-from chainwright.kinds.elastic import ElasticLimits
-from chainwright.milp.expression import Constraint, Expression, Operand, Variables
+from chainwright.kinds.elastic import ElasticLimits, UsersLimits
+from chainwright.milp.expression import Constraint, Expression, Variables
 from chainwright.milp.model import Model
-from chainwright.tables import Records, Table
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,11 +39,12 @@ class Form:
     elastics: ElasticLimits | None = None
 
 
-class Network:
+class Network(UsersLimits):
     """Costs and rows come from the rules, except those of the equipment's own formulation."""
 
     def __init__(self, data: BatchData, form: Form) -> None:
         self.data, self.form, self.sums = data, form, Sums.empty(data)
+        self.elastics = form.elastics
         self.model = model = form.elastics.model if form.elastics else Model()
         self.rows: dict[str, Ints] = {}
         self.deciders: list[Callable[[Floats, Decisions], None]] = []
@@ -72,17 +72,6 @@ class Network:
     def elastic(self) -> bool:
         """Limits can be eased, so none is in a big-M, and each needs a row of its own."""
         return self.form.elastics is not None
-
-    def maximum(self, table: Table, column: str, phrase: str, *, unit: ArrayLike, relaxable: bool = False) -> Operand:
-        """A limit of the user's, as `ElasticLimits` describes."""
-        elastics = self.form.elastics
-        return elastics.maximum(table, column, phrase, unit=unit, relaxable=relaxable) if elastics else table[column]
-
-    def minimum(self, table: Table, column: str, phrase: str, *, unit: ArrayLike) -> Operand:
-        return self.form.elastics.minimum(table, column, phrase, unit=unit) if self.form.elastics else table[column]
-
-    def waived(self, table: Records) -> Operand:
-        return self.form.elastics.waived(table) if self.form.elastics else 0.0
 
     @cached_property
     def big_m(self) -> BatchData:

@@ -75,7 +75,7 @@ class _UpperLevel:
             choices=self._runs.columns,
             subproblem=self._lower_level,
             may_drop=True,
-            draft=self._construct if is_large(self._data) else None,
+            construct=self._construct if is_large(self._data) else None,
             master_start=self._start,
             heuristic_cuts=self._superset_cut,
         )

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from chainwright.algorithms.formulation import Formulation
 from chainwright.arrays import Bools, Floats
-from chainwright.kinds.elastic import ElasticLimits
+from chainwright.kinds.elastic import ElasticLimits, UsersLimits
 from chainwright.kinds.line_scheduling.data import LineData
 from chainwright.kinds.line_scheduling.model import big_m
 from chainwright.kinds.line_scheduling.model.schedule import Schedule
@@ -16,11 +16,11 @@ from chainwright.kinds.line_scheduling.plan import LineSchedulingPlan
 from chainwright.kinds.line_scheduling.rules import RULES
 from chainwright.kinds.line_scheduling.writing import timetable
 from chainwright.kinds.rulebook import Rule
-from chainwright.milp.expression import Expression, Operand
+from chainwright.milp.expression import Expression
 from chainwright.milp.model import Model
 from chainwright.milp.problem import Problem
 from chainwright.result import Record
-from chainwright.tables import Records, Table
+from chainwright.tables import Records
 
 
 class Sequencing:
@@ -64,13 +64,13 @@ class Sequencing:
 S = TypeVar("S", bound=Sequencing, covariant=True)
 
 
-class Build(Generic[S]):
+class Build(UsersLimits, Generic[S]):
     """A model under construction. A rule's `terms` add to its sums, and a rule's `rows` close them."""
 
     def __init__(
         self, data: LineData, model: Model, sequencing: S, elastics: ElasticLimits | None, split: bool
     ) -> None:
-        self.data, self.model, self.sequencing, self._elastics = data, model, sequencing, elastics
+        self.data, self.model, self.sequencing, self.elastics = data, model, sequencing, elastics
         self.runs = sequencing.runs
         rate, by_line = data.rates["rate"][:, :, None], Expression.of(np.zeros(data.line_periods.shape))
         hours_for_unit = np.minimum(data.unit(data.rates)[:, :, None] / np.where(rate > 0, rate, np.inf), data.length)
@@ -135,27 +135,12 @@ class Build(Generic[S]):
 
     @property
     def diagnosing(self) -> bool:
-        return self._elastics is not None and not self.sequencing.is_fixed
+        return self.elastics is not None and not self.sequencing.is_fixed
 
-    def maximum(
-        self, table: Table, column: str, phrase: str, *, unit: ArrayLike, relaxable: bool = False
-    ) -> Expression:
-        """A limit of the user's: its numbers or, in the model that explains, an elastic limit."""
-        if self._elastics is None:
-            return Expression.of(table[column])
-        return self._elastics.maximum(table, column, phrase, unit=unit, relaxable=relaxable)
-
-    def minimum(self, table: Table, column: str, phrase: str, *, unit: ArrayLike, where: bool = True) -> Expression:
-        """As `maximum`. A diagnosis may lower it."""
-        if self._elastics is None:
-            return Expression.of(table[column])
-        return self._elastics.minimum(table, column, phrase, unit=unit, where=where)
-
-    def waived(self, table: Records) -> Operand:
+    def waived(self, table: Records) -> Expression:
         """By row of a table about the runs, 1 if it need not hold. A plan to explain may be a diagnosis's."""
-        if self._elastics is None:
-            return 0.0
-        return self._elastics.waived(table) if self.diagnosing else 1.0
+        explaining = self.elastics is not None and not self.diagnosing
+        return Expression.of(1.0) if explaining else super().waived(table)
 
     def plan(self, values: Floats) -> LineSchedulingPlan:
         tables = timetable(self.sequencing.schedule(values), self.hours.at(values), self.setup_hours.at(values))

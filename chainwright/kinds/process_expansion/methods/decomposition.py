@@ -61,7 +61,7 @@ def select_then_time(data: Data, context: Context[ProcessExpansionPlan]) -> None
         choices=selected.columns,
         subproblem=subproblem,
         may_drop=True,
-        draft=lambda values, part: _plan(detail, parts.production.at(values), part, "bilevel"),
+        construct=lambda values, part: _plan(detail, parts.production.at(values), part, "bilevel"),
     )
     bilevel(levels, context)
 

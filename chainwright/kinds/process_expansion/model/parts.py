@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from chainwright.arrays import Floats
-from chainwright.kinds.elastic import ElasticLimits
+from chainwright.kinds.elastic import ElasticLimits, UsersLimits
 from chainwright.kinds.process_expansion.data import Data, Trades
 from chainwright.kinds.process_expansion.model.bounds import Bounds
 from chainwright.kinds.rulebook import Rule
@@ -14,10 +14,9 @@ from chainwright.milp.expression import Expression, Operand, Variables
 from chainwright.milp.model import Model
 from chainwright.milp.problem import Problem
 from chainwright.milp.sizes import WIDE
-from chainwright.tables import Table
 
 
-class Build:
+class Build(UsersLimits):
     """Arrays are by process, trade or chemical, and by period. Flows are for whole periods, and capacity per year."""
 
     def __init__(self, bounds: Bounds, largest: Floats, elastics: ElasticLimits | None, *, decided: bool) -> None:
@@ -52,35 +51,6 @@ class Build:
     def capacity(self) -> Variables:
         """In service. A model that never asks for it has no such columns."""
         return self.model.continuous("capacity", self.data.expansions.shape, unit=self.data.size)
-
-    def maximum(
-        self,
-        table: Table,
-        column: str,
-        phrase: str,
-        *,
-        unit: ArrayLike,
-        relaxable: bool = False,
-        where: ArrayLike = True,
-    ) -> Expression:
-        """A limit of the user's, which is elastic in the model that explains: see `ElasticLimits`."""
-        if self.elastics is None:
-            return Expression.of(table[column])
-        return self.elastics.maximum(table, column, phrase, unit=unit, relaxable=relaxable, where=where)
-
-    def minimum(
-        self,
-        table: Table,
-        column: str,
-        phrase: str,
-        *,
-        unit: ArrayLike,
-        relaxable: bool = True,
-        where: ArrayLike = True,
-    ) -> Expression:
-        if self.elastics is None:
-            return Expression.of(table[column])
-        return self.elastics.minimum(table, column, phrase, unit=unit, relaxable=relaxable, where=where)
 
     def bound(
         self,

@@ -4,7 +4,7 @@ import numpy as np
 
 from chainwright.kinds.process_expansion.model.parts import Build, ExpansionRule
 from chainwright.kinds.rulebook import columns
-from chainwright.milp.expression import Expression, Variables
+from chainwright.milp.expression import Variables
 
 
 def obey_pins(build: Build) -> None:
@@ -15,7 +15,7 @@ def obey_pins(build: Build) -> None:
     named = [build.expands.index[data.pinned(pin)].ravel() for pin in range(len(data.pins))]
     pins = np.repeat(np.arange(len(named)), [len(each) for each in named])
     made = Variables(np.concatenate(named)).collect(pins, data.pins.shape)
-    waived = build.elastics.waived(data.pins) if build.elastics else Expression.of(0.0)
+    waived = build.waived(data.pins)
     model.require("force_expansions", made + waived >= 1, data.forcing)
     model.require("forbid_expansions", made <= waived * made.at(np.ones(model.column_count)), ~data.forcing)
 

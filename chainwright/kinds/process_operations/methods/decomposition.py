@@ -53,7 +53,7 @@ def solve_bilevel(data: Data, context: Context[ProcessOperationsPlan]) -> None:
         choices=deliveries,
         subproblem=subproblem,
         may_drop=may_drop,
-        draft=round_master,
+        construct=round_master,
         master_start=master.choices,
         heuristic_cuts=partial(_paper_cuts, network),
     )

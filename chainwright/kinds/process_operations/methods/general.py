@@ -73,6 +73,7 @@ def outline(data: Data) -> Outline[ProcessOperationsPlan]:
         staged=None,
         tight=path.for_solver,
         tight_ready=path.suits_solver,
+        solver_source="branching",
         solver_parameters={"highs": _BRANCHING},
         more=[
             *([] if path.small else [cuts]),

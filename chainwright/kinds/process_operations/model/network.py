@@ -4,10 +4,9 @@ from collections.abc import Callable
 from typing import Literal
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from chainwright.arrays import Floats, Ints
-from chainwright.kinds.elastic import ElasticLimits
+from chainwright.kinds.elastic import ElasticLimits, UsersLimits
 from chainwright.kinds.process_operations.data import Data
 from chainwright.kinds.process_operations.model.big_m import big_m
 from chainwright.kinds.process_operations.plan import ProcessOperationsPlan
@@ -16,14 +15,13 @@ from chainwright.milp.expression import Expression, Variables
 from chainwright.milp.model import Model
 from chainwright.milp.problem import Problem
 from chainwright.options import FormulationName
-from chainwright.tables import Table
 
 Purpose = Literal["plan", "marginal_values", "diagnosis"]
 # Under elastic limits big Ms stand this far above any flow, so that the user's own limits get the marginal values.
 _HEADROOM = 2.0
 
 
-class Network:
+class Network(UsersLimits):
     """`fit` is how `UNDERSTOOD` stands to the scenario. Any purpose but a plan needs `elastics`."""
 
     def __init__(
@@ -95,20 +93,6 @@ class Network:
     def add_inflow(self, site: Ints, chemical: Ints, amounts: Expression) -> None:
         """Add rows by period to the stock balance. What is negative flows out."""
         self.inflows.append(self.by_place(site, chemical, amounts))
-
-    def maximum(
-        self, table: Table, column: str, phrase: str, *, unit: ArrayLike, relaxable: bool = False
-    ) -> Expression:
-        """A limit of the user's: its number, with an elastic variable in the model that explains."""
-        if self.elastics is None:
-            return Expression.of(table[column])
-        return self.elastics.maximum(table, column, phrase, unit=unit, relaxable=relaxable)
-
-    def minimum(self, table: Table, column: str, phrase: str, *, unit: ArrayLike) -> Expression:
-        """As `maximum`. A diagnosis may lower it."""
-        if self.elastics is None:
-            return Expression.of(table[column])
-        return self.elastics.minimum(table, column, phrase, unit=unit)
 
     def cap(self, name: str, variables: Variables, most: Expression) -> None:
         """variables ≤ most, as bounds where that is a number."""

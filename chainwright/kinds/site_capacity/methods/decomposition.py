@@ -138,7 +138,7 @@ def solve_bilevel(data: SiteData, context: Context[SiteCapacityPlan]) -> None:
         choices=choices,
         subproblem=detailed,
         may_drop=False,
-        draft=lambda values, part: heuristic.offer(shares.runs.at(values), part, "bilevel"),
+        construct=lambda values, part: heuristic.offer(shares.runs.at(values), part, "bilevel"),
         master_start=master.choices,
         heuristic_cuts=heuristic_cuts,
     )

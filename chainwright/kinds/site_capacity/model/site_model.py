@@ -3,22 +3,20 @@
 from collections.abc import Callable
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from chainwright.algorithms.formulation import Formulation
 from chainwright.arrays import Floats, Ints
-from chainwright.kinds.elastic import ElasticLimits
+from chainwright.kinds.elastic import ElasticLimits, UsersLimits
 from chainwright.kinds.site_capacity.model.bounds import most_needed, most_sold
 from chainwright.kinds.site_capacity.model.decisions import Trains, runs_of
 from chainwright.kinds.site_capacity.model.flows import Flows
 from chainwright.kinds.site_capacity.model.present_values import present_values
 from chainwright.kinds.site_capacity.plan import SiteCapacityPlan
 from chainwright.kinds.site_capacity.writing import write_plan
-from chainwright.milp.expression import Expression, Operand
-from chainwright.tables import Records, Table
+from chainwright.milp.expression import Expression
 
 
-class SiteModel:
+class SiteModel(UsersLimits):
     def __init__(self, trains: Trains, flows: Flows, elastics: ElasticLimits | None) -> None:
         self.trains, self.flows, self.elastics = trains, flows, elastics
         self.data, self.model, self.decisions = trains.data, trains.model, trains.decisions
@@ -38,18 +36,6 @@ class SiteModel:
         """For a rule with binaries of its own: writes a plan's choices into a solution."""
         self.capacity_rows: Ints = np.empty(0, dtype=np.int64)
         """[train, family, period], once the rules have been applied."""
-
-    def maximum(self, table: Table, column: str, phrase: str, *, unit: ArrayLike, relaxable: bool = False) -> Operand:
-        """A user's limit, which an explanation can ease: see `ElasticLimits`."""
-        elastics = self.elastics
-        return elastics.maximum(table, column, phrase, unit=unit, relaxable=relaxable) if elastics else table[column]
-
-    def minimum(self, table: Table, column: str, phrase: str, *, unit: ArrayLike) -> Operand:
-        return self.elastics.minimum(table, column, phrase, unit=unit) if self.elastics else table[column]
-
-    def waived(self, table: Records) -> Expression:
-        """For each row, 1 if a diagnosis removes it."""
-        return self.elastics.waived(table) if self.elastics else Expression.of(np.zeros(len(table)))
 
     def read(self, values: Floats) -> SiteCapacityPlan:
         made, shipped = self.flows.made.at(values), self.flows.shipped.at(values)

@@ -38,22 +38,22 @@ def price_designs(
 ) -> NewDesigns:
     """At the root's multipliers, add for each `unlisted` plant up to `most` designs of reduced cost under `room`."""
     region, earnings = root.region, root.earnings
-    found, ceilings = root.plants.copy(), np.full(len(data.plants), -np.inf)
+    found, left_out = root.plants.copy(), np.full(len(data.plants), -np.inf)
     levels = region.plants.best(root.plants) - room
 
     def search(plant: int) -> Designs:
-        designs, ceiling = unlisted[plant].promising(
+        designs, beyond = unlisted[plant].promising(
             earnings, above=levels[plant], width=width, over=lambda: context.over
         )
         profit = earnings.best(designs.plant, designs.hours) - designs.cost
         order = np.argsort(-profit)
-        found[plant], ceilings[plant] = profit.max(initial=found[plant]), profit[order[most:]].max(initial=ceiling)
+        found[plant], left_out[plant] = profit.max(initial=found[plant]), profit[order[most:]].max(initial=beyond)
         return designs[order[:most]]
 
     lists = [search(plant) for plant in unlisted]
     catalogue = Designs.joined(data, [region.catalogue, *lists]).distinct()
-    if np.isposinf(ceilings).any():
+    if np.isposinf(left_out).any():
         return NewDesigns(catalogue, math.inf, math.inf, math.inf)
-    before, after, at_most = (region.plants.best(each) for each in (root.plants, found, np.maximum(found, ceilings)))
+    before, after, at_most = (region.plants.best(each) for each in (root.plants, found, np.maximum(found, left_out)))
     bound = root.bound + float((at_most - before).sum())
-    return NewDesigns(catalogue, float((after - before).sum()), bound, bound - float((at_most - ceilings).min()))
+    return NewDesigns(catalogue, float((after - before).sum()), bound, bound - float((at_most - left_out).min()))

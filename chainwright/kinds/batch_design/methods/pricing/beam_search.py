@@ -67,7 +67,7 @@ class Pricer:
 
         busiest = max(len(step.option) for step in steps) * max(len(made), 1)
         width = max(min(width, ENUMERATION.most_cells // busiest), 1)
-        beginnings, ceiling = Beginnings.empty(int(made.sum())), -np.inf
+        beginnings, best_dropped = Beginnings.empty(int(made.sum())), -np.inf
         for position, step in enumerate(steps):
             if over():
                 return Designs.joined(self._data, []), np.inf
@@ -80,8 +80,8 @@ class Pricer:
             kept = _spread(unbeaten, beginnings.cost, bounds, width)
             dropped = np.ones(len(bounds), dtype=bool)
             dropped[contenders], dropped[unbeaten], dropped[kept] = False, True, False
-            beginnings, ceiling = beginnings[kept], bounds[dropped].max(initial=ceiling)
-        return finished(self._data, self._plant, steps, beginnings), float(ceiling)
+            beginnings, best_dropped = beginnings[kept], bounds[dropped].max(initial=best_dropped)
+        return finished(self._data, self._plant, steps, beginnings), float(best_dropped)
 
     def _cut_up(self, first: int, end: int) -> list[Beginnings]:
         """These steps as short plants of their own, with their undominated designs and no tanks between them."""
