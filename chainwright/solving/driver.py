@@ -119,8 +119,11 @@ def _start_from(earlier: Mapping[str, Any] | BaseModel, checked: Validated, cont
     if context.ledger.offer(plan, "warm_start").passed:
         return
     part = context.within(share=0.25)
-    # With the choices fixed, a tighter model is no quicker: it gets little time to tighten itself.
-    formulation = kind.formulate(checked.data, checked.options.formulation, part.within(2.0, share=0.5))
+    if (outline := kind.outline(checked.data)).tight is None:
+        formulation = outline.around(plan)
+    else:
+        # With the choices fixed, a tighter model is no quicker: it gets little time to tighten itself.
+        formulation = kind.formulate(checked.data, checked.options.formulation, part.within(2.0, share=0.5))
     part.search(formulation.restricted(formulation.problem.with_choices(formulation.choices(plan))), "warm_start")
     if not context.ledger.best:
         context.ledger.warn("warm_start_unused", "The warm start's decisions gave no plan for this scenario.")

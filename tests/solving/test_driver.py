@@ -5,7 +5,7 @@ import pytest
 import chainwright
 from chainwright import InvalidInputError, SolveError, solve
 from chainwright.algorithms import context as context_module
-from chainwright.kinds import all_kinds, site_capacity
+from chainwright.kinds import all_kinds, line_scheduling, site_capacity
 from chainwright.limits import Limits
 from chainwright.solving.validation import validate
 from chainwright.tables.schema import setting_specs, table_specs
@@ -97,3 +97,15 @@ def test_leaving_out_any_table_gives_a_result_or_a_refusal(kind):
         except InvalidInputError:
             continue
         assert result.plan is not None or result.diagnosis, [table for table, rows in scenario.items() if not rows]
+
+
+def test_a_warm_start_builds_no_whole_model_where_that_is_too_large(monkeypatch):
+    kind = line_scheduling.KIND
+    scenario = kind.generate(0)
+    plan = solve(scenario, {"explain": False}).plan
+    halved = scenario | {"demand": [row | {"maximum": row["maximum"] / 2} for row in scenario["demand"]]}
+    huge = replace(kind, formulate=None, outline=lambda data: replace(kind.outline(data), tight=None))
+    monkeypatch.setattr(line_scheduling, "KIND", huge)
+    points = []
+    solve(halved, {"explain": False}, warm_start=plan, on_progress=points.append, stop=lambda: bool(points))
+    assert (points[0].source, points[0].objective > 0) == ("warm_start", True)
