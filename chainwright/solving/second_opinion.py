@@ -64,7 +64,7 @@ def confirm_infeasibility(checked: Validated, context: Context[Any]) -> None:
 
 
 def search_again(checked: Validated, context: Context[Any]) -> None:
-    """The whole model, if it can be built, under every safeguard: for a search that ended early on a wrong plan or bound."""
+    """The whole model, if it fits, under every safeguard: for a search that ended on a wrong plan or bound."""
     if checked.kind.outline(checked.data).tight is None:
         return
     formulation = checked.kind.formulate(checked.data, checked.options.formulation, context)
