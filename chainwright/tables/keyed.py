@@ -64,14 +64,11 @@ class Keyed:
         positions = [index.positions[key] for key in self.axes]
         named = [positions[axis] for axis in range(len(positions)) if (self.keys[:, axis] >= 0).any()]
         masks = [*(positions[axis] for pair in self.pairs for axis in pair), *index.padded]
-        self.guard(math.prod(np.broadcast_shapes(*(each.shape for each in (*named, *masks)))))
+        self._limit_combinations(math.prod(np.broadcast_shapes(*(each.shape for each in (*named, *masks)))))
         grid = self.look_up(index)
         stored = grid.exists[tuple(slice(None if stride else 1) for stride in grid.exists.strides)]
-        count = int(np.count_nonzero(stored)) * math.prod(index.shape) // max(stored.size, 1)
-        if count > self.limits.max_cells:
-            what = "Cells once blank keys are expanded"
-            raise InvalidInputError([over_limit(what, count, "max_cells", self.limits.max_cells, table=self.spec.name)])
-        self.guard(math.prod(index.shape) if len(self.keys) else 0)
+        self.guard(int(np.count_nonzero(stored)) * math.prod(index.shape) // max(stored.size, 1))
+        self._limit_combinations(math.prod(index.shape) if len(self.keys) else 0)
         return grid
 
     def look_up(self, index: Index) -> Grid:
@@ -112,8 +109,9 @@ class Keyed:
                 regions = regions.split(axis, np.arange(self.shape[axis]), self.guard)
             parts.append(self.off_diagonal(regions).keys[:, axes])
         sizes = [self.shape[axis] for axis in axes]
-        flat = np.unique(np.ravel_multi_index(tuple(np.concatenate(parts).T), sizes))
-        return np.unravel_index(flat, sizes)
+        flat = np.sort(np.ravel_multi_index(tuple(np.concatenate(parts).T), sizes))
+        # Many times as quick as `np.unique`, which hashes.
+        return np.unravel_index(flat[np.diff(flat, prepend=-1) > 0], sizes)
 
     def covers(self, key: str) -> Bools:
         """By name of this key, whether some cell exists."""
@@ -172,6 +170,12 @@ class Keyed:
         return regions
 
     def guard(self, count: int) -> None:
+        """Refuse to store so many cells."""
+        if count > (most := self.limits.max_cells):
+            what = "Cells once blank keys are expanded"
+            raise InvalidInputError([over_limit(what, count, "max_cells", most, table=self.spec.name)])
+
+    def _limit_combinations(self, count: int) -> None:
         if count > (most := self.limits.max_combinations):
             what = "Combinations of keys to be stored"
             raise InvalidInputError([over_limit(what, count, "max_combinations", most, table=self.spec.name)])
@@ -180,7 +184,7 @@ class Keyed:
         """A table of options: each row adds one choice to the cells that it covers."""
         ((name, column),) = self.columns.items()
         choices = np.unique(column.numbers[np.isfinite(column.numbers)])
-        self.guard(len(choices) * math.prod(self.shape))
+        self._limit_combinations(len(choices) * math.prod(self.shape))
         rows = np.full((*self.shape, len(choices)), -1)
         for row in np.flatnonzero(self.readable & np.isfinite(column.numbers)):
             cells = tuple(slice(None) if position == BLANK else position for position in self.keys[row])

@@ -60,6 +60,7 @@ def test_brackets_and_escapes_in_names_are_not_taken_for_nesting(gateway, shift)
 
 def test_blank_keys_are_counted_before_they_are_expanded(gateway):
     names = {table: [{"name": f"n{row}"} for row in range(3000)] for table in ("products", "markets", "periods")}
+    names["periods"] = [row | {"length": 1} for row in names["periods"]]
     scenario = {"kind": "line_scheduling", **names, "demand": [{"price": 1, "maximum": 1}]}
     assert "CHAINWRIGHT_MAX_CELLS" in refusal(gateway.post("/v1/jobs", json=scenario), 422)
 
