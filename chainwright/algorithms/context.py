@@ -213,18 +213,6 @@ class Context(Generic[P]):
                 self._abandoned.set()
                 raise
 
-    def together(self, *tasks: Callable[[Self], object]) -> None:
-        """Run tasks side by side, sharing out the cores. With too few cores they take turns, in the order given."""
-
-        def drive(position: int) -> None:
-            part = self.within(share=1 / math.ceil((len(tasks) - position) / self.threads))
-            part.threads = max(1, self.threads // len(tasks))
-            part.random = generators[position]
-            tasks[position](part)
-
-        generators = self.random.spawn(len(tasks))
-        self.map(drive, range(len(tasks)))
-
     def note_failure(self, failure: SolveError) -> None:
         self.failures.append(failure)
         self.ledger.warn("solver_failed", str(failure))

@@ -87,12 +87,6 @@ class Lns(Generic[P]):
 
         return Method(name=name, steps=steps, ready=lambda at: bool(at.ledger.best), weight=weight, parallel=True)
 
-    def improve(self, context: Context[P], patience: float = math.inf) -> None:
-        """Until the context is over, or `patience` tries in a row have gained nothing."""
-        failures = 0
-        while self.moves and context.ledger.best and not context.over and failures < patience:
-            failures = 0 if self.step(context) else failures + 1
-
     def step(self, context: Context[P]) -> bool:
         """Make one move from the ledger's plan. Returns whether it gained."""
         record, move = self._draw(context.random)

@@ -55,7 +55,7 @@ def knapsack(seed, *, least=0.0, gap=0.0):
 @pytest.mark.parametrize("seed", range(4))
 def test_two_threads_prove_the_optimum(seed):
     tree, context, optimum = knapsack(seed)
-    context.together(tree.explore, tree.explore)
+    context.map(tree.explore, [context] * 2)
     assert (context.ledger.value, context.ledger.bound) == pytest.approx((optimum, optimum))
     assert context.ledger.warnings == []
 

@@ -65,7 +65,9 @@ def test_neighbourhoods_that_are_searched_quickly_grow_until_they_hold_the_optim
     depots = Depots(3, depots=6)
     context = depots.context(threads=1)
     context.offer(nothing_open(depots), "construction")
-    Lns(outline_of(depots).moves, LnsParameters(seconds=1e3)).improve(context, patience=20)
+    lns, in_vain = Lns(outline_of(depots).moves, LnsParameters(seconds=1e3)), 0
+    while in_vain < 20:
+        in_vain = 0 if lns.step(context) else in_vain + 1
     assert (context.ledger.value, context.ledger.bound) == (pytest.approx(depots.optimum()), math.inf)
 
 
@@ -73,7 +75,9 @@ def test_a_neighbourhood_that_is_not_searched_in_time_shrinks():
     depots, sizes = Depots(0), []
     context = depots.context()
     context.offer(nothing_open(depots), "construction")
-    Lns({"slow": lambda _, size: bool(sizes.append(size))}).improve(context, patience=3)
+    lns = Lns({"slow": lambda _, size: bool(sizes.append(size))})
+    for _ in range(3):
+        lns.step(context)
     assert sizes == pytest.approx([0.1, 0.07, 0.049])
 
 

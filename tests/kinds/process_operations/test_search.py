@@ -48,7 +48,7 @@ def test_a_plan_is_constructed_block_by_block_and_then_improved_by_two_threads(m
     rolled = context.ledger.value
     moves = Moves(model)
     lns = Lns({name: partial(moves.optimise, name) for name in SHAPES}, LnsParameters(first_size=0.15, seconds=100))
-    context.together(*[lambda part: [lns.step(part) for _ in range(3)]] * 2)
+    context.map(lambda part: [lns.step(part) for _ in range(3)], [context] * 2)
     assert idle < rolled < context.ledger.value
 
 
@@ -97,7 +97,7 @@ def test_windows_lower_the_bound_but_never_below_the_optimum(monkeypatch):
     root = [*cut_rounds(model, context)][-1]
     trees = window_trees.WindowTrees(model, root.relaxation())
     while not trees.spent:
-        context.together(*[trees.grow] * 2)
+        context.map(trees.grow, [context] * 2)
     assert root.bound - 0.1 > context.ledger.bound >= exactly(scenario).objective - 1e-6
 
 
